@@ -1,0 +1,142 @@
+"""Channels with additive exchangeable noise, and the lower bounds on simulating them."""
+
+import functools
+import itertools
+import math
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+
+from rsse_compress.arrays import Floats, Ints
+from rsse_compress.container.limits import MAX_BLOCK
+from rsse_compress.errors import OptionError
+from rsse_compress.randomness import CERTAIN
+
+#: A class of equally likely error patterns: `(weight,)`, or for a law on types the count of each
+#: nonzero symbol. On the binary alphabet the two are the same.
+Outcome: TypeAlias = tuple[int, ...]
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """`value` as an int, or an error that names it."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool) or not low <= number <= high:
+        raise OptionError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+    return number
+
+
+def pattern_count(outcome: Outcome, block: int, alphabet: int) -> int:
+    """How many error patterns of `block` symbols have this outcome."""
+    count = (alphabet - 1) ** outcome[0] if len(outcome) == 1 else 1
+    for part in outcome:
+        count *= math.comb(block, part)
+        block -= part
+    return count
+
+
+def thresholds_of(masses: Iterable[int | Fraction]) -> Ints:
+    """Running totals of `masses`, scaled to end at 2^62 and rounded down."""
+    totals = list(itertools.accumulate(masses))
+    return np.array([total * CERTAIN // totals[-1] for total in totals], np.int64)
+
+
+@dataclass(frozen=True)
+class NoiseTable:
+    """A law in integers: outcome i is drawn when i is the first index with draw < threshold."""
+
+    outcomes: Ints  # a row each
+    thresholds: Ints
+
+    @property
+    def weights(self) -> Ints:
+        return self.outcomes.sum(axis=1)
+
+    @property
+    def probabilities(self) -> Floats:
+        return np.diff(self.thresholds, prepend=0) / CERTAIN
+
+
+class Channel(ABC):
+    """The law of the error on a block of `block` symbols out of `alphabet`.
+
+    The error is independent of the input, and no reordering of the block changes its law.
+    """
+
+    name: ClassVar[str]
+    block: int
+    alphabet: int
+
+    def _check_shape(self) -> None:
+        object.__setattr__(self, "block", whole_number("block", self.block, 1, MAX_BLOCK))
+        object.__setattr__(self, "alphabet", whole_number("alphabet", self.alphabet, 2, 256))
+
+    @property
+    @abstractmethod
+    def bound(self) -> int | None:
+        """The most errors that a block can have; None if the law promises no bound."""
+
+    @abstractmethod
+    def law(self) -> dict[Outcome, Fraction]:
+        """The exact probability of each possible outcome. Slow on long blocks."""
+
+    @abstractmethod
+    def shortened(self, length: int) -> "Channel":
+        """The channel of a last block that has only `length` symbols."""
+
+    @functools.cached_property
+    def table(self) -> NoiseTable:
+        """The law as encoders and decoders draw from it."""
+        law = self.law()
+        return NoiseTable(np.array(list(law), np.int64), thresholds_of(law.values()))
+
+    @property
+    def by_weight(self) -> bool:
+        """Whether a pattern's probability depends on its weight alone."""
+        return self.table.outcomes.shape[1] == 1
+
+    @property
+    def expected_distortion(self) -> float:
+        """The mean fraction of symbols that change."""
+        return float(self.table.probabilities @ self.table.weights) / self.block
+
+    @property
+    def capacity(self) -> float:
+        """n log q - H(Z), in bits per symbol."""
+        probabilities, log_counts = self._log_profile()
+        return self._rate(float(probabilities @ (log_counts - np.log2(probabilities))))
+
+    @property
+    def excess_information_bound(self) -> float:
+        """The excess functional information bound, n log q - H(Z | S*), in bits per symbol.
+
+        No exact simulation has a lower rate on uniform input.
+        """
+        probabilities, log_counts = self._log_profile()
+        log_heights = np.log2(probabilities) - log_counts
+        order = np.argsort(-log_heights, kind="stable")
+        log_heights, log_sizes = log_heights[order], np.logaddexp2.accumulate(log_counts[order])
+        drops = -np.expm1(math.log(2) * np.diff(log_heights, append=-np.inf))
+        states = np.exp2(log_heights + log_sizes) * drops
+        return self._rate(float(states @ log_sizes / states.sum()))
+
+    def _rate(self, entropy: float) -> float:
+        return max(0.0, math.log2(self.alphabet) - entropy / self.block)
+
+    def _log_profile(self) -> tuple[Floats, Floats]:
+        """The probability of each outcome that can be drawn, and log2 of its pattern count."""
+        possible = self.table.probabilities > 0
+        outcomes, weights = self.table.outcomes[possible], self.table.weights[possible]
+        log_factorial = np.vectorize(lambda count: math.lgamma(count + 1) / math.log(2))
+        log_counts = log_factorial(self.block) - log_factorial(self.block - weights)
+        log_counts -= log_factorial(outcomes).sum(axis=1)
+        if self.by_weight:
+            log_counts += weights * math.log2(self.alphabet - 1)
+        return self.table.probabilities[possible], log_counts

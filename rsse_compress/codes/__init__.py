@@ -1,0 +1,1 @@
+"""Linear codes: constructions, catalogues and the structure of their cosets."""

@@ -1,0 +1,1 @@
+"""The container as bytes: header, chunks, index and checksums. No coding theory."""

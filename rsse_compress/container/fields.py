@@ -1,0 +1,80 @@
+"""The primitive fields of the format: variable-length integers and byte strings."""
+
+from rsse_compress.errors import ContainerError
+
+VARINT_BYTES = 10
+
+
+class FieldWriter:
+    """Collects fields into a byte string."""
+
+    def __init__(self) -> None:
+        self._parts: list[bytes | memoryview] = []
+
+    def varint(self, *values: int) -> None:
+        """Append integers below 2^64, seven bits a byte, low bits first."""
+        out = bytearray()
+        for value in map(int, values):
+            while value > 127:
+                out.append(value & 127 | 128)
+                value >>= 7
+            out.append(value)
+        self._parts.append(bytes(out))
+
+    def raw(self, data: bytes | memoryview) -> None:
+        """Append bytes whose length the reader knows."""
+        self._parts.append(data)
+
+    def sized(self, data: bytes | memoryview) -> None:
+        """Append bytes after their length."""
+        self.varint(len(data))
+        self.raw(data)
+
+    def getvalue(self) -> bytes:
+        return b"".join(self._parts)
+
+
+class FieldReader:
+    """Reads fields from a byte string, and names the field that is missing or out of range."""
+
+    def __init__(self, data: bytes | memoryview) -> None:
+        self._data = memoryview(data).toreadonly()
+        self.position = 0
+
+    @property
+    def remaining(self) -> int:
+        return len(self._data) - self.position
+
+    def raw(self, name: str, size: int) -> memoryview:
+        if size > self.remaining:
+            raise ContainerError(f"damaged container: the {name} is cut short")
+        self.position += size
+        return self._data[self.position - size : self.position]
+
+    def ahead(self) -> memoryview:
+        """All that is left, without moving on: for a field that finds its own end."""
+        return self._data[self.position :]
+
+    def sized(self, name: str) -> memoryview:
+        return self.raw(name, self.varint(f"size of the {name}"))
+
+    def varint(self, name: str, low: int = 0, high: int = 2**64 - 1) -> int:
+        """Read an integer that must lie in `low..high`."""
+        value = 0
+        for index in range(VARINT_BYTES):
+            byte = self.raw(name, 1)[0]
+            value |= (byte & 127) << 7 * index
+            if byte < 128:
+                break
+        if byte > 127 or (byte == 0 and index > 0):
+            raise ContainerError(f"damaged container: the {name} is not a valid number")
+        if not low <= value <= high:
+            raise ContainerError(
+                f"damaged container: the {name} is {value}, outside the limits {low}..{high}"
+            )
+        return value
+
+    def finish(self, name: str) -> None:
+        """Check that nothing is left."""
+        if self.remaining:
+            raise ContainerError(f"damaged container: {self.remaining} stray bytes in the {name}")

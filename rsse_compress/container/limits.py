@@ -1,0 +1,11 @@
+"""The limits that format_spec.md states. A reader checks each before it allocates."""
+
+MAX_BLOCK = 1 << 22  # symbols in a block
+MAX_CODE_LENGTH = 1024  # symbols in a block of a syndrome coder
+MAX_HEADER_BYTES = 1 << 22
+MAX_CHUNK_SYMBOLS = 1 << 27
+MAX_CHUNK_BLOCKS = 1 << 22
+MAX_CHUNK_OUTPUT = 1 << 27  # bytes that one chunk restores
+MAX_SKELETON_BYTES = 1 << 27  # one chunk's skeleton, once expanded
+MAX_RECORD_BYTES = 1 << 28  # a chunk or an index, as stored
+MAX_ITERATION = 1 << 32  # the largest L

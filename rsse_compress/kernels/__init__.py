@@ -1,0 +1,14 @@
+"""numba loops on plain arrays.
+
+Importing numba takes most of a second, so a submodule loads when it is first used: write
+`from rsse_compress import kernels`, then `kernels.packing.load_rows(...)`.
+"""
+
+import importlib
+from typing import Any
+
+
+def __getattr__(name: str) -> Any:
+    if name.startswith("_"):
+        raise AttributeError(name)
+    return importlib.import_module(f"{__name__}.{name}")

@@ -1,0 +1,154 @@
+"""Golomb, Elias and Huffman codes for iteration numbers, which start at 1.
+
+A writer returns the bits written. A reader returns the bits read, or -1 on invalid input.
+"""
+
+from rsse_compress.arrays import Bytes, Floats, Ints
+from rsse_compress.kernels.jit import inline, kernel
+from rsse_compress.kernels.packing import STEP, append, peek, read_bits
+from rsse_compress.kernels.words import leading_zeros, multiply_high, shift_down
+
+
+@inline
+def _append_zeros(out: Bytes, position: int, recent: int, count: int) -> tuple[int, int]:
+    for left in range(count, 0, -STEP):
+        position, recent = append(out, position, recent, 0, min(left, STEP))
+    return position, recent
+
+
+@inline
+def _skip_zeros(data: Bytes, position: int) -> int:
+    """The position of the next 1, or one past the end."""
+    while position < 8 * data.size:
+        zeros = leading_zeros(peek(data, position))
+        if zeros < STEP:
+            return position + zeros
+        position += STEP
+    return position
+
+
+@kernel
+def write_golomb(indices: Ints, modulus: int, out: Bytes) -> int:
+    """The quotient as zeros and a one, then the remainder in truncated binary."""
+    bits = 64 - leading_zeros(modulus - 1)
+    spare = (1 << bits) - modulus
+    reciprocal = (1 << 62) // modulus + 1  # divides exactly while index * modulus < 2^62
+    position = recent = 0
+    for index in indices:
+        quotient = multiply_high(index - 1 << 2, reciprocal)
+        rest = index - 1 - quotient * modulus
+        long = int(rest >= spare)
+        size = bits + long
+        value = 1 << size - 1 | rest + (spare & -long)
+        if quotient + size > STEP:
+            position, recent = _append_zeros(out, position, recent, quotient)
+            quotient = 0
+        position, recent = append(out, position, recent, value, quotient + size)
+    return position
+
+
+@kernel
+def read_golomb(data: Bytes, modulus: int, indices: Ints) -> int:
+    """Reads ahead a word at a time, so that a short code costs no load."""
+    bits = 64 - leading_zeros(modulus - 1)
+    spare = (1 << bits) - modulus
+    position = window = held = 0
+    for at in range(indices.size):
+        if at & 3 == 0:
+            window, held = peek(data, position), STEP
+        quotient = leading_zeros(window)
+        if quotient + 1 + bits <= held:
+            window <<= quotient
+            held -= quotient
+            position += quotient
+        else:
+            start, position = position, _skip_zeros(data, position)
+            quotient = position - start
+            window, held = peek(data, position), STEP
+        rest = shift_down(window, 63 - bits) & (1 << bits) - 1
+        long = int(rest >> 1 >= spare)
+        indices[at] = quotient * modulus + (rest - spare if long else rest >> 1) + 1
+        window <<= bits + long
+        held -= bits + long
+        position += bits + long
+    return position
+
+
+@kernel
+def write_elias(indices: Ints, out: Bytes) -> int:
+    """Elias's gamma code: the number in binary, after one zero fewer than it has digits."""
+    position = recent = 0
+    for index in indices:
+        digits = 64 - leading_zeros(index)
+        position, recent = _append_zeros(out, position, recent, digits - 1)
+        position, recent = append(out, position, recent, index, digits)
+    return position
+
+
+@kernel
+def read_elias(data: Bytes, indices: Ints) -> int:
+    position = 0
+    for at in range(indices.size):
+        zeros = leading_zeros(peek(data, position))
+        if zeros >= STEP:
+            return -1
+        indices[at] = read_bits(data, position + zeros, zeros + 1)
+        position += 2 * zeros + 1
+    return position
+
+
+@kernel
+def write_huffman(indices: Ints, words: Ints, lengths: Ints, out: Bytes) -> int:
+    """Symbol 0 is an escape: it stands for as many iterations as there are other symbols."""
+    span = words.size - 1
+    position = recent = 0
+    for index in indices:
+        while index > span:
+            position, recent = append(out, position, recent, words[0], lengths[0])
+            index -= span
+        position, recent = append(out, position, recent, words[index], lengths[index])
+    return position
+
+
+@kernel
+def read_huffman(data: Bytes, counts: Ints, symbols: Ints, span: int, indices: Ints) -> int:
+    """Canonical decoding: `counts[length]` codes of each length, `symbols` in code order."""
+    position = 0
+    for at in range(indices.size):
+        skipped = symbol = 0
+        while symbol == 0:
+            window = peek(data, position)
+            length = first = passed = 0
+            while True:
+                length += 1
+                if length == counts.size or position + length > 8 * data.size:
+                    return -1
+                rank = shift_down(window, 64 - length) - first
+                if rank < counts[length]:
+                    break
+                passed += counts[length]
+                first = first + counts[length] << 1
+            position += length
+            symbol = symbols[passed + rank]
+            skipped += symbol if symbol else span
+        indices[at] = skipped
+    return position
+
+
+@kernel
+def huffman_cost(ascending: Floats, merged: Floats) -> float:
+    """The mean length of the Huffman code, without building it: the sum of all merges."""
+    leaf = node = 0
+    total = 0.0
+    for made in range(ascending.size - 1):
+        weight = 0.0
+        for _ in range(2):
+            if leaf < ascending.size and (node == made or ascending[leaf] <= merged[node]):
+                weight += ascending[leaf]
+                leaf += 1
+            else:
+                weight += merged[node]
+                node += 1
+        merged[made] = weight
+        total += weight
+    return total

@@ -1,0 +1,1 @@
+"""Coders: each turns blocks into a payload, and the payload into noisy blocks."""

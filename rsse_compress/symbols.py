@@ -1,0 +1,98 @@
+"""Runs of symbols, packed into bytes, and their conversion to and from blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsse_compress import kernels
+from rsse_compress.arrays import Blocks, Bytes
+
+#: Alphabets that fill their field of bits. Their symbols add by XOR, a whole word at a time.
+TIGHT_WIDTHS = {2: 1, 4: 2, 16: 4, 256: 8}
+
+
+def symbol_width(alphabet: int) -> int:
+    """Bits that one symbol takes in memory."""
+    return TIGHT_WIDTHS.get(alphabet, 8)
+
+
+def word_count(length: int, alphabet: int) -> int:
+    """Words in a row of `length` symbols; at least one."""
+    return max(1, -(-length * symbol_width(alphabet) // 64))
+
+
+@dataclass(frozen=True, eq=False)
+class Symbols:
+    """`count` symbols in `data`, most significant first; the last byte is padded with zeros.
+
+    >>> Symbols.from_values([3, 0, 1], alphabet=4).data.tobytes().hex()
+    'c4'
+    """
+
+    data: Bytes
+    count: int
+    alphabet: int
+
+    @property
+    def width(self) -> int:
+        return symbol_width(self.alphabet)
+
+    @classmethod
+    def from_values(cls, values: ArrayLike, alphabet: int) -> "Symbols":
+        """Pack one symbol per element. The caller has checked that all are in the alphabet."""
+        flat = np.ascontiguousarray(values, np.uint8).reshape(-1)
+        width = symbol_width(alphabet)
+        if width == 8:
+            return cls(flat, flat.size, alphabet)
+        if width == 1:
+            return cls(np.packbits(flat), flat.size, alphabet)
+        data = np.empty(-(-flat.size * width // 8), np.uint8)
+        kernels.packing.pack_values(frozen(flat), width, data)
+        return cls(data, flat.size, alphabet)
+
+    def values(self) -> Bytes:
+        """One symbol per element."""
+        if self.width == 8:
+            return self.data
+        if self.width == 1:
+            return np.unpackbits(self.data, count=self.count)
+        shifts = np.arange(8 - self.width, -1, -self.width)
+        spread = (np.arange(256)[:, None] >> shifts & self.alphabet - 1).astype(np.uint8)
+        return spread.view(f"u{shifts.size}")[:, 0].take(self.data).view(np.uint8)[: self.count]
+
+    def blocks(self, length: int, count: int, start: int = 0) -> Blocks:
+        """`count` consecutive blocks of `length` symbols, from symbol `start` on."""
+        out = np.empty((count, word_count(length, self.alphabet)), np.int64)
+        kernels.packing.load_rows(
+            frozen(self.data), start * self.width, length * self.width, 0, out
+        )
+        return out
+
+
+def frozen(data: Bytes) -> Bytes:
+    """A read-only view. numba compiles apart for read-only arrays, so kernels get only those."""
+    view = data.view()
+    view.flags.writeable = False
+    return view
+
+
+def to_blocks(values: ArrayLike, alphabet: int) -> Blocks:
+    """Blocks from a matrix with one symbol per element."""
+    matrix = np.asarray(values, np.uint8)
+    count, length = matrix.shape
+    width = symbol_width(alphabet)
+    padded = np.zeros((count, word_count(length, alphabet) * 64 // width), np.uint8)
+    padded[:, padded.shape[1] - length :] = matrix
+    packed = np.zeros((count, padded.shape[1] * width // 8), np.uint8)
+    for place in range(8 // width):
+        packed |= padded[:, place :: 8 // width] << (8 - width * (place + 1))
+    return packed[:, ::-1].copy().view(np.int64)
+
+
+def from_blocks(blocks: Blocks, length: int, alphabet: int) -> Bytes:
+    """A matrix with one symbol per element, from blocks."""
+    packed = np.ascontiguousarray(blocks).view(np.uint8)[:, ::-1]
+    columns = packed.shape[1] * 8 // symbol_width(alphabet)
+    values = Symbols(packed.reshape(-1), len(blocks) * columns, alphabet).values()
+    return values.reshape(len(blocks), columns)[:, columns - length :]
