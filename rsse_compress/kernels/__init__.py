@@ -4,11 +4,11 @@ Importing numba takes most of a second, so a submodule loads when it is first us
 `from rsse_compress import kernels`, then `kernels.packing.load_rows(...)`.
 """
 
-import importlib
+import importlib.util
 from typing import Any
 
 
 def __getattr__(name: str) -> Any:
-    if name.startswith("_"):
+    if name.startswith("_") or importlib.util.find_spec(f"{__name__}.{name}") is None:
         raise AttributeError(name)
     return importlib.import_module(f"{__name__}.{name}")
