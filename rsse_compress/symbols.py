@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsse_compress import kernels
-from rsse_compress.arrays import Blocks, Bytes
+from rsse_compress.algebra.field import arithmetic
+from rsse_compress.arrays import Blocks, Bytes, Ints
 
 #: Alphabets that fill their field of bits. Their symbols add by XOR, a whole word at a time.
 TIGHT_WIDTHS = {2: 1, 4: 2, 16: 4, 256: 8}
@@ -51,6 +52,19 @@ class Symbols:
         kernels.packing.pack_values(frozen(flat), width, data)
         return cls(data, flat.size, alphabet)
 
+    @classmethod
+    def from_runs(cls, alphabet: int, *runs: tuple[Blocks, int, int]) -> "Symbols":
+        """Join runs `(rows, length, skip)`: from each row, `length` symbols before its last `skip`."""
+        width = symbol_width(alphabet)
+        count = sum(len(rows) * length for rows, length, _ in runs)
+        size = -(-count * width // 8)
+        data = np.empty(size + kernels.packing.SLACK, np.uint8)
+        position = 0
+        for rows, length, skip in runs:
+            kernels.packing.store_rows(rows, length * width, skip * width, data, position)
+            position += len(rows) * length * width
+        return cls(data[:size], count, alphabet)
+
     def values(self) -> Bytes:
         """One symbol per element."""
         if self.width == 8:
@@ -61,11 +75,12 @@ class Symbols:
         spread = (np.arange(256)[:, None] >> shifts & self.alphabet - 1).astype(np.uint8)
         return spread.view(f"u{shifts.size}")[:, 0].take(self.data).view(np.uint8)[: self.count]
 
-    def blocks(self, length: int, count: int, start: int = 0) -> Blocks:
-        """`count` consecutive blocks of `length` symbols, from symbol `start` on."""
-        out = np.empty((count, word_count(length, self.alphabet)), np.int64)
+    def blocks(self, length: int, count: int, start: int = 0, pad: int = 0) -> Blocks:
+        """`count` runs of `length` symbols from symbol `start` on, each followed by `pad` zeros."""
+        out = np.empty((count, word_count(length + pad, self.alphabet)), np.int64)
+        width = self.width
         kernels.packing.load_rows(
-            frozen(self.data), start * self.width, length * self.width, 0, out
+            frozen(self.data), start * width, length * width, pad * width, out
         )
         return out
 
@@ -96,3 +111,20 @@ def from_blocks(blocks: Blocks, length: int, alphabet: int) -> Bytes:
     columns = packed.shape[1] * 8 // symbol_width(alphabet)
     values = Symbols(packed.reshape(-1), len(blocks) * columns, alphabet).values()
     return values.reshape(len(blocks), columns)[:, columns - length :]
+
+
+def add_blocks(left: Blocks, right: Blocks, alphabet: int) -> Blocks:
+    """The sum, symbol by symbol."""
+    if alphabet & alphabet - 1 == 0:
+        return left ^ right
+    return arithmetic(alphabet).add[left.view(np.uint8), right.view(np.uint8)].view(np.int64)
+
+
+def block_weights(blocks: Blocks, alphabet: int) -> Ints:
+    """The number of nonzero symbols in each block."""
+    width = symbol_width(alphabet)
+    words = blocks.view(np.uint64)
+    for shift in (1, 2, 4)[: width.bit_length() - 1]:
+        words = words | words >> shift
+    lowest_bits = np.uint64((2**64 - 1) // (2**width - 1))
+    return np.bitwise_count(words & lowest_bits).sum(axis=1, dtype=np.int64)

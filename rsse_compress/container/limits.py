@@ -1,7 +1,7 @@
 """The limits that format_spec.md states. A reader checks each before it allocates."""
 
 MAX_BLOCK = 1 << 22  # symbols in a block
-MAX_CODE_LENGTH = 1024  # symbols in a block of a syndrome coder
+MAX_CODE_LENGTH = 256  # symbols in a block of a syndrome coder
 MAX_HEADER_BYTES = 1 << 22
 MAX_CHUNK_SYMBOLS = 1 << 27
 MAX_CHUNK_BLOCKS = 1 << 22
@@ -9,3 +9,6 @@ MAX_CHUNK_OUTPUT = 1 << 27  # bytes that one chunk restores
 MAX_SKELETON_BYTES = 1 << 27  # one chunk's skeleton, once expanded
 MAX_RECORD_BYTES = 1 << 28  # a chunk or an index, as stored
 MAX_ITERATION = 1 << 32  # the largest L
+MAX_STAGES = 64  # inner codes of one syndrome coder
+MAX_STATES = 512  # states of a mixture
+MAX_OUTCOMES = 1 << 16  # weights or types in a stored law

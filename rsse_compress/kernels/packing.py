@@ -86,7 +86,8 @@ def store_rows(rows: Blocks, bits: int, low: int, out: Bytes, position: int) -> 
     recent = out[position >> 3] >> 8 - (position & 7) & low_mask(position & 7)
     if rows.shape[1] == 1 and 0 < bits <= STEP:
         for row in range(len(rows)):
-            position, recent = append(out, position, recent, shift_down(rows[row, 0], low), bits)
+            value = shift_down(rows[row, 0], low) & (1 << bits) - 1
+            position, recent = append(out, position, recent, value, bits)
         return
     for row in range(len(rows)):
         for left in range(bits, 0, -STEP):

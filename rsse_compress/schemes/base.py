@@ -5,6 +5,7 @@ the encoder needs (search tables, acceptance rules) and the expected cost. Both 
 shared between threads, and pickle.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -60,3 +61,17 @@ class Coder(Protocol):
 
     def encode_one(self, block: Blocks, key: Key) -> tuple[int, Bytes]:
         """The iteration L and the message M of one block, M with one symbol per element."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A coder that could be built, for the planner to weigh.
+
+    Making an offer is quick and imports no numba. Where the true cost takes work to find, `cost`
+    is a lower bound on it and `is_floor` is set.
+    """
+
+    scheme: str
+    cost: Cost
+    build: Callable[[], Coder]
+    is_floor: bool = False

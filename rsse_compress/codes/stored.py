@@ -1,0 +1,44 @@
+"""A linear code as the header stores it."""
+
+import numpy as np
+
+from rsse_compress.codes.linear import LinearCode
+from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.entropy.messages import pack_symbols, unpack_symbols
+from rsse_compress.errors import ContainerError, UnsupportedError
+from rsse_compress.symbols import Symbols
+
+_ZERO, _MATRIX, _POLYNOMIAL, _JUXTAPOSITION = range(4)
+
+
+def write_code(code: LinearCode, out: FieldWriter) -> None:
+    """Write all but the length and the alphabet, which the reader knows."""
+    if code.parts:
+        out.varint(_JUXTAPOSITION, len(code.parts))
+        for part in code.parts:
+            out.varint(part.n)
+            write_code(part, out)
+        return
+    out.varint(_POLYNOMIAL if code.polynomial else _MATRIX if code.entries else _ZERO, code.k)
+    values = np.frombuffer(code.polynomial[1:] or code.entries, np.uint8)
+    pack_symbols(Symbols.from_values(values, code.alphabet), out)
+
+
+def read_code(fields: FieldReader, n: int, alphabet: int, nested: bool = False) -> LinearCode:
+    kind = fields.varint("code form")
+    if kind == _JUXTAPOSITION and not nested:
+        parts: list[LinearCode] = []
+        for _ in range(fields.varint("number of parts", 2, n)):
+            length = fields.varint("length of a part", 1, n - sum(part.n for part in parts))
+            parts.append(read_code(fields, length, alphabet, nested=True))
+        if sum(part.n for part in parts) != n:
+            raise ContainerError("damaged container: a code's parts do not fill the block")
+        return LinearCode.juxtapose(parts)
+    if kind not in (_ZERO, _MATRIX, _POLYNOMIAL):
+        raise UnsupportedError(f"unsupported code form {kind}: a newer rsse-compress may read it")
+    k = fields.varint("code dimension", 0, n)
+    if kind == _POLYNOMIAL:
+        tail = unpack_symbols(fields, n - k, alphabet).values()
+        return LinearCode.from_polynomial(n, [1, *tail.tolist()], alphabet)
+    count = k * (n - k) if kind == _MATRIX else 0
+    return LinearCode(alphabet, n, k, unpack_symbols(fields, count, alphabet).values().tobytes())

@@ -1,0 +1,66 @@
+"""Rejection sampling against a table of the syndromes to accept: for codes with few checks."""
+
+import numpy as np
+
+from rsse_compress.arrays import Blocks, Bytes, Ints
+from rsse_compress.kernels.generator import BATCH_BYTES, BATCH_WORDS, write_batch
+from rsse_compress.kernels.jit import inline, kernel
+from rsse_compress.kernels.shifts import Shape, difference, table_index
+from rsse_compress.kernels.words import load_word
+
+
+@inline
+def _is_set(bitmap: Ints, index: int) -> int:
+    return bitmap[np.uint64(index >> 6)] >> (index & 63) & 1
+
+
+@kernel
+def search_tight(
+    stream: Ints, bits: int, syndromes: Blocks, bitmap: Ints, buffer: Ints, steps: Ints, found: Ints
+) -> None:
+    """An iteration is one load, one XOR and one bit test.
+
+    `buffer` is a whole number of batches and of shifts, plus one word.
+    """
+    stride, mask = bits + 7 >> 3, (1 << bits) - 1
+    batches = buffer.size // BATCH_WORDS
+    end = offset = batches * BATCH_BYTES
+    batch = 0
+    for row in range(len(syndromes)):
+        syndrome, tried = syndromes[row, 0], 0
+        while True:
+            if offset == end:
+                for index in range(batches):
+                    write_batch(stream, batch + index, buffer, index * BATCH_WORDS)
+                batch += batches
+                offset = 0
+            wanted = load_word(buffer, offset) & mask ^ syndrome
+            offset += stride
+            tried += 1
+            if _is_set(bitmap, wanted):
+                break
+        steps[row], found[row] = tried, wanted
+
+
+@kernel
+def search_symbols(
+    stream: Ints,
+    shape: Shape,
+    syndromes: Blocks,
+    subtract: Bytes,
+    scratch: Blocks,
+    bitmap: Ints,
+    steps: Ints,
+    found: Ints,
+) -> None:
+    """The same search, where symbols do not add by XOR."""
+    number = 0
+    for row in range(len(syndromes)):
+        first = number
+        while True:
+            difference(stream, shape, number, syndromes, row, subtract, scratch)
+            number += 1
+            wanted = table_index(scratch, 0, shape, 8, 0, shape[2])
+            if _is_set(bitmap, wanted):
+                break
+        steps[row], found[row] = number - first, wanted
