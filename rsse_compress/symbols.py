@@ -54,7 +54,7 @@ class Symbols:
 
     @classmethod
     def from_runs(cls, alphabet: int, *runs: tuple[Blocks, int, int]) -> "Symbols":
-        """Join runs `(rows, length, skip)`: from each row, `length` symbols before its last `skip`."""
+        """Join `(rows, length, skip)`: of each row, `length` symbols before its last `skip`."""
         width = symbol_width(alphabet)
         count = sum(len(rows) * length for rows, length, _ in runs)
         size = -(-count * width // 8)
@@ -125,6 +125,6 @@ def block_weights(blocks: Blocks, alphabet: int) -> Ints:
     width = symbol_width(alphabet)
     words = blocks.view(np.uint64)
     for shift in (1, 2, 4)[: width.bit_length() - 1]:
-        words = words | words >> shift
+        words = words | words >> np.uint64(shift)
     lowest_bits = np.uint64((2**64 - 1) // (2**width - 1))
     return np.bitwise_count(words & lowest_bits).sum(axis=1, dtype=np.int64)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rsse_compress.algebra.field import arithmetic
-from rsse_compress.algebra.matrix import row_reduce
+from rsse_compress.algebra.matrix import all_vectors, row_reduce
 from rsse_compress.arrays import Bytes
 from rsse_compress.channels.base import whole_number
 from rsse_compress.container.limits import MAX_CODE_LENGTH
@@ -118,6 +118,25 @@ class LinearCode:
         if self.polynomial:
             return self.from_polynomial(n, self.polynomial, self.alphabet, self.name)
         return self.from_parity(self.parity[self.n - n :], self.alphabet, self.name)
+
+    def with_checks(self, checks: int) -> "LinearCode":
+        """Without its last check symbols (punctured), or with further ones that are zero."""
+        if checks == self.checks:
+            return self
+        parity = np.pad(self.parity, ((0, 0), (0, checks)))[:, :checks]
+        return self.from_parity(parity, self.alphabet, self.name)
+
+    def extended(self) -> "LinearCode":
+        """With one more check symbol, which makes each codeword sum to zero."""
+        tables = arithmetic(self.alphabet)
+        sums = tables.product(self.generator, np.ones((self.n, 1), np.uint8))
+        parity = np.hstack([self.parity, tables.negate[sums]])
+        return self.from_parity(parity, self.alphabet, self.name)
+
+    def codewords(self) -> Bytes:
+        """All q^k codewords, a row each."""
+        messages = all_vectors(self.k, self.alphabet)
+        return arithmetic(self.alphabet).product(messages, self.generator)
 
 
 def _checked_matrix(matrix: Any, alphabet: int) -> Bytes:

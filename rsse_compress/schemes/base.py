@@ -21,6 +21,7 @@ class Cost:
     bits: float
     iterations: float
     nanoseconds: float
+    errors: float | None = None  # on uniform input, where the channel's law does not say
 
 
 class Decoder(Protocol):
