@@ -1,0 +1,43 @@
+"""Kinds of file that changed bits destroy, known by their first bytes."""
+
+import re
+
+_SIGNATURES = {
+    "a zip archive (or .npz, .docx, .jar)": rb"PK(\x03\x04|\x05\x06|\x07\x08)",
+    "a PNG image": rb"\x89PNG\r?\n",
+    "a JPEG image": rb"\xff\xd8\xff[\xc0-\xfe]",
+    "a GIF image": rb"GIF8[79]a",
+    "a TIFF image": rb"II[*+]\0|MM\0[*+]",
+    "a BMP image": rb"BM.{4}\0{4}.{4}[\x0c\x28\x38\x6c\x7c]\0{3}",
+    "a PAM or PFM image": rb"P7\r?\n[A-Z#]|P[Ff]\r?\n[0-9]+ ",
+    "an audio, video or WebP file": rb"RIFF|OggS|fLaC|ID3[\2-\4]|.{4}ftyp|\x1a\x45\xdf\xa3",
+    "a PDF document": rb"%PDF-",
+    "an Office document": rb"\xd0\xcf\x11\xe0",
+    "an executable": rb"\x7fELF|[\xce\xcf]\xfa\xed\xfe|\xca\xfe\xba\xbe|\0asm|MZ.{62,1024}PE\0\0"
+    rb"|MZ[\x90P]\0",
+    "gzip data of no recognised format": rb"\x1f\x8b\x08",
+    "zstd data": rb"\x28\xb5\x2f\xfd",
+    "xz data": rb"\xfd7zXZ\0",
+    "bzip2 data": rb"BZh[1-9]",
+    "LZ4 data": rb"\x04\x22\x4d\x18",
+    "an rsse container": rb".?RSSE",
+    "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!",
+    "a tar archive": rb".{257}ustar",
+    "an HDF5 or netCDF file": rb"\x89HDF|CDF[\1\2\5]",
+    "a Parquet or Arrow file": rb"PAR1|ARROW1",
+    "an SQLite database": rb"SQLite format 3",
+    "a Python pickle": rb"\x80[\4\5]\x95.{4}\0{4}",
+    "FASTQ, of which only the FASTA form is supported": rb"@.{0,999}?\n[A-Za-z.]+\r?\n\+",
+}
+
+
+def foreign_kind(head: bytes) -> str | None:
+    """What a file that starts with `head` is, if it is of a known kind.
+
+    >>> foreign_kind(b"GIF89a")
+    'a GIF image'
+    """
+    for kind, signature in _SIGNATURES.items():
+        if re.match(signature, head, re.DOTALL):
+            return kind
+    return None

@@ -1,0 +1,105 @@
+"""Reading ahead in a stream that cannot seek, and reading through gzip."""
+
+import contextlib
+import io
+from typing import Any, Protocol
+
+from rsse_compress.errors import InputError
+
+GZIP_MAGIC = b"\x1f\x8b\x08"
+
+
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+class Reader:
+    """A stream whose reads are short only at its end, so nothing depends on a pipe's timing."""
+
+    def __init__(self, stream: Readable) -> None:
+        self._stream = stream
+        self._ahead = b""
+        self._start = 0
+        self._ended = False
+        self.position = 0
+
+    def _fill(self, size: int) -> None:
+        missing = size - (len(self._ahead) - self._start)
+        if missing <= 0 or self._ended:
+            return
+        parts = [self._ahead[self._start :]] if missing < size else []
+        while missing > 0:
+            part = self._stream.read(missing)
+            if part is None:
+                raise InputError("the input is a non-blocking stream that has no data ready")
+            if isinstance(part, str):
+                raise InputError("the input is open in text mode; open it in binary mode")
+            if not part:
+                self._ended = True
+                break
+            parts.append(part)
+            missing -= len(part)
+        self._ahead, self._start = b"".join(parts), 0
+
+    def peek(self, size: int) -> bytes:
+        """The next `size` bytes, without moving on."""
+        self._fill(size)
+        return self._ahead[self._start : self._start + size]
+
+    def skip(self, size: int) -> None:
+        """Move past bytes that `peek` has shown."""
+        self._start += size
+        self.position += size
+
+    def read(self, size: int, /) -> bytes:
+        data = self.peek(size)
+        self.skip(len(data))
+        return data
+
+    def exactly(self, size: int, subject: str) -> bytes:
+        """The next `size` bytes, which belong to `subject`."""
+        data = self.read(size)
+        if len(data) < size:
+            raise InputError(f"{subject} is cut short: the input ends after {self.position} bytes")
+        return data
+
+
+class Gunzip:
+    """The content of a gzip stream, of any number of members."""
+
+    def __init__(self, stream: Any) -> None:
+        from zlib_ng import gzip_ng, zlib_ng
+
+        self._file = gzip_ng.GzipNGFile(fileobj=stream, mode="rb")
+        self._damage = (EOFError, gzip_ng.BadGzipFile, zlib_ng.error)
+
+    def read(self, size: int, /) -> bytes:
+        try:
+            return self._file.read1(size)
+        except self._damage as error:
+            raise InputError(f"the gzip data is damaged or cut short: {error}") from None
+
+
+class Filled(io.RawIOBase):
+    """A reader with the whole interface of a file, which the gzip library needs."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._reader.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def gunzip_start(data: bytes, size: int) -> bytes:
+    """Up to `size` bytes of content, or as many as can be had from the start of a gzip file."""
+    content = b""
+    stream = Gunzip(io.BytesIO(data))
+    with contextlib.suppress(InputError):
+        while len(content) < size and (part := stream.read(size - len(content))):
+            content += part
+    return content

@@ -1,0 +1,117 @@
+"""The skeleton language, which turns symbols back into a file of any format.
+
+A skeleton has three parts. *Tables* spell symbols. *Runs* make a sequence of cells: so many
+symbols through this table, so many copies of that fixed letter. The *layout* deals the cells into
+lines, between literal bytes. Runs and layout are apart so that a masked stretch of a genome is one
+run however many lines it covers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.arrays import Bytes, Ints
+from rsse_compress.container import limits
+from rsse_compress.container.fields import FieldReader
+from rsse_compress.errors import ContainerError
+from rsse_compress.formats.tables import MAX_SPELLING, MAX_TABLES, Style, Table
+from rsse_compress.symbols import Symbols, frozen, symbol_width
+
+#: The instructions of a layout.
+LITERAL, LINES, PACKED = range(3)
+
+_FAULTS = {
+    -1: "has a malformed run",
+    -2: "has a malformed instruction",
+    -3: f"expands to more than the limit of {limits.MAX_CHUNK_OUTPUT} bytes",
+    -4: "lays out more or fewer cells than its runs make",
+    -5: "takes more or fewer symbols than its chunk holds",
+}
+
+
+@dataclass(frozen=True)
+class _Program:
+    """A skeleton that has passed every check."""
+
+    spellings: list[tuple[bytes, ...]]
+    takes_symbol: Ints
+    runs: Bytes
+    layout: Bytes
+    size: int
+
+
+def _check(count: int, alphabet: int, skeleton: bytes) -> _Program:
+    if len(skeleton) > limits.MAX_SKELETON_BYTES or count > limits.MAX_CHUNK_SYMBOLS:
+        raise ContainerError("damaged container: a skeleton or its chunk is over the size limit")
+    fields = FieldReader(skeleton)
+    table_count = fields.varint("number of spelling tables", 0, MAX_TABLES)
+    tables = [Table.read(fields, alphabet) for _ in range(table_count)]
+    runs = frozen(np.frombuffer(fields.sized("runs of a skeleton"), np.uint8))
+    layout = frozen(np.frombuffer(fields.ahead(), np.uint8))
+    spellings = [table.spellings(alphabet) for table in tables]
+    longest = np.array([max(map(len, strings)) for strings in spellings], np.int64)
+    takes_symbol = np.array([table.style != Style.FIXED for table in tables], np.int64)
+    size = kernels.format_render.measure(
+        runs, layout, longest, takes_symbol, count, symbol_width(alphabet), limits.MAX_CHUNK_OUTPUT
+    )
+    if size < 0:
+        raise ContainerError(f"damaged container: a skeleton {_FAULTS[size]}")
+    return _Program(spellings, takes_symbol, runs, layout, size)
+
+
+def rendered_size(count: int, alphabet: int, skeleton: bytes) -> int:
+    """The most bytes that `count` symbols can render to, after checking the whole skeleton.
+
+    It is the exact size unless spellings differ in length, as decimal numbers above 9 do.
+    """
+    if not skeleton:
+        return -(-count * symbol_width(alphabet) // 8)
+    return _check(count, alphabet, skeleton).size
+
+
+def output_size(symbols: Symbols, skeleton: bytes) -> int:
+    """The length of `render(symbols, skeleton)`. It renders only if the length depends on that."""
+    if not skeleton:
+        return symbols.data.size
+    program = _check(symbols.count, symbols.alphabet, skeleton)
+    if all(len(set(map(len, strings))) == 1 for strings in program.spellings):
+        return program.size
+    return len(_run(program, symbols))
+
+
+def render(symbols: Symbols, skeleton: bytes) -> memoryview:
+    r"""The bytes of a piece.
+
+    >>> skeleton = bytes([1, Style.DECIMAL, 0, 0, 2, 0, 4, LINES, 2, 2]) + b"\1,\1\n"
+    >>> bytes(render(Symbols.from_values([1, 0, 0, 1], alphabet=2), skeleton))
+    b'1,0\n0,1\n'
+    """
+    if not skeleton:
+        return symbols.data.data
+    return _run(_check(symbols.count, symbols.alphabet, skeleton), symbols)
+
+
+def _run(program: _Program, symbols: Symbols) -> memoryview:
+    # Every byte value has an entry, so that no symbol can lead the kernel outside the tables.
+    letters = np.zeros((len(program.spellings), 256, MAX_SPELLING), np.uint8)
+    lengths = np.zeros((len(program.spellings), 256), np.uint8)
+    for index, strings in enumerate(program.spellings):
+        padded = b"".join(string.ljust(MAX_SPELLING, b"\0") for string in strings)
+        letters[index, : len(strings)] = np.frombuffer(padded, np.uint8).reshape(len(strings), -1)
+        lengths[index, : len(strings)] = [len(string) for string in strings]
+    values = symbols.values() if program.runs.size else symbols.data
+    out = np.empty(program.size + MAX_SPELLING, np.uint8)
+    size = kernels.format_render.write(
+        program.runs,
+        program.layout,
+        letters,
+        lengths,
+        lengths.max(axis=1).astype(np.int64),
+        program.takes_symbol,
+        frozen(values),
+        frozen(symbols.data),
+        symbols.width,
+        out,
+    )
+    return out[:size].data

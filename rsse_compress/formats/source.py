@@ -1,0 +1,61 @@
+"""What every input format gives: a source of pieces."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rsse_compress.errors import OptionError
+from rsse_compress.symbols import Symbols
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`source_size` consecutive bytes of the input, as symbols and all the rest.
+
+    An empty skeleton means that those bytes are `symbols.data`.
+    """
+
+    symbols: Symbols
+    skeleton: bytes
+    source_size: int
+
+
+@dataclass
+class Source:
+    """An opened input.
+
+    `read(want, unit)` gives the next piece, or None at the end. `want` is a multiple of `unit`, and
+    `unit` of 8. A piece holds `want` symbols, except that:
+
+    - the last holds what is left;
+    - one that is mostly skeleton, or very large, stops at an earlier multiple of `unit`, or at 0;
+    - one of a bitmap with padded rows stops at a multiple of `unit` that ends a byte of the file:
+      an earlier one if there is any, or else a later one;
+    - one that meets a hard limit on its size stops anywhere.
+    """
+
+    format: str
+    alphabet: int
+    read: Callable[[int, int], Piece | None]
+    #: Symbols in a row of an image, or along the last axis of an array.
+    row_length: int | None = None
+    #: The number of rows, if the input is stored column by column.
+    column_length: int | None = None
+    gzipped: bool = False
+    warning: str | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options that say how to read an input."""
+
+    alphabet: int | None = None
+    packed: bool = False
+    per_row: bool = False
+
+    def fixed_alphabet(self, alphabet: int, subject: str) -> int:
+        """`alphabet`, which is the only one that `subject` can have."""
+        if self.alphabet not in (None, alphabet):
+            raise OptionError(
+                f"--alphabet {self.alphabet} does not fit {subject}, whose alphabet is {alphabet}"
+            )
+        return alphabet
