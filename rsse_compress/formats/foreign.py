@@ -10,6 +10,7 @@ _SIGNATURES = {
     "a TIFF image": rb"II[*+]\0|MM\0[*+]",
     "a BMP image": rb"BM.{4}\0{4}.{4}[\x0c\x28\x38\x6c\x7c]\0{3}",
     "a PAM or PFM image": rb"P7\r?\n[A-Z#]|P[Ff]\r?\n[0-9]+ ",
+    "a Netpbm image with a damaged header": rb"P[1-6]\s+[#0-9]",
     "an audio, video or WebP file": rb"RIFF|OggS|fLaC|ID3[\2-\4]|.{4}ftyp|\x1a\x45\xdf\xa3",
     "a PDF document": rb"%PDF-",
     "an Office document": rb"\xd0\xcf\x11\xe0",
@@ -41,3 +42,16 @@ def foreign_kind(head: bytes) -> str | None:
         if re.match(signature, head, re.DOTALL):
             return kind
     return None
+
+
+def text_kind(characters: bytes, character_size: int) -> str | None:
+    """What to call text of no known format. None if it may well be binary data after all."""
+    if not re.search(rb"[0-9A-Za-z\x80-\xff]", characters) or len(set(characters)) < 3:
+        return None
+    readable = len(characters.decode("utf-8", "ignore").encode())
+    if character_size == 1 and 4 * readable < 3 * len(characters):
+        return None
+    numeric = len(characters) - len(characters.translate(None, b"0123456789"))
+    if 3 * numeric > len(characters):
+        return "text of numbers that are not all whole and from 0 to 255"
+    return "prose or other text"

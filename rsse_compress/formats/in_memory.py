@@ -71,5 +71,5 @@ def load_array(data: bytes | bytearray | memoryview) -> NDArray[Any]:
         raise InputError(
             f"{content.size - stop} more bytes follow the array, so the data is not one array"
         )
-    flat = np.require(content[header.size :].view(header.dtype), requirements="WA")
+    flat = np.require(content[header.size :].view(header.dtype), requirements=["W", "A"])
     return flat.reshape(header.shape, order="F" if header.fortran_order else "C")

@@ -71,7 +71,7 @@ class Gunzip:
         from zlib_ng import gzip_ng, zlib_ng
 
         self._file = gzip_ng.GzipNGFile(fileobj=stream, mode="rb")
-        self._damage = (EOFError, gzip_ng.BadGzipFile, zlib_ng.error)
+        self._damage: Any = (EOFError, gzip_ng.BadGzipFile, zlib_ng.error)
 
     def read(self, size: int, /) -> bytes:
         try:

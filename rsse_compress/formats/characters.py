@@ -1,0 +1,148 @@
+"""Text in any common encoding, seen as one byte per character.
+
+Only ASCII characters are ever symbols, so nothing is decoded: UTF-8 and the legacy code pages read
+alike, and UTF-16 and UTF-32 differ from them by zero bytes.
+"""
+
+import codecs
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.arrays import Bytes
+from rsse_compress.formats.draft import Draft, Steps
+from rsse_compress.formats.reader import Reader
+from rsse_compress.formats.tables import Style, Table
+from rsse_compress.symbols import frozen
+
+#: Text is recognised from this many bytes at its start.
+HEAD_BYTES = 1 << 20
+#: Characters marked at a time: few enough to stay in the cache until they are laid out.
+WINDOW = 1 << 18
+
+#: A parser marks each character with a kind. A gap stays as it is, and a tail continues a number.
+#: Other kinds start a cell: those below `FIXED` are symbols, and the rest stand for themselves.
+GAP, TAIL, NUMBER, FIRST_LETTERS, FIXED = 0, 1, 2, 3, 32
+
+_CONTROLS = bytes([*range(7), *range(14, 26), *range(28, 32)])
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """Characters of `size` bytes, after a byte-order mark of `mark` bytes."""
+
+    size: int = 1
+    big_endian: bool = False
+    mark: int = 0
+
+    @classmethod
+    def detect(cls, start: bytes) -> "Encoding":
+        """From a byte-order mark, or else from where the first few characters have zeros."""
+        if start.startswith(codecs.BOM_UTF8):
+            return cls(mark=len(codecs.BOM_UTF8))
+        for size, order in ((4, "le"), (4, "be"), (2, "le"), (2, "be")):
+            if start.startswith("\ufeff".encode(f"utf-{8 * size}-{order}")):
+                return cls(size, order == "be", size)
+            first = cls(size, order == "be").narrow(start[: 32 * size])
+            if first.size > 1 and np.mean((first >= 9) & (first < 127)) > 0.75:
+                return cls(size, order == "be")
+        return cls()
+
+    def narrow(self, data: bytes) -> Bytes:
+        """One byte for each whole character; 255 for those that do not fit."""
+        dtype = f"{'>' if self.big_endian else '<'}u{self.size}"
+        units = np.frombuffer(data, dtype, len(data) // self.size)
+        return frozen(units if self.size == 1 else np.minimum(units, 255).astype(np.uint8))
+
+    def table(self, style: Style, *strings: bytes) -> Table:
+        before = self.size - 1 if self.big_endian else 0
+        return Table(style, before, self.size - 1 - before, strings)
+
+
+def is_text(characters: bytes) -> bool:
+    """Whether control characters are rare, and ASCII is common."""
+    controls = len(characters) - len(characters.translate(None, _CONTROLS))
+    plain = len(characters.decode("ascii", "ignore"))
+    return 50 * controls < len(characters) <= 10 * plain
+
+
+class Characters:
+    """Reads text by windows, and lays out the cells that a parser marks in them."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.reader = reader
+        self.encoding = Encoding.detect(reader.peek(128))
+        #: The table of each kind of cell. A parser adds its own.
+        self.tables = {NUMBER: self.encoding.table(Style.DECIMAL)}
+        self._line_ends = np.zeros(2, np.int64)  # line feeds and carriage returns so far
+
+    def head(self, size: int = HEAD_BYTES) -> tuple[bytes, bool]:
+        """The characters in the first `size` bytes, less the mark, and whether they are all."""
+        data = self.reader.peek(size)
+        return self.encoding.narrow(data[self.encoding.mark :]).tobytes(), len(data) < size
+
+    def peek(self, count: int) -> Bytes:
+        return self.encoding.narrow(self.reader.peek(count * self.encoding.size))
+
+    def line(self, index: int) -> int:
+        """The number of the line that holds the character `index` places ahead."""
+        feeds, returns = self._line_ends + _count_line_ends(self.peek(index))
+        return int(feeds or returns) + 1
+
+    def keep(self, draft: Draft, count: int, with_mark: bool = False) -> Steps:
+        """Keep the next `count` characters as they are."""
+        mark = self.reader.read(self.encoding.mark if with_mark else 0)
+        self._line_ends += _count_line_ends(self.peek(count))
+        draft.add_literal(mark + self.reader.read(count * self.encoding.size))
+        yield True
+
+    def window(
+        self, draft: Draft, mark: Callable[[Bytes, bool, Bytes, Bytes], int], count: int = WINDOW
+    ) -> Steps:
+        """Parse up to `count` characters.
+
+        `mark(text, is_last, kinds, values)` returns how many of them it has dealt with.
+        """
+        size, count = self.encoding.size, min(count, WINDOW)
+        data = self.reader.peek(count * size)
+        text = self.encoding.narrow(data)
+        kinds, values = new_marks(text.size)
+        stop = mark(text, text.size < count, kinds, values)
+        kinds[stop:] = GAP
+        self._line_ends += _count_line_ends(text[:stop])
+        self.reader.skip(stop * size)
+        source = np.frombuffer(data, np.uint8)
+        symbols = np.empty(stop + 8, np.uint8)
+        runs = np.empty(2 * stop + 8, np.uint8)
+        layout = np.empty((5 + 2 * size) * stop + 32, np.uint8)
+        position = 0
+        while position < stop:
+            slots = np.full(256, -1, np.int64)
+            for kind, table in self.tables.items():
+                if table in draft.tables:
+                    slots[kind] = draft.tables.index(table)
+            known, start = len(draft.tables), position
+            position, found, runs_size, layout_size = kernels.format_layout.lay_out(
+                source, size, kinds, values, start, stop, draft.room, slots, known,
+                symbols, runs, layout,
+            )  # fmt: skip
+            for kind in sorted(np.flatnonzero(slots >= known).tolist(), key=slots.item):
+                if kind >= FIXED:
+                    self.tables[kind] = self.encoding.table(Style.FIXED, bytes([kind]))
+                draft.tables.append(self.tables[kind])
+            if position > start:
+                parts = runs[:runs_size].tobytes(), layout[:layout_size].tobytes()
+                draft.add(symbols[:found], *parts, (position - start) * size, size)
+            yield position == stop
+
+
+def new_marks(count: int) -> tuple[Bytes, Bytes]:
+    """Kinds, all gaps, and values for `count` characters, with a word to spare."""
+    return np.zeros(count + 8, np.uint8), np.zeros(count + 8, np.uint8)
+
+
+def _count_line_ends(text: Bytes) -> tuple[int, int]:
+    feeds = int(np.count_nonzero(text == 10))
+    return feeds, 0 if feeds else int(np.count_nonzero(text == 13))
