@@ -63,6 +63,11 @@ class NoiseTable:
     def probabilities(self) -> Floats:
         return np.diff(self.thresholds, prepend=0) / CERTAIN
 
+    @property
+    def possible(self) -> tuple[Outcome, ...]:
+        """The outcomes that can be drawn."""
+        return tuple(map(tuple, self.outcomes[self.probabilities > 0].tolist()))
+
 
 class Channel(ABC):
     """The law of the error on a block of `block` symbols out of `alphabet`.
@@ -89,7 +94,10 @@ class Channel(ABC):
 
     @abstractmethod
     def shortened(self, length: int) -> "Channel":
-        """The channel of a last block that has only `length` symbols."""
+        """The channel of a last block that has only `length` symbols.
+
+        If that channel's block is longer, the symbols are padded with zeros, and cut again after.
+        """
 
     @functools.cached_property
     def table(self) -> NoiseTable:

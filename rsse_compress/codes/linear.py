@@ -81,6 +81,11 @@ class LinearCode:
         return self.n - self.k
 
     @property
+    def is_erasure(self) -> bool:
+        """Whether P is zero, as in the trivial and complete codes too."""
+        return not self.parity.any()
+
+    @property
     def label(self) -> str:
         return f"{self.name or 'code'} [{self.n}, {self.k}]"
 

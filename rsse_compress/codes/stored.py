@@ -3,9 +3,9 @@
 import numpy as np
 
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.container.fields import FieldReader, FieldWriter, unsupported
 from rsse_compress.entropy.messages import pack_symbols, unpack_symbols
-from rsse_compress.errors import ContainerError, UnsupportedError
+from rsse_compress.errors import ContainerError
 from rsse_compress.symbols import Symbols
 
 _ZERO, _MATRIX, _POLYNOMIAL, _JUXTAPOSITION = range(4)
@@ -35,7 +35,7 @@ def read_code(fields: FieldReader, n: int, alphabet: int, nested: bool = False) 
             raise ContainerError("damaged container: a code's parts do not fill the block")
         return LinearCode.juxtapose(parts)
     if kind not in (_ZERO, _MATRIX, _POLYNOMIAL):
-        raise UnsupportedError(f"unsupported code form {kind}: a newer rsse-compress may read it")
+        raise unsupported(f"code form {kind}")
     k = fields.varint("code dimension", 0, n)
     if kind == _POLYNOMIAL:
         tail = unpack_symbols(fields, n - k, alphabet).values()

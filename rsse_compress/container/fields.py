@@ -1,8 +1,25 @@
 """The primitive fields of the format: variable-length integers and byte strings."""
 
-from rsse_compress.errors import ContainerError
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+
+from rsse_compress.errors import ContainerError, UnsupportedError
 
 VARINT_BYTES = 10
+
+_Choice = TypeVar("_Choice")
+
+
+def unsupported(what: str) -> UnsupportedError:
+    return UnsupportedError(f"unsupported {what}: a newer rsse-compress may read it")
+
+
+def known(name: str, number: int, choices: Sequence[_Choice] | Mapping[int, _Choice]) -> _Choice:
+    """What a number in the container stands for, or an error that names it."""
+    try:
+        return choices[number]
+    except LookupError:
+        raise unsupported(f"{name} {number}") from None
 
 
 class FieldWriter:

@@ -11,4 +11,4 @@ MAX_RECORD_BYTES = 1 << 28  # a chunk or an index, as stored
 MAX_ITERATION = 1 << 32  # the largest L
 MAX_STAGES = 64  # inner codes of one syndrome coder
 MAX_STATES = 512  # states of a mixture
-MAX_OUTCOMES = 1 << 16  # weights or types in a stored law
+MAX_LAW_ENTRIES = 1 << 18  # weights, or counts of types, in a stored law

@@ -9,9 +9,9 @@ import numpy as np
 
 from rsse_compress import kernels
 from rsse_compress.arrays import Bytes, Ints
-from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.container.fields import FieldReader, FieldWriter, unsupported
 from rsse_compress.container.limits import MAX_ITERATION
-from rsse_compress.errors import ContainerError, UnsupportedError
+from rsse_compress.errors import ContainerError
 
 MAX_MODULUS = 1 << 28
 MAX_HUFFMAN_SYMBOLS = 1 << 16
@@ -152,4 +152,4 @@ def read_index_code(fields: FieldReader) -> IndexCode:
             return _read_huffman(fields)
         case Elias.kind:
             return Elias()
-    raise UnsupportedError(f"unsupported index code {kind}: a newer rsse-compress may read it")
+    raise unsupported(f"index code {kind}")

@@ -30,7 +30,9 @@ def unpack(data: Bytes, alphabet: int, symbols: Bytes) -> int:
     """Returns the bytes read, or -1 if they run out or do not end in the starting state."""
     if data.size < STATE_BYTES:
         return -1
-    state = data[0] << 24 | data[1] << 16 | data[2] << 8 | data[3]
+    state = 0
+    for byte in range(STATE_BYTES):
+        state = state << 8 | data[byte]
     used, reciprocal = STATE_BYTES, (1 << 62) // alphabet + 1
     for at in range(symbols.size):
         quotient = multiply_high(state << 2, reciprocal)

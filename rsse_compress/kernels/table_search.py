@@ -6,7 +6,7 @@ from rsse_compress.arrays import Blocks, Bytes, Ints
 from rsse_compress.kernels.generator import BATCH_BYTES, BATCH_WORDS, write_batch
 from rsse_compress.kernels.jit import inline, kernel
 from rsse_compress.kernels.shifts import Shape, difference, table_index
-from rsse_compress.kernels.words import load_word
+from rsse_compress.kernels.words import load_word, popcount
 
 
 @inline
@@ -64,3 +64,14 @@ def search_symbols(
             if _is_set(bitmap, wanted):
                 break
         steps[row], found[row] = number - first, wanted
+
+
+@kernel
+def look_up(found: Ints, bitmap: Ints, ranks: Ints, patterns: Blocks, errors: Blocks) -> None:
+    """The pattern of each accepted syndrome: its place is the count of set bits before its own."""
+    for row in range(found.size):
+        word = np.uint64(found[row] >> 6)
+        place = np.uint64(ranks[word] + popcount(bitmap[word] & (1 << (found[row] & 63)) - 1))
+        errors[row, 0] = patterns[place, 0]
+        for index in range(1, errors.shape[1]):
+            errors[row, index] = patterns[place, index]

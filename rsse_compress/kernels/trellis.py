@@ -1,4 +1,4 @@
-"""Reading an error pattern back from a syndrome trellis."""
+"""Building a syndrome trellis, and reading error patterns back from it."""
 
 from rsse_compress.arrays import Blocks, Ints
 from rsse_compress.kernels.jit import inline, kernel
@@ -15,6 +15,21 @@ def _minus(left: int, right: int, base: int) -> int:
         total += (left - right) % base * place
         left, right, place = left // base, right // base, place * base
     return total
+
+
+@kernel
+def advance(last_steps: Ints, sources: Ints, previous: Ints, first_step: int) -> None:
+    """Let one more position be wrong. `sources[symbol - 1]` maps each syndrome to the one before.
+
+    Heavy outcomes go first, so that no pattern uses the position twice.
+    """
+    for outcome in range(len(last_steps) - 2, 0, -1):
+        for symbol in range(1, len(sources) + 1):
+            before, step = previous[outcome, symbol], first_step + symbol - 1
+            for syndrome in range(sources.shape[1]):
+                held = last_steps[outcome, syndrome]
+                fresh = (held < 0) & (last_steps[before, sources[symbol - 1, syndrome]] >= 0)
+                last_steps[outcome, syndrome] = step if fresh else held
 
 
 @kernel

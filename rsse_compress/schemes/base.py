@@ -76,3 +76,8 @@ class Offer:
     cost: Cost
     build: Callable[[], Coder]
     is_floor: bool = False
+
+    @classmethod
+    def of(cls, scheme: str, coder: Coder) -> "Offer":
+        """The offer of a coder that is already built."""
+        return cls(scheme, coder.cost, lambda: coder)

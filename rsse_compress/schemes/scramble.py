@@ -2,6 +2,7 @@
 
 import enum
 import functools
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.arrays import Blocks, Ints
 from rsse_compress.channels.base import Channel
+from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import LARGEST_BATCH
 from rsse_compress.randomness import Key
 from rsse_compress.symbols import symbol_width
@@ -22,9 +24,10 @@ class Scramble(enum.IntEnum):
     PERMUTE_AND_SCALE = 2  # over a field, makes it uniform within its weight
 
     @classmethod
-    def needed_for(cls, channel: Channel) -> "Scramble":
-        scalable = channel.alphabet > 2 and arithmetic(channel.alphabet).is_field
-        return cls.PERMUTE_AND_SCALE if scalable and channel.by_weight else cls.PERMUTE
+    def needed_for(cls, channel: Channel, codes: Iterable[LinearCode]) -> "Scramble":
+        """An erasure code's patterns are pieces of the shift, so their symbols are uniform."""
+        uneven = channel.alphabet > 2 and not all(code.is_erasure for code in codes)
+        return cls.PERMUTE_AND_SCALE if uneven and channel.by_weight else cls.PERMUTE
 
 
 @functools.cache

@@ -24,10 +24,20 @@ from rsse_compress.errors import ContainerError, InputError
 from rsse_compress.randomness import Key
 from rsse_compress.schemes.base import Cost
 from rsse_compress.schemes.scramble import Scramble, Scrambler
-from rsse_compress.symbols import Symbols, add_blocks, from_blocks, word_count
+from rsse_compress.symbols import TIGHT_WIDTHS, Symbols, add_blocks, from_blocks, word_count
 
 # Children of a coder's key. Only the encoder draws coins.
 _SCRAMBLE, _SHIFTS, _COINS = range(3)
+
+
+def nanoseconds(n: int, k: int, alphabet: int, scrambled: bool = False) -> float:
+    """The time that one block takes outside the search."""
+    if alphabet in TIGHT_WIDTHS:
+        words = word_count(n, alphabet)
+        moving = 12 * words + 3 * words * word_count(n - k, alphabet) * (k < n)
+    else:
+        moving = 20 + 4 * n + 1.5 * k * (n - k)
+    return moving + scrambled * n * (3.5 if alphabet == 2 else 8)
 
 
 class Search(Protocol):

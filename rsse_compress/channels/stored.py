@@ -1,0 +1,54 @@
+"""A channel as the header stores it."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from rsse_compress.channels.base import Channel, Outcome
+from rsse_compress.channels.custom import LeaderLaw, ListedLaw, RestrictedType
+from rsse_compress.channels.standard import Ball, Bounded, ConstantWeight, Cover, Symmetric
+from rsse_compress.container.fields import FieldReader, FieldWriter, known
+from rsse_compress.container.limits import MAX_BLOCK, MAX_LAW_ENTRIES
+from rsse_compress.errors import ContainerError
+from rsse_compress.randomness import CERTAIN
+
+#: The position of a channel is its number in the header.
+_KINDS = (Ball, Symmetric, ConstantWeight, Cover, ListedLaw, RestrictedType, LeaderLaw)
+_NAMES = [kind.name for kind in _KINDS]
+
+
+def write_channel(channel: Channel, out: FieldWriter) -> None:
+    out.varint(channel.alphabet, channel.block, _NAMES.index(channel.name))
+    if isinstance(channel, Bounded):
+        out.varint(channel.radius)
+    elif isinstance(channel, Symmetric):
+        out.varint(*channel.probability.as_integer_ratio())
+    else:
+        outcomes, masses = channel.table.outcomes, np.diff(channel.table.thresholds, prepend=0)
+        out.varint(not channel.by_weight, np.count_nonzero(masses))
+        out.varint(*np.c_[outcomes, masses][masses > 0].ravel())
+
+
+def read_channel(fields: FieldReader) -> Channel:
+    alphabet = fields.varint("alphabet", 2, 256)
+    block = fields.varint("block length", 1, MAX_BLOCK)
+    kind = known("channel", fields.varint("channel"), _KINDS)
+    if issubclass(kind, Bounded):
+        return kind(block, fields.varint("radius", 0, block), alphabet)
+    if issubclass(kind, ListedLaw):
+        return kind.from_masses(block, alphabet, _read_masses(fields, block, alphabet))
+    wrong = fields.varint("numerator")
+    return Symmetric(block, Fraction(wrong, fields.varint("denominator", max(wrong, 1))), alphabet)
+
+
+def _read_masses(fields: FieldReader, block: int, alphabet: int) -> list[tuple[Outcome, int]]:
+    parts = alphabet - 1 if fields.varint("type flag", 0, 1) else 1
+    masses: list[tuple[Outcome, int]] = []
+    for _ in range(fields.varint("number of outcomes", 1, MAX_LAW_ENTRIES // parts)):
+        outcome = tuple(fields.varint("count of errors", 0, block) for _ in range(parts))
+        if sum(outcome) > block or (masses and outcome <= masses[-1][0]):
+            raise ContainerError("damaged container: an outcome of the law is not valid")
+        masses.append((outcome, fields.varint("mass of an outcome", 1, CERTAIN)))
+    if sum(mass for _, mass in masses) != CERTAIN:
+        raise ContainerError("damaged container: the law's probabilities do not sum to 1")
+    return masses
