@@ -52,7 +52,7 @@ def padded_rows(reader: Reader, draft: Draft, width: int, height: int) -> Steps:
             data = reader.exactly(rows * -(-length // 8), "the image")
             matrix = np.frombuffer(data, np.uint8).reshape(rows, -1)
             pixels = np.unpackbits(matrix, axis=1, count=length).reshape(-1)
-            padding = matrix[:, -1] & (1 << -length % 8) - 1
+            padding = matrix[:, -1] & np.uint8((1 << -length % 8) - 1)
             draft.add(pixels, b"", _layout(length, padding), len(data))
             done += pixels.size
         yield length > 0

@@ -39,7 +39,9 @@ class Dialect:
 
 def _sample(head: bytes, is_whole: bool) -> tuple[list[int], list[bytes]]:
     """Where the first lines start, and what they hold outside comments."""
-    starts, lines, size = [], [], 0
+    starts: list[int] = []
+    lines: list[bytes] = []
+    size = 0
     for found in _LINE.finditer(head):
         line = found[0]
         if b'"' not in (before := line.partition(COMMENT)[0]):

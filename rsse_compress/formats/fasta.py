@@ -33,7 +33,7 @@ def _is_bare_sequence(text: bytes) -> bool:
     return valid and common >= max(16, 0.9 * len(letters)) and len(set(letters.upper())) > 2
 
 
-def _start(head: bytes) -> int:
+def first_record(head: bytes) -> int:
     """Where the records start, after any title."""
     name = _FIRST_NAME.search(head)
     return name.end() - 1 if name and not _is_bare_sequence(head[: name.start()]) else 0
@@ -41,7 +41,7 @@ def _start(head: bytes) -> int:
 
 def recognise(head: bytes) -> bool:
     """Whether text is FASTA, of nucleotides or of protein, or bases with no name before them."""
-    start = _start(head)
+    start = first_record(head)
     sequence = _REMARK.sub(b"", head[start:]).lstrip()[:_SAMPLE_BYTES]
     if not head.startswith(b">", start):
         return _is_bare_sequence(sequence)
@@ -79,7 +79,7 @@ def open_fasta(reader: Reader, request: Request) -> Source:
         strings = (bytes([letter]) for letter in letters)
         characters.tables[FIRST_LETTERS + index] = characters.encoding.table(Style.LISTED, *strings)
     head, _ = characters.head()
-    start = _start(head)
+    start = first_record(head)
     if head.strip() and not head.startswith(b">", start) and not recognise(head):
         raise InputError("the input is not FASTA: no line starts with '>', nor is it all bases")
     fourth = re.search(rb"[TtUu]", _REMARK.sub(b"", head[start : start + 4 * _SAMPLE_BYTES]))

@@ -1,0 +1,100 @@
+"""Reading an input to its end, with the checks that hold for every format."""
+
+import io
+from dataclasses import dataclass
+from unittest import mock
+
+import numpy as np
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+
+from rsse_compress.formats import (
+    Source,
+    characters,
+    open_source,
+    output_size,
+    render,
+    rendered_size,
+)
+from rsse_compress.symbols import Symbols
+
+seeded = settings(
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+
+#: Keywords of `read_all` that put the ends of pieces and of windows everywhere.
+cuts = st.fixed_dictionaries(
+    {"want": st.sampled_from([8, 16, 24, 56, 1 << 20]), "window": st.integers(32, 90)}
+)
+
+ENCODINGS = [
+    (b"", "utf-8"),
+    (b"\xef\xbb\xbf", "utf-8"),
+    (b"\xff\xfe", "utf-16-le"),
+    (b"\xfe\xff", "utf-16-be"),
+    (b"", "utf-16-le"),
+    (b"", "utf-16-be"),
+    (b"\xff\xfe\0\0", "utf-32-le"),
+    (b"\0\0\xfe\xff", "utf-32-be"),
+]
+
+
+class Pipe:
+    """A stream that cannot seek or close, and gives at most `most` bytes at a time."""
+
+    def __init__(self, data, most):
+        self._file, self._most = io.BytesIO(data), most
+
+    def read(self, size):
+        return self._file.read(min(size, self._most))
+
+
+@dataclass
+class Reading:
+    source: Source
+    pieces: list
+
+    @property
+    def counts(self):
+        return [piece.symbols.count for piece in self.pieces]
+
+    @property
+    def values(self):
+        return [value for piece in self.pieces for value in piece.symbols.values().tolist()]
+
+    def noise(self, seed=0):
+        return np.random.default_rng(seed).integers(0, self.source.alphabet, sum(self.counts))
+
+    def render(self, values):
+        """The file with other symbols."""
+        parts = []
+        chunks = np.split(np.asarray(values), np.cumsum(self.counts, dtype=int))
+        for piece, chunk in zip(self.pieces, chunks, strict=False):
+            symbols = Symbols.from_values(chunk, self.source.alphabet)
+            parts.append(bytes(render(symbols, piece.skeleton)))
+            assert len(parts[-1]) == output_size(symbols, piece.skeleton)
+            bound = rendered_size(symbols.count, symbols.alphabet, piece.skeleton)
+            assert len(parts[-1]) == bound or (len(parts[-1]) < bound and symbols.alphabet > 10)
+        return b"".join(parts)
+
+
+def read_all(data, want=1 << 20, unit=8, window=None, content=None, exact=True, **options):
+    """Read `data`, and check that its pieces restore it, or its `content` if it is gzipped.
+
+    With `exact`, each piece but the last must hold `want` symbols.
+    """
+    with mock.patch.object(characters, "WINDOW", window or characters.WINDOW):
+        source = open_source(Pipe(data, 1 + len(data) // 3), **options)
+        reading = Reading(source, list(iter(lambda: source.read(want, unit), None)))
+    restored = [bytes(render(piece.symbols, piece.skeleton)) for piece in reading.pieces]
+    assert b"".join(restored) == (data if content is None else content)
+    assert [len(part) for part in restored] == [piece.source_size for piece in reading.pieces]
+    assert source.read(want, unit) is None
+    if exact:
+        assert set(reading.counts[:-1]) <= {want}
+        assert max(reading.counts, default=0) <= want
+    return reading

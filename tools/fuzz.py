@@ -1,0 +1,226 @@
+"""Coverage-guided fuzzing of the parsers, of skeletons and of the container reader.
+
+    pip install -e ".[fuzz,test]"
+    python tools/fuzz.py TARGET FOLDER -max_total_time=600
+
+FOLDER keeps the corpus, the inputs that fail, and kernels compiled with bounds checks. Further
+flags go to libFuzzer; name a failing input after FOLDER to run it again.
+
+The fuzzer cannot see inside compiled kernels. So each target also runs their plain twins from
+tests/, which it can see, and requires the same answer from both.
+"""
+
+import contextlib
+import gzip
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import atheris
+import numpy as np
+
+if len(sys.argv) < 3:
+    sys.exit(__doc__)
+FOLDER = Path(sys.argv[2])
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["RSSE_CACHE_DIR"] = str(FOLDER / "kernels")  # never the cache of unchecked kernels
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+with atheris.instrument_imports(
+    include=["rsse_compress", "tests"], exclude=["rsse_compress.kernels"]
+):
+    from rsse_compress import formats
+    from rsse_compress.errors import ContainerError, InputError, RSSEError
+    from rsse_compress.formats import characters, dialect, fasta, pnm_header, reader
+    from rsse_compress.symbols import Symbols
+    from tests.formats import plain, plain_skeleton, reading
+
+ALPHABETS = [None, None, None, 2, 3, 4, 16, 256]
+MAX_OUTPUT = 1 << 16
+
+SAMPLES = {
+    "pnm": [
+        b"P1\n# a\n3 2\n0 1 0\n110\n",
+        b"P2 2 2 255\n0 17 # b\n255 007\n",
+        b"P3 1 1 3 1 2 3\n",
+        b"P4\n11 3\n\xaa\xa0\x55\x5f\xff\xe0P4 8 2\n\x01\x02",
+        b"P5\n3 2\n3\n\0\1\2\3\2\1",
+        b"P6 1 1 255\nabc",
+    ],
+    "fasta": [
+        b">a b\nACGTACGTAC\nGTNNNNacgt\nac\n\n>c\r\nACGU-RYacgu\r\n;d\r\nA",
+        b"title\n>p\nMKVLE\n",
+        b"ACGTACGTACGTTTGACA\nACGT\n",
+    ],
+    "text": [
+        b"0101110100\n1101001011\n",
+        b'Title\n,a,b\n0,1,"2"\n1,NA,3.0\n2,,0 # c\n',
+        b"id;x;y\r\nab;1,0;12\r\ncd;0,0;255\r\n",
+        b"[[0 1 1]\n [1\t0 1.000e+00]]\nend\n",
+    ],
+}
+
+
+def parse(format: str, data: bytes) -> Any:
+    """Read an input whose first two bytes choose the options. None if it is refused."""
+    choice, size, body = data[0], data[1], data[2:]
+    options = {
+        "format": format,
+        "alphabet": ALPHABETS[choice & 7],
+        "packed": bool(choice & 8) and format in ("npy", "auto"),
+        "per_row": bool(choice & 16) and format in ("npy", "pnm"),
+        "gzipped": False,
+    }
+    want = max(8 << (size & 3), len(body) & ~7)
+    try:
+        whole = reading.read_all(body, **options)
+    except RSSEError as error:
+        assert len(str(error).splitlines()) == 1
+        return None
+    with contextlib.suppress(InputError):  # a small window may not hold a whole number
+        exact = whole.source.format != "pnm"
+        cut = reading.read_all(body, want, window=32 + size, exact=exact, **options)
+        assert cut.values == whole.values or whole.source.format == "text"
+    return whole
+
+
+def as_text(data: bytes) -> str:
+    return characters.Characters(reader.Reader(io.BytesIO(data))).head()[0].decode("latin-1")
+
+
+def compare(whole: Any, data: bytes, twin: Callable[[str], list[Any]]) -> None:
+    """Require that the parser found the twin's cells, and that noise changes nothing else."""
+    text = as_text(data[2:])
+    try:
+        cells = twin(text)
+    except ValueError:
+        assert whole is None
+        return
+    if whole is not None:
+        assert whole.values == [cell[2] for cell in cells]
+        encoding = characters.Encoding.detect(data[2:])
+        noisy = encoding.narrow(whole.render(whole.noise())[encoding.mark :])
+        assert noisy.tobytes().decode("latin-1") == plain.respell(text, cells, whole.noise())
+
+
+def fuzz_npy(data: bytes) -> None:
+    if whole := parse("npy", data):
+        noisy = whole.render(whole.noise())
+        assert parse("npy", data[:2] + noisy).values == whole.noise().tolist()
+    with contextlib.suppress(RSSEError):
+        formats.load_array(data[2:])
+
+
+def fuzz_pnm(data: bytes) -> None:
+    whole = parse("pnm", data)
+    header = pnm_header.ImageHeader.find(as_text(data[2:]).encode("latin-1"))
+    if whole and header and header.is_plain and len(whole.values) == header.count:
+        shape = header.size, header.count, header.number == 1, whole.source.alphabet
+        compare(whole, data, lambda text: plain.sample_cells(text, *shape))
+    elif whole:
+        noisy = whole.render(whole.noise())
+        assert parse("pnm", data[:2] + noisy).values == whole.noise().tolist()
+
+
+def fuzz_fasta(data: bytes) -> None:
+    start = fasta.first_record(as_text(data[2:]).encode("latin-1"))
+    compare(parse("fasta", data), data, lambda text: plain.fasta_cells(text, start))
+
+
+def fuzz_text(data: bytes) -> None:
+    whole = parse("text", data)
+    head = as_text(data[2:]).encode("latin-1")
+    found = dialect.sniff(head, True, ALPHABETS[data[0] & 7], sure=True)
+    if whole and found:
+        compare(whole, data, lambda text: plain.table_cells(text, found, whole.source.alphabet))
+
+
+def fuzz_auto(data: bytes) -> None:
+    """Recognition and gzip. Naming the format and alphabet that were found must change nothing."""
+    body = gzip.compress(data[2:], 1, mtime=0) if data[1] & 1 else data[2:]
+    with contextlib.suppress(RSSEError):
+        source = formats.open_source(io.BytesIO(body), alphabet=ALPHABETS[data[0] & 7])
+        source.read(MAX_OUTPUT, 8)
+    if whole := parse("auto", data):
+        source = whole.source
+        named = {"format": source.format, "alphabet": source.alphabet, "gzipped": False}
+        again = reading.read_all(data[2:], packed=bool(data[0] & 8), **named)
+        assert again.values == whole.values
+
+
+def fuzz_skeleton(data: bytes) -> None:
+    alphabet, count, skeleton = max(2, data[0] + 1), data[1], data[2:]
+    values = [index * index // 3 % alphabet for index in range(count)]
+    try:
+        if formats.rendered_size(count, alphabet, skeleton) > MAX_OUTPUT:
+            return
+        ours = bytes(formats.render(Symbols.from_values(values, alphabet), skeleton))
+    except ContainerError:
+        ours = None
+    try:
+        theirs = plain_skeleton.render(values, alphabet, skeleton)
+    except ValueError:
+        theirs = None
+    assert ours == theirs
+
+
+def files(format: str) -> Iterator[bytes]:
+    if format == "npy":
+        for dtype in "?", "u1", ">i2", "<u8":
+            for shape in (), (0, 3), (3, 5), (2, 3, 4):
+                array = (np.arange(np.prod(shape)) % 3 == 0).reshape(shape).astype(dtype)
+                yield formats.array_stream(array.T).read()
+    for sample in SAMPLES.get(format, []):
+        yield sample
+        if format != "pnm" or sample[1:2] in b"123":
+            yield sample.decode().encode("utf-16")
+
+
+def seeds(target: str) -> Iterator[bytes]:
+    if target in formats.FORMATS:
+        yield from (b"\0\0" + file for file in files(target))
+        return
+    for file in (file for format in formats.FORMATS for file in files(format)):
+        if target == "auto":
+            yield from (b"\0\0" + file, b"\0\0" + gzip.compress(file, mtime=0))
+            continue
+        with contextlib.suppress(RSSEError):
+            piece = reading.read_all(file).pieces[0]
+            yield bytes([piece.symbols.alphabet - 1, piece.symbols.count]) + piece.skeleton
+
+
+TARGETS = {
+    "npy": fuzz_npy,
+    "pnm": fuzz_pnm,
+    "fasta": fuzz_fasta,
+    "text": fuzz_text,
+    "auto": fuzz_auto,
+    "skeleton": fuzz_skeleton,
+}
+
+
+def main() -> None:
+    name, flags = sys.argv[1], sys.argv[3:]
+    if name not in TARGETS:
+        sys.exit(f"unknown target {name!r}; choose from {', '.join(TARGETS)}")
+    corpus = FOLDER / name
+    corpus.mkdir(parents=True, exist_ok=True)
+
+    def run(data: bytes) -> None:
+        if len(data) >= 2:
+            TARGETS[name](data)
+
+    for index, seed in enumerate(seeds(name)):
+        (corpus / f"seed-{index}").write_bytes(seed)
+        run(seed)  # compiles the kernels before any timeout applies
+    inputs = [corpus] if all(flag.startswith("-") for flag in flags) else []
+    defaults = ["-timeout=20", "-print_final_stats=1", f"-artifact_prefix={FOLDER}/{name}-"]
+    atheris.Setup([sys.argv[0], *defaults, *flags, *map(str, inputs)], run)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
