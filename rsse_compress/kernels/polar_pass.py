@@ -1,0 +1,144 @@
+"""Successive-cancellation encoding: a codeword of a polar code that is near a given word.
+
+The vectors run along one block, so a single block is as fast as many. A node of `size` bits keeps
+its beliefs from index `size` on.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rsse_compress.arrays import Blocks, Ints
+from rsse_compress.kernels.generator import next_word
+from rsse_compress.kernels.jit import inline, kernel, routine
+from rsse_compress.kernels.lanes import store
+from rsse_compress.kernels.polar_beliefs import (
+    WIDTH,
+    aligned,
+    byte_at,
+    check_halves,
+    fill,
+    load,
+    merge_halves,
+    negate,
+    pattern_of,
+    signs,
+)
+from rsse_compress.kernels.polar_code import Code, build, new_code, piece_dimension, piece_size
+from rsse_compress.kernels.polar_list import LONGEST, Lists, encode_node, new_lists
+from rsse_compress.kernels.polar_nodes import (
+    best_byte,
+    best_nibble,
+    draw_bits,
+    draw_byte,
+    is_free,
+    is_frozen,
+)
+from rsse_compress.kernels.words import store_word
+
+
+class Quantiser(NamedTuple):
+    """One thread's working memory for blocks of one length."""
+
+    code: Code
+    beliefs: Any
+    lists: Lists
+    noise: Any  # empty unless the rounding is random
+
+
+def new_quantiser(n: int, paths: int) -> Quantiser:
+    """With no `paths` it rounds at random, with one it is greedy, and with more it keeps a list."""
+    beliefs = aligned(1 << n.bit_length())
+    noise = np.zeros(0 if paths else n + WIDTH, np.int32)
+    return Quantiser(new_code(n), beliefs, new_lists(max(paths, 1)), noise)
+
+
+@inline
+def _first_belief(k: int, size: int) -> int:
+    """About 1 - 2D, for the D at which 1 - h(D) is the rate: h(D)^(11/8) is close to 4D(1 - D).
+
+    Square roots, unlike powers and logarithms, round the same way on every processor.
+    """
+    entropy = 1 - k / size
+    fourth_root = math.sqrt(math.sqrt(entropy))
+    doubt = entropy * fourth_root * math.sqrt(fourth_root)
+    return pattern_of(math.sqrt(1 - max(doubt, 2.0**-20)))
+
+
+@inline
+def _join(out: Ints, place: int, half: int) -> None:
+    """Add a node's second half to its first."""
+    word, span = place >> 6, half >> 6
+    if span == 0:
+        out[word] ^= out[word] >> half & (1 << half) - 1 << (place & 63)
+    for at in range(word, word + span):
+        out[at] ^= out[at + span]
+
+
+@inline
+def _encode_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> None:
+    """Walk the tree depth first, and split only the nodes that are partly frozen."""
+    mask, beliefs, noise = quantiser.code.mask, quantiser.beliefs, quantiser.noise
+    size = top
+    while True:
+        if is_frozen(mask, place, size):
+            pass
+        elif is_free(mask, place):
+            for at in range(0, size, WIDTH):
+                vector = load(beliefs, size + at)
+                bits = draw_bits(vector, noise, place + at) if noise.size else signs(vector)
+                out[place + at >> 6] |= bits << (place + at & 63)
+        elif quantiser.lists.paths > 1 and size <= LONGEST:
+            encode_node(quantiser.lists, beliefs, mask, place, size, out)
+        elif size == WIDTH:
+            if noise.size:
+                bits = draw_byte(beliefs, size, byte_at(mask, place >> 3), noise, place)
+            else:
+                bits = best_byte(load(beliefs, size), byte_at(mask, place >> 3))
+            out[place >> 6] |= bits << (place & 63)
+        else:
+            size >>= 1
+            if not is_frozen(mask, place, size):
+                check_halves(beliefs, 2 * size, size, size)
+            continue
+        while size < top and place & size:
+            place -= size
+            _join(out, place, size)
+            size <<= 1
+        if size == top:
+            return
+        merge_halves(beliefs, 2 * size, size, size, out, place)
+        place += size
+
+
+@routine
+def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, coins: Ints, out: Ints) -> None:
+    """Write to `out` a codeword of the [n, k] code that is near `word`."""
+    build(quantiser.code, n, k)
+    for at in range(out.size):
+        out[at] = word[at] if k == n else 0
+    for at in range(quantiser.noise.size >> 1):
+        store_word(quantiser.noise, 8 * at, next_word(coins))
+    place = 0
+    while place < n and k < n:
+        size = piece_size(n, place)
+        belief = fill(_first_belief(piece_dimension(n, k, place, size), size))
+        if size < WIDTH:
+            mask = byte_at(quantiser.code.mask, place >> 3) >> (place & 7) & (1 << size) - 1
+            beliefs = negate(belief, byte_at(word, place >> 3) >> (place & 7))
+            out[place >> 6] |= best_nibble(beliefs, mask) << (place & 63)
+        else:
+            for at in range(0, size, WIDTH):
+                store(quantiser.beliefs, size + at, negate(belief, byte_at(word, place + at >> 3)))
+            _encode_piece(quantiser, place, size, out)
+        place += size
+
+
+@kernel
+def quantise_rows(
+    quantiser: Quantiser, words: Blocks, n: int, k: int, coins: Ints, out: Blocks
+) -> None:
+    """`quantise` alone, for measuring its errors."""
+    for row in range(len(words)):
+        quantise(quantiser, words[row], n, k, coins, out[row])

@@ -1,0 +1,67 @@
+"""Rebuilding long blocks from their messages, in integers only.
+
+An empty `order` means that blocks are not permuted.
+"""
+
+from typing import Any
+
+from rsse_compress.arrays import Blocks, Bytes, Ints
+from rsse_compress.kernels.generator import bytes_at
+from rsse_compress.kernels.jit import inline, kernel
+from rsse_compress.kernels.packing import read_bits
+from rsse_compress.kernels.polar_code import Code, build, read_message, transform
+from rsse_compress.kernels.walk_shuffle import draw_order, scatter
+from rsse_compress.kernels.words import low_mask
+
+
+@inline
+def add_shift(word: Ints, n: int, shifts: Ints, number: int, out: Ints) -> None:
+    for at in range(word.size):
+        out[at] = word[at] ^ bytes_at(shifts, 8 * (number * word.size + at), 8)
+    out[-1] &= low_mask(n - 64 * (word.size - 1))
+
+
+@inline
+def flip_first(word: Ints, count: int) -> None:
+    for at in range(count + 63 >> 6):
+        word[at] ^= low_mask(count - 64 * at)
+
+
+@inline
+def add_unpermuted(word: Ints, order: Any, out: Ints) -> None:
+    if order.size:
+        scatter(word, order, out)
+    else:
+        for at in range(word.size):
+            out[at] ^= word[at]
+
+
+@kernel
+def decode(
+    data: Bytes,
+    n: int,
+    flip_bits: int,
+    dimensions: Ints,
+    numbers: Ints,
+    orders: Ints,
+    shifts: Ints,
+    code: Code,
+    order: Any,
+    word: Ints,
+    out: Blocks,
+) -> bool:
+    """Add each block to its row of `out`. False if a block asks for more flips than it has bits."""
+    position = 0
+    for row in range(len(out)):
+        flips = read_bits(data, position, flip_bits)
+        if flips > n:
+            return False
+        build(code, n, dimensions[row])
+        read_message(data, position + flip_bits, code.mask, word)
+        position += flip_bits + dimensions[row]
+        transform(word, n)
+        add_shift(word, n, shifts, numbers[row], word)
+        flip_first(word, flips)
+        draw_order(orders, order)
+        add_unpermuted(word, order, out[row])
+    return True

@@ -1,0 +1,68 @@
+"""The encoder of long blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.arrays import Blocks, Bytes, Ints
+from rsse_compress.container.fields import FieldWriter
+from rsse_compress.randomness import Key
+from rsse_compress.schemes.base import Cost
+from rsse_compress.schemes.walk_format import COINS, ORDERS, SHIFTS, WalkDecoder
+
+_BATCH_BITS = 1 << 20  # enough work to hide the cost of setting up a call
+
+
+@dataclass(frozen=True)
+class WalkCoder:
+    """A decoder, with a polar quantiser that follows `paths` paths; with none it rounds at random."""
+
+    decoder: WalkDecoder
+    paths: int
+    cost: Cost
+
+    @property
+    def label(self) -> str:
+        rule = self.decoder.rule
+        low, high = rule.dimensions[-1], rule.dimensions[0]
+        search = {0: "randomised", 1: "greedy"}.get(self.paths, f"list of {self.paths}")
+        return f"polar [{rule.n}, {low}{f'..{high}' if high > low else ''}], {search}"
+
+    @property
+    def batch(self) -> int:
+        return max(1, _BATCH_BITS // self.decoder.rule.n)
+
+    def encode(self, blocks: Blocks, key: Key, out: FieldWriter) -> Blocks:
+        indices, data, bits, decoded = self._simulate(blocks, key)
+        self.decoder.index_code.pack(indices, out)
+        out.raw(data[: -(-bits // 8)].data)
+        return decoded
+
+    def encode_one(self, block: Blocks, key: Key) -> tuple[int, Bytes]:
+        indices, data, bits, _ = self._simulate(block, key)
+        return int(indices[0]), np.unpackbits(data, count=bits)
+
+    def _simulate(self, blocks: Blocks, key: Key) -> tuple[Ints, Bytes, int, Blocks]:
+        """Returns L, the messages and their length in bits, and the output."""
+        decoder, n, count = self.decoder, self.decoder.rule.n, len(blocks)
+        targets, errors, order = decoder.start(count, key)
+        indices = np.empty(count, np.int64)
+        data = np.empty(count * (n + decoder.flip_bits) // 8 + 2 * kernels.packing.SLACK, np.uint8)
+        streams = (key.child(purpose).stream() for purpose in (ORDERS, SHIFTS, COINS))
+        bits = kernels.walk_encode.encode(
+            np.require(blocks, requirements="CW"),
+            n,
+            decoder.flip_bits,
+            decoder.patience,
+            targets,
+            decoder.rule.at(targets),
+            kernels.walk_encode.Streams(*streams),
+            kernels.polar_pass.new_quantiser(n, self.paths),
+            order,
+            np.empty((4, blocks.shape[1]), np.int64),
+            indices,
+            data,
+            errors,
+        )
+        return indices, data, bits, blocks ^ errors

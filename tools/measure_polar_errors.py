@@ -1,0 +1,63 @@
+"""Measure the errors that the polar quantisers leave, and write `schemes/polar_errors.json`.
+
+Run it after any change to a quantiser. It takes a few minutes, and always writes the same table.
+"""
+
+import json
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from rsse_compress import kernels
+from rsse_compress.arrays import Ints
+from rsse_compress.randomness import Key
+from rsse_compress.schemes import polar, walk
+from rsse_compress.schemes.polar_errors import LONGEST, LONGEST_COUNTED, TABLE
+from rsse_compress.symbols import block_weights, word_count
+
+_FEWEST_TRIALS = 3
+_MOST_TRIALS = 1 << 16
+
+
+def dimensions(size: int) -> list[int]:
+    """Every k of a short piece. Of a long one, even steps, and shorter steps towards both ends."""
+    if size <= 4 * LONGEST_COUNTED:
+        return list(range(size + 1))
+    ends = {step << power for power in range(20) for step in (2, 3) if step << power < size // 8}
+    ends |= {0, 1, *range(size // 8, size // 2 + 1, size // 16)}
+    return sorted(ends | {size - k for k in ends})
+
+
+def error_weights(size: int, k: int, paths: int, trials: int) -> Ints:
+    key = Key.from_seed(b"polar errors").child(size, k)
+    words = key.child(0).words(trials * word_count(size, 2)).reshape(trials, -1)
+    if size < 64:
+        words &= (1 << size) - 1
+    quantiser, codewords = kernels.polar_pass.new_quantiser(size, paths), np.empty_like(words)
+    kernels.polar_pass.quantise_rows(quantiser, words, size, k, key.child(1).stream(), codewords)
+    return block_weights(words ^ codewords, 2)
+
+
+def measure(size: int, k: int, paths: int, bits: int) -> list[float]:
+    """The lightest weight and the counts from there on; or k, the mean and the variance."""
+    trials = min(max(bits // size, bits >> 16, _FEWEST_TRIALS), _MOST_TRIALS)
+    weights = error_weights(size, k, paths, trials)
+    if size <= LONGEST_COUNTED:
+        return [int(weights.min()), *np.bincount(weights - weights.min()).tolist()]
+    return [k, round(weights.mean(), 2), float(f"{weights.var(ddof=1):.3g}")]
+
+
+def main(bits: Annotated[int, typer.Option(help="Bits to quantise at each k.")] = 1 << 20) -> None:
+    searches = []
+    for paths in (polar.PATHS, *walk.PATHS):
+        lines = []
+        for size in (1 << power for power in range(LONGEST.bit_length())):
+            rows = [measure(size, k, paths, bits) for k in dimensions(size)]
+            lines.append(f'"{size}":{json.dumps(rows, separators=(",", ":"))}')
+        searches.append(f'"{paths}":{{\n' + ",\n".join(lines) + "}")
+    TABLE.write_text("{" + ",\n".join(searches) + "}\n", encoding="ascii")
+
+
+if __name__ == "__main__":
+    typer.run(main)
