@@ -26,6 +26,7 @@ WINDOW = 1 << 18
 #: Other kinds start a cell: those below `FIXED` are symbols, and the rest stand for themselves.
 GAP, TAIL, NUMBER, FIRST_LETTERS, FIXED = 0, 1, 2, 3, 32
 
+_DETECTION_BYTES = 1 << 11
 _CONTROLS = bytes([*range(7), *range(14, 26), *range(28, 32)])
 
 
@@ -39,13 +40,13 @@ class Encoding:
 
     @classmethod
     def detect(cls, start: bytes) -> "Encoding":
-        """From a byte-order mark, or else from where the first few characters have zeros."""
+        """From a byte-order mark, or else from where the first characters have zeros."""
         if start.startswith(codecs.BOM_UTF8):
             return cls(mark=len(codecs.BOM_UTF8))
         for size, order in ((4, "le"), (4, "be"), (2, "le"), (2, "be")):
             if start.startswith("\ufeff".encode(f"utf-{8 * size}-{order}")):
                 return cls(size, order == "be", size)
-            first = cls(size, order == "be").narrow(start[: 32 * size])
+            first = cls(size, order == "be").narrow(start[:_DETECTION_BYTES])
             if first.size > 1 and np.mean((first >= 9) & (first < 127)) > 0.75:
                 return cls(size, order == "be")
         return cls()
@@ -62,10 +63,8 @@ class Encoding:
 
 
 def is_text(characters: bytes) -> bool:
-    """Whether control characters are rare, and ASCII is common."""
-    controls = len(characters) - len(characters.translate(None, _CONTROLS))
-    plain = len(characters.decode("ascii", "ignore"))
-    return 50 * controls < len(characters) <= 10 * plain
+    """Whether control characters are rare. They are a tenth of random bytes."""
+    return 50 * (len(characters) - len(characters.translate(None, _CONTROLS))) < len(characters)
 
 
 class Characters:
@@ -73,7 +72,7 @@ class Characters:
 
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
-        self.encoding = Encoding.detect(reader.peek(128))
+        self.encoding = Encoding.detect(reader.peek(_DETECTION_BYTES))
         #: The table of each kind of cell. A parser adds its own.
         self.tables = {NUMBER: self.encoding.table(Style.DECIMAL)}
         self._line_ends = np.zeros(2, np.int64)  # line feeds and carriage returns so far

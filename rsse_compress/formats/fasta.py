@@ -16,10 +16,13 @@ from rsse_compress.formats.tables import Style
 #: Upper and lower case for DNA, then for RNA.
 _SPELLINGS = (b"ACGT", b"acgt", b"ACGU", b"acgu")
 #: These take a place in a line, and stay: the IUPAC codes for uncertain bases, masks, and gaps.
-_UNCERTAIN = b"NRYKMSWBDHVXnrykmswbdhvx-.*"
+_UNCERTAIN = b"NRYKMSWBDHVXnrykmswbdhvx-.*?~"
 _AMINO_ONLY = b"EFIJLOPQZefijlopqz"
 _BASES = b"ACGTUNacgtun"
 _SPACE = b" \t\r\n"
+#: Left by `cat` and by old tools: byte-order marks, wide or not, and the marks of a file's end.
+_STRAY = b"\xef\xbb\xbf\xff\x1a\0"
+_PROTEIN = "protein FASTA is not supported, only DNA and RNA"
 
 _FIRST_NAME = re.compile(rb"(?:^|[\r\n])[ \t]*>")
 _REMARK = re.compile(rb"[>;#][^\r\n]*")
@@ -47,7 +50,7 @@ def recognise(head: bytes) -> bool:
         return _is_bare_sequence(sequence)
     if not sequence:
         return start == 0 and not re.search(rb">(\s|$)", head)
-    letters = sequence.translate(None, _SPACE + b"0123456789")
+    letters = sequence.translate(None, _SPACE + _STRAY + b"0123456789")
     if not letters or (start > _SAMPLE_BYTES and len(letters) < start):
         return False
     if 20 * len(letters.translate(None, _BASES + _UNCERTAIN)) <= len(letters):
@@ -56,6 +59,14 @@ def recognise(head: bytes) -> bool:
     others = letters.translate(None, _BASES + _UNCERTAIN + _AMINO_ONLY)
     is_protein = 100 * len(others) <= len(letters) and 9 * sequence.count(b" ") <= len(letters)
     return is_protein or _is_bare_sequence(sequence.splitlines()[0])
+
+
+def _check_peptide(sequence: bytes) -> None:
+    """Refuse a protein too short to have a letter that is not also a code for uncertain bases."""
+    codes = len(sequence) - len(sequence.upper().translate(None, b"RYKMSWBDHV"))
+    bases = len(sequence) - len(sequence.translate(None, _BASES))
+    if codes >= max(4, bases):
+        raise InputError(f"half of the letters or more are not A, C, G, T, U or N: {_PROTEIN}")
 
 
 def _kinds() -> Bytes:
@@ -82,17 +93,17 @@ def open_fasta(reader: Reader, request: Request) -> Source:
     start = first_record(head)
     if head.strip() and not head.startswith(b">", start) and not recognise(head):
         raise InputError("the input is not FASTA: no line starts with '>', nor is it all bases")
-    fourth = re.search(rb"[TtUu]", _REMARK.sub(b"", head[start : start + 4 * _SAMPLE_BYTES]))
+    sequence = _REMARK.sub(b"", head[start : start + 4 * _SAMPLE_BYTES])
+    _check_peptide(sequence)
+    fourth = re.search(rb"[TtUu]", sequence)
     state = np.array([0, bool(fourth and fourth[0] in b"Uu")], np.int64)
     kind_of = _kinds()
 
     def mark(text: Bytes, is_last: bool, kinds: Bytes, values: Bytes) -> int:
         stop = kernels.format_marks.mark_bases(text, kind_of, state, kinds, values)
         if stop < text.size:
-            raise InputError(
-                f"line {characters.line(stop)} has {chr(text[stop])!r}, which is not a nucleotide: "
-                "protein FASTA is not supported, only DNA and RNA"
-            )
+            found = f"line {characters.line(stop)} has {chr(text[stop])!r}"
+            raise InputError(f"{found}, which is not a nucleotide: {_PROTEIN}")
         return stop
 
     def steps(draft: Draft) -> Steps:

@@ -2,6 +2,8 @@
 
 import re
 
+from rsse_compress.formats.characters import Encoding, is_text
+
 _SIGNATURES = {
     "a zip archive (or .npz, .docx, .jar)": rb"PK(\x03\x04|\x05\x06|\x07\x08)",
     "a PNG image": rb"\x89PNG\r?\n",
@@ -16,7 +18,7 @@ _SIGNATURES = {
     "an Office document": rb"\xd0\xcf\x11\xe0",
     "an executable": rb"\x7fELF|[\xce\xcf]\xfa\xed\xfe|\xca\xfe\xba\xbe|\0asm|MZ.{62,1024}PE\0\0"
     rb"|MZ[\x90P]\0",
-    "gzip data of no recognised format": rb"\x1f\x8b\x08",
+    "gzip data that is damaged or of no recognised format": rb"\x1f\x8b\x08",
     "zstd data": rb"\x28\xb5\x2f\xfd",
     "xz data": rb"\xfd7zXZ\0",
     "bzip2 data": rb"BZh[1-9]",
@@ -44,14 +46,27 @@ def foreign_kind(head: bytes) -> str | None:
     return None
 
 
-def text_kind(characters: bytes, character_size: int) -> str | None:
+def _is_readable(start: bytes, encoding: Encoding) -> bool:
+    """Whether text decodes, or else is long and has white space, as in a legacy code page."""
+    order = "be" if encoding.big_endian else "le"
+    name = "utf-8" if encoding.size == 1 else f"utf-{8 * encoding.size}-{order}"
+    text = start.decode(name, "replace")
+    legible = sum(c.isprintable() or c.isspace() for c in text) - text.count("\ufffd")
+    if 8 * legible >= 7 * len(text):
+        return len(set(text)) > 2 and any(map(str.isalnum, text))
+    spaces = start.count(b" ") + start.count(b"\n") if encoding.size == 1 else 0
+    return spaces > max(3, len(start) // 200) and len(start) >= 64 and len(set(start)) > 8
+
+
+def text_kind(start: bytes, encoding: Encoding) -> str | None:
     """What to call text of no known format. None if it may well be binary data after all."""
-    if not re.search(rb"[0-9A-Za-z\x80-\xff]", characters) or len(set(characters)) < 3:
-        return None
-    readable = len(characters.decode("utf-8", "ignore").encode())
-    if character_size == 1 and 4 * readable < 3 * len(characters):
+    characters = encoding.narrow(start[encoding.mark :]).tobytes()
+    if not is_text(characters):
+        header = re.match(rb"[ -~\t\r\n]{32,}", characters)
+        return "text followed by binary data" if header and len(set(header[0])) > 2 else None
+    if not _is_readable(start, encoding):
         return None
     numeric = len(characters) - len(characters.translate(None, b"0123456789"))
     if 3 * numeric > len(characters):
-        return "text of numbers that are not all whole and from 0 to 255"
+        return "text of numbers, but not of plain whole numbers from 0 to 255"
     return "prose or other text"

@@ -2,11 +2,13 @@
 
 import contextlib
 import io
+import zlib
 from typing import Any, Protocol
 
 from rsse_compress.errors import InputError
 
 GZIP_MAGIC = b"\x1f\x8b\x08"
+_GZIP_WINDOW = 16 + zlib.MAX_WBITS
 
 
 class Readable(Protocol):
@@ -97,9 +99,13 @@ class Filled(io.RawIOBase):
 
 def gunzip_start(data: bytes, size: int) -> bytes:
     """Up to `size` bytes of content, or as many as can be had from the start of a gzip file."""
-    content = b""
-    stream = Gunzip(io.BytesIO(data))
-    with contextlib.suppress(InputError):
-        while len(content) < size and (part := stream.read(size - len(content))):
-            content += part
-    return content
+    content = bytearray()
+    member, rest, part = zlib.decompressobj(_GZIP_WINDOW), io.BytesIO(data), b""
+    with contextlib.suppress(zlib.error):
+        # Small parts, because damage loses all that the part would have given.
+        while len(content) < size and (part := part or rest.read(256)):
+            content += member.decompress(part, size - len(content))
+            part = member.unused_data
+            if member.eof:
+                member = zlib.decompressobj(_GZIP_WINDOW)
+    return bytes(content)

@@ -39,7 +39,7 @@ def _identify(reader: Reader, alphabet: int | None) -> tuple[str | None, str | N
         return "pnm", None
     kind = foreign.foreign_kind(start)
     if not is_text(glance):
-        return None, kind
+        return None, kind or foreign.text_kind(start, characters.encoding)
     head, is_whole = characters.head()
     if ImageHeader.match(head):
         return "pnm", None
@@ -50,7 +50,7 @@ def _identify(reader: Reader, alphabet: int | None) -> tuple[str | None, str | N
             return "text", None
     except InputError as error:
         return None, kind or f"a table of other things than symbols ({error})"
-    return None, kind or foreign.text_kind(glance, characters.encoding.size)
+    return None, kind or foreign.text_kind(start, characters.encoding)
 
 
 def _holds_known_format(reader: Reader, alphabet: int | None) -> bool:

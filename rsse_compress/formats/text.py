@@ -8,9 +8,11 @@ from rsse_compress import kernels
 from rsse_compress.arrays import Bytes
 from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import NUMBER, Characters, new_marks
-from rsse_compress.formats.dialect import COMMENT, PADDING, Dialect, sniff
+from rsse_compress.formats.dialect import Dialect, sniff
+from rsse_compress.formats.doubts import doubt
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.reader import Reader
+from rsse_compress.formats.sample import COMMENT, PADDING, Sample, line_number
 from rsse_compress.formats.source import Request, Source
 
 
@@ -55,8 +57,7 @@ def _largest(head: bytes, is_whole: bool, dialect: Dialect) -> int:
     try:
         _Fields(dialect, 256).mark(text, is_whole, kinds, values)
     except _Fault as fault:
-        before = head[: dialect.start + fault.position]
-        line = (before.count(b"\n") or before.count(b"\r")) + 1
+        line = line_number(head, dialect.start + fault.position)
         raise InputError(
             f"line {line} has {fault.field!r}, which is not a whole number from 0 to 255"
         ) from None
@@ -65,7 +66,7 @@ def _largest(head: bytes, is_whole: bool, dialect: Dialect) -> int:
 
 def recognise(head: bytes, is_whole: bool, alphabet: int | None) -> bool:
     """Whether text is of digits. If it nearly is, an `InputError` says what is wrong."""
-    dialect = sniff(head, is_whole, alphabet, sure=False)
+    dialect = sniff(Sample.take(head, is_whole), alphabet, sure=False)
     if dialect:
         _largest(head, is_whole, dialect)
     return dialect is not None
@@ -75,14 +76,17 @@ def open_text(reader: Reader, request: Request) -> Source:
     """The digits or numbers in reading order. Titles, labels, separators and comments stay."""
     characters = Characters(reader)
     head, is_whole = characters.head()
-    dialect = sniff(head, is_whole, request.alphabet, sure=True)
+    sample = Sample.take(head, is_whole)
+    dialect = sniff(sample, request.alphabet, sure=True)
     if dialect is None and head.strip():
         raise InputError(
             "the input is not a text of digits: none of its first lines is whole numbers from 0 "
             "to 255, or a string such as 0101"
         )
     dialect = dialect or Dialect(0, b" ", False, frozenset())
-    alphabet = request.alphabet or max(2, _largest(head, is_whole, dialect) + 1)
+    inferred = None if request.alphabet else max(2, _largest(head, is_whole, dialect) + 1)
+    alphabet = request.alphabet or inferred or 2
+    warning = doubt(head, sample, dialect, inferred) if sample.rows else None
     fields = _Fields(dialect, alphabet)
 
     def steps(draft: Draft) -> Steps:
@@ -100,4 +104,4 @@ def open_text(reader: Reader, request: Request) -> Source:
             raise InputError(f"line {line} has {fault.field!r}, {cause}") from None
         yield from keep(reader, draft)
 
-    return Source("text", alphabet, Draft(alphabet, steps).read)
+    return Source("text", alphabet, Draft(alphabet, steps).read, warning=warning)

@@ -18,10 +18,9 @@ def _skip(text: Bytes, at: int, stop: int, low: int, high: int) -> int:
 
 @routine
 def _is_zero_fraction(text: Bytes, at: int, stop: int) -> bool:
-    """Whether this is the end of a whole number written as a float: `.0` or `.000e+00`."""
-    if text[at] != 46 and text[at] != 44:
-        return False
-    at = _skip(text, at + 1, stop, 48, 48)
+    """Whether this is the end of a whole number written as a float: `.0`, `.00e+00` or `E+00`."""
+    if text[at] == 46 or text[at] == 44:
+        at = _skip(text, at + 1, stop, 48, 48)
     if at + 2 < stop and text[at] | 32 == 101 and text[at + 1] == 43:
         at = _skip(text, at + 2, stop, 48, 48)
     return at == stop
