@@ -32,9 +32,9 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 with atheris.instrument_imports(
     include=["rsse_compress", "tests"], exclude=["rsse_compress.kernels"]
 ):
-    from rsse_compress import formats
+    from rsse_compress import formats, kernels
     from rsse_compress.errors import ContainerError, InputError, RSSEError
-    from rsse_compress.formats import characters, dialect, fasta, pnm_header, reader
+    from rsse_compress.formats import characters, dialect, fasta, pnm_header, reader, sample
     from rsse_compress.symbols import Symbols
     from tests.formats import plain, plain_skeleton, reading
 
@@ -62,6 +62,25 @@ SAMPLES = {
         b"[[0 1 1]\n [1\t0 1.000e+00]]\nend\n",
     ],
 }
+
+
+def check_word_access() -> None:
+    """Give bounds checks to whole-word loads and stores too, which numba's own do not see."""
+    words, load, store = kernels.words, kernels.words.load_word, kernels.words.store_word
+
+    @kernels.jit.routine
+    def load_word(array: Any, offset: int) -> int:
+        if not 0 <= offset <= array.size * array.itemsize - 8:
+            raise IndexError("a word is read outside its array")
+        return load(array, offset)
+
+    @kernels.jit.routine
+    def store_word(array: Any, offset: int, word: int) -> None:
+        if not 0 <= offset <= array.size * array.itemsize - 8:
+            raise IndexError("a word is written outside its array")
+        store(array, offset, word)
+
+    words.load_word, words.store_word = load_word, store_word
 
 
 def parse(format: str, data: bytes) -> Any:
@@ -133,7 +152,7 @@ def fuzz_fasta(data: bytes) -> None:
 def fuzz_text(data: bytes) -> None:
     whole = parse("text", data)
     head = as_text(data[2:]).encode("latin-1")
-    found = dialect.sniff(head, True, ALPHABETS[data[0] & 7], sure=True)
+    found = dialect.sniff(sample.Sample.take(head, True), ALPHABETS[data[0] & 7], sure=True)
     if whole and found:
         compare(whole, data, lambda text: plain.table_cells(text, found, whole.source.alphabet))
 
@@ -173,10 +192,10 @@ def files(format: str) -> Iterator[bytes]:
             for shape in (), (0, 3), (3, 5), (2, 3, 4):
                 array = (np.arange(np.prod(shape)) % 3 == 0).reshape(shape).astype(dtype)
                 yield formats.array_stream(array.T).read()
-    for sample in SAMPLES.get(format, []):
-        yield sample
-        if format != "pnm" or sample[1:2] in b"123":
-            yield sample.decode().encode("utf-16")
+    for file in SAMPLES.get(format, []):
+        yield file
+        if format != "pnm" or file[1:2] in b"123":
+            yield file.decode().encode("utf-16")
 
 
 def seeds(target: str) -> Iterator[bytes]:
@@ -206,6 +225,7 @@ def main() -> None:
     name, flags = sys.argv[1], sys.argv[3:]
     if name not in TARGETS:
         sys.exit(f"unknown target {name!r}; choose from {', '.join(TARGETS)}")
+    check_word_access()
     corpus = FOLDER / name
     corpus.mkdir(parents=True, exist_ok=True)
 

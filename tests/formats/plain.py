@@ -5,7 +5,7 @@ A cell is `(start, stop, symbol, spellings)`, in characters.
 
 import re
 
-from rsse_compress.formats.dialect import PADDING
+from rsse_compress.formats.sample import PADDING
 
 DECIMAL = [str(value) for value in range(256)]
 
@@ -76,7 +76,7 @@ def table_cells(text, dialect, alphabet):
         before = len(cells)
         for column, (offset, field) in enumerate(_fields(line[0], delimiter)):
             at = line.start() + offset
-            whole = re.fullmatch(r"([0-9]+)([.,]0*([eE]\+0+)?)?", field)
+            whole = re.fullmatch(r"([0-9]+)((?:[.,]0*)?(?:[eE]\+0+)?)", field)
             has_letter = re.search(r"[A-Za-z\x80-\xff]", field)
             if column in dialect.kept or re.fullmatch(r"(?i)na|n/a|nan|null|none", field):
                 continue

@@ -31,16 +31,21 @@ cuts = st.fixed_dictionaries(
     {"want": st.sampled_from([8, 16, 24, 56, 1 << 20]), "window": st.integers(32, 90)}
 )
 
-ENCODINGS = [
-    (b"", "utf-8"),
-    (b"\xef\xbb\xbf", "utf-8"),
-    (b"\xff\xfe", "utf-16-le"),
-    (b"\xfe\xff", "utf-16-be"),
-    (b"", "utf-16-le"),
-    (b"", "utf-16-be"),
-    (b"\xff\xfe\0\0", "utf-32-le"),
-    (b"\0\0\xfe\xff", "utf-32-be"),
-]
+#: The ways in which one text gets saved.
+FORMS = {
+    "plain": str.encode,
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "mixed line ends": lambda text: text.replace("\n", "\r\n", 2).encode(),
+    "no final newline": lambda text: text.rstrip("\n").encode(),
+    "trailing spaces": lambda text: text.replace("\n", "  \n").encode(),
+    "lower case": lambda text: text.lower().encode(),
+    "title": lambda text: f"Données of run 7\n\n{text}".encode("cp1252"),
+    "utf-8 mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: f"\ufeff{text}".encode("utf-16-le"),
+    "utf-16 big, no mark": lambda text: text.encode("utf-16-be"),
+    "utf-32": lambda text: f"\ufeff{text}".encode("utf-32-le"),
+}
 
 
 class Pipe:

@@ -1,0 +1,146 @@
+import tracemalloc
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rsse_compress.errors import ContainerError
+from rsse_compress.formats import output_size, render, rendered_size
+from rsse_compress.formats.draft import numbers
+from rsse_compress.symbols import Symbols, symbol_width
+from tests.formats import plain_skeleton
+from tests.formats.reading import seeded
+
+LIMIT = 2**27
+
+
+def string(data):
+    return numbers(len(data)) + data
+
+
+def skeleton(tables=(), runs=(), layout=b""):
+    return numbers(len(tables)) + b"".join(tables) + string(numbers(*runs)) + layout
+
+
+def lines(repeat, width, separator=b"", end=b""):
+    return numbers(1, repeat, width) + string(separator) + string(end)
+
+
+DECIMAL, LETTER_N = numbers(1, 0, 0), numbers(3, 0, 0) + string(b"N")
+
+
+def test_the_example_of_the_specification():
+    program = bytes.fromhex(
+        "02 020000 0141 0143 0147 0154 030000 014e 06 0004 0102 0006"
+        "0003 3e780a 01 02 05 00 010a 01 01 02 00 010a"
+    )
+    symbols = Symbols.from_values([0, 1, 2, 3, 3, 2, 1, 0, 0, 1], 4)
+    assert render(symbols, program) == b">x\nACGTN\nNTGCA\nAC\n"
+
+
+@st.composite
+def programs(draw):
+    """An alphabet, a count of symbols, and a valid skeleton for them."""
+    alphabet, tables, styles = draw(st.sampled_from([2, 3, 4, 11, 16, 256])), [], []
+    for _ in range(draw(st.integers(1, 3))):
+        styles.append(draw(st.integers(0, 3)))
+        before, after = draw(st.sampled_from([(0, 0), (0, 0), (1, 0), (3, 4)]))
+        texts = draw(st.lists(st.binary(min_size=1, max_size=4), min_size=1, max_size=3)) * 256
+        listed = texts[: {2: alphabet, 3: 1}.get(styles[-1], 0)]
+        tables.append(numbers(styles[-1], before, after) + b"".join(map(string, listed)))
+    layout, count, cells = b"", 0, 0
+    for instruction in draw(st.lists(st.integers(0, 2), max_size=5)):
+        repeat, width = draw(st.integers(1, 3)), draw(st.integers(1, 70))
+        if instruction == 0:
+            layout += b"\0" + string(draw(st.binary(min_size=1, max_size=9)))
+        elif instruction == 1:
+            layout += lines(repeat, width, draw(st.binary(max_size=2)), draw(st.binary(max_size=2)))
+            cells += repeat * width
+        else:
+            spare = -width * symbol_width(alphabet) % 8
+            layout += numbers(2, repeat, width, draw(st.integers(0, 2**spare - 1)))
+            count += repeat * width
+    runs = []
+    while cells:
+        table, length = draw(st.integers(0, len(tables) - 1)), draw(st.integers(1, cells))
+        runs += table, length
+        cells -= length
+        count += length * (styles[table] != 3)
+    return alphabet, count, skeleton(tables, runs, layout)
+
+
+def values_for(count, alphabet):
+    return [index * index // 3 % alphabet for index in range(count)]
+
+
+@seeded
+@given(programs())
+def test_the_renderer_equals_its_twin(drawn):
+    alphabet, count, program = drawn
+    values = values_for(count, alphabet)
+    symbols = Symbols.from_values(values, alphabet)
+    for code in program, b"":
+        expected = plain_skeleton.render(values, alphabet, code)
+        assert render(symbols, code) == expected
+        assert output_size(symbols, code) == len(expected) <= rendered_size(count, alphabet, code)
+
+
+@seeded
+@given(programs(), st.randoms(use_true_random=False))
+def test_the_renderer_and_its_twin_refuse_the_same_damage(drawn, random):
+    alphabet, count, program = drawn
+    values = values_for(count, alphabet)
+    for _ in range(10):
+        at = random.randrange(len(program))
+        damaged = program[:at] + random.randbytes(random.randrange(3)) + program[at + 1 :]
+        try:
+            expected = plain_skeleton.render(values, alphabet, damaged)
+        except ValueError:
+            with pytest.raises(ContainerError, match="damaged container"):
+                rendered_size(count, alphabet, damaged)
+        else:
+            assert render(Symbols.from_values(values, alphabet), damaged) == expected
+
+
+FAULTS = [
+    (skeleton([DECIMAL] * 65), "number of spelling tables is 65"),
+    (skeleton([numbers(4, 0, 0)]), "style of a spelling table is 4"),
+    (skeleton([numbers(0, 4, 4)]), "number of zeros"),
+    (skeleton([numbers(3, 0, 1) + string(bytes(17))]), "length of a spelling is 17"),
+    (skeleton([DECIMAL], [1, 4], lines(1, 4)), "malformed run"),
+    (skeleton([DECIMAL], [0, 0]), "malformed run"),
+    (skeleton([DECIMAL], [0, 2**28]), "malformed run"),
+    (skeleton(layout=numbers(3, 1, 4, 0)), "malformed instruction"),
+    (skeleton(layout=numbers(0, 0)), "malformed instruction"),
+    (skeleton(layout=numbers(0, 2) + b"x"), "malformed instruction"),
+    (skeleton(layout=numbers(2, 1, 4, 16)), "malformed instruction"),
+    (skeleton(layout=b"\2\x81\0\4\0"), "malformed instruction"),
+    (skeleton([DECIMAL], [0, 4], lines(1, 3)), "more or fewer cells"),
+    (skeleton([DECIMAL], [0, 4], lines(2**28 - 1, 2**28 - 1)), "more or fewer cells"),
+    (skeleton([DECIMAL], [0, 5], lines(1, 5)), "more or fewer symbols"),
+    (skeleton([LETTER_N], [0, LIMIT + 1], lines(1, LIMIT + 1)), "more than the limit"),
+    (skeleton([LETTER_N], [0, 2**20], lines(2**20, 1, end=bytes(999))), "more than the limit"),
+    (skeleton(layout=numbers(2, 2**28 - 1, 2**28 - 1, 0)), "more than the limit"),
+]
+
+
+@pytest.mark.parametrize(("program", "cause"), FAULTS, ids=[cause for _, cause in FAULTS])
+def test_a_bad_skeleton_is_refused_before_any_output_is_made(program, cause):
+    symbols = Symbols.from_values([0, 1, 1, 0], 2)
+    with pytest.raises(ContainerError, match=cause):
+        output_size(symbols, program)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ContainerError, match=cause):
+            render(symbols, program)
+        assert tracemalloc.get_traced_memory()[1] < 1 << 20
+    finally:
+        tracemalloc.stop()
+    with pytest.raises(ValueError, match=r"skeleton|spelling"):
+        plain_skeleton.render([0, 1, 1, 0], 2, program)
+
+
+def test_the_limits_are_exact():
+    assert rendered_size(0, 2, skeleton([LETTER_N], [0, LIMIT], lines(1, LIMIT))) == LIMIT
+    with pytest.raises(ContainerError, match="over the size limit"):
+        rendered_size(0, 2, bytes(LIMIT + 1))
