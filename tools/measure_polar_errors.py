@@ -34,8 +34,9 @@ def error_weights(size: int, k: int, paths: int, trials: int) -> Ints:
     words = key.child(0).words(trials * word_count(size, 2)).reshape(trials, -1)
     if size < 64:
         words &= (1 << size) - 1
-    quantiser, codewords = kernels.polar_pass.new_quantiser(size, paths), np.empty_like(words)
-    kernels.polar_pass.quantise_rows(quantiser, words, size, k, key.child(1).stream(), codewords)
+    quantiser = kernels.polar_pass.new_quantiser(size, paths, key.child(1).stream())
+    codewords = np.empty_like(words)
+    kernels.polar_pass.quantise_rows(quantiser, words, size, k, codewords)
     return block_weights(words ^ codewords, 2)
 
 

@@ -135,7 +135,7 @@ def check_halves(beliefs: Any, source: int, target: int, half: int) -> None:
 
 @inline
 def merge_halves(beliefs: Any, source: int, target: int, half: int, sums: Ints, place: int) -> None:
-    """From a node's beliefs to its second child's. The first chose the bits of `sums` at `place`."""
+    """From a node's beliefs to its second child's. The first's bits are in `sums` at `place`."""
     for at in range(0, half, WIDTH):
         low, high = load(beliefs, source + at), load(beliefs, source + half + at)
         store(beliefs, target + at, merge(low, high, byte_at(sums, place + at >> 3)))

@@ -16,6 +16,9 @@ from rsse_compress.kernels.words import leading_zeros, low_mask, popcount, shift
 _POINT = 30  # rates are fractions of 2^30
 _UNIT = 1 << _POINT
 
+# Not literals, for each of which numba would compile a function again.
+_LEADING, _INNER = np.bool_(True), np.bool_(False)
+
 
 class Code(NamedTuple):
     """The code last built, and the memory to build one."""
@@ -83,20 +86,20 @@ def build(code: Code, n: int, k: int) -> None:
     if code.dimension[0] == k:
         return
     code.dimension[0] = k
-    mask, place = code.mask, 0
+    mask, place = code.mask, np.int64(0)
     mask[-1] = 0
     while place < n:
         size, word = piece_size(n, place), place >> 6
         share = piece_dimension(n, k, place, size)
         if size < 64:
-            mask[word] |= _short_mask(code.counts, size, share, size > 0) << (place & 63)
+            mask[word] |= _short_mask(code.counts, size, share, _LEADING) << (place & 63)
         else:
-            _share_out(mask, word, size >> 6, size, share, size > 0)
-            mask[word] = _short_mask(code.counts, min(size, 64), mask[word], size > 0)
+            _share_out(mask, word, size >> 6, size, share, _LEADING)
+            mask[word] = _short_mask(code.counts, min(size, 64), mask[word], _LEADING)
         for at in range(word + 1, word + (size >> 6)):
             if mask[at] and not code.word_masks[mask[at]]:
                 code.word_masks[mask[at]] = _short_mask(
-                    code.counts, min(size, 64), mask[at], size < 0
+                    code.counts, min(size, 64), mask[at], _INNER
                 )
             mask[at] = code.word_masks[mask[at]]
         place += size

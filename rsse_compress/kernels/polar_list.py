@@ -92,7 +92,7 @@ def _count_from(offers: Any, count: int, floor: int) -> int:
 
 @routine
 def _select(lists: Lists, count: int) -> int:
-    """Take about the best `paths` of `count` offers, by bisection on the score; scale the best to 1."""
+    """Take about the best `paths` of `count` offers, by bisection; scale the best score to 1."""
     offers = lists.offers
     store(offers, count, fill(0))
     best = fill(1)
@@ -249,7 +249,7 @@ def encode_node(lists: Lists, beliefs: Any, mask: Ints, place: int, size: int, o
     for at in range(0, size, WIDTH):
         store(lists.beliefs, lists.paths * size + at, load(beliefs, size + at))
     lists.scores[0] = ONE
-    live = 1
+    live = np.int64(1)  # not a literal, for which numba would compile every callee again
     level = top = trailing_zeros(size)
     while True:
         slot = _slot(lists, level, place)

@@ -44,14 +44,15 @@ class Quantiser(NamedTuple):
     code: Code
     beliefs: Any
     lists: Lists
+    coins: Ints
     noise: Any  # empty unless the rounding is random
 
 
-def new_quantiser(n: int, paths: int) -> Quantiser:
+def new_quantiser(n: int, paths: int, coins: Ints) -> Quantiser:
     """With no `paths` it rounds at random, with one it is greedy, and with more it keeps a list."""
     beliefs = aligned(1 << n.bit_length())
     noise = np.zeros(0 if paths else n + WIDTH, np.int32)
-    return Quantiser(new_code(n), beliefs, new_lists(max(paths, 1)), noise)
+    return Quantiser(new_code(n), beliefs, new_lists(max(paths, 1)), coins, noise)
 
 
 @inline
@@ -113,14 +114,14 @@ def _encode_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> None
 
 
 @routine
-def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, coins: Ints, out: Ints) -> None:
+def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
     """Write to `out` a codeword of the [n, k] code that is near `word`."""
     build(quantiser.code, n, k)
     for at in range(out.size):
         out[at] = word[at] if k == n else 0
     for at in range(quantiser.noise.size >> 1):
-        store_word(quantiser.noise, 8 * at, next_word(coins))
-    place = 0
+        store_word(quantiser.noise, 8 * at, next_word(quantiser.coins))
+    place = np.int64(0)  # a plain 0 would have every callee compiled a second time, for the literal
     while place < n and k < n:
         size = piece_size(n, place)
         belief = fill(_first_belief(piece_dimension(n, k, place, size), size))
@@ -136,9 +137,7 @@ def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, coins: Ints, out:
 
 
 @kernel
-def quantise_rows(
-    quantiser: Quantiser, words: Blocks, n: int, k: int, coins: Ints, out: Blocks
-) -> None:
+def quantise_rows(quantiser: Quantiser, words: Blocks, n: int, k: int, out: Blocks) -> None:
     """`quantise` alone, for measuring its errors."""
     for row in range(len(words)):
-        quantise(quantiser, words[row], n, k, coins, out[row])
+        quantise(quantiser, words[row], n, k, out[row])

@@ -1,16 +1,13 @@
-"""Rebuilding long blocks from their messages, in integers only.
+"""Rebuilding long blocks from their messages, in integers only."""
 
-An empty `order` means that blocks are not permuted.
-"""
-
-from typing import Any
+import numpy as np
 
 from rsse_compress.arrays import Blocks, Bytes, Ints
 from rsse_compress.kernels.generator import bytes_at
 from rsse_compress.kernels.jit import inline, kernel
 from rsse_compress.kernels.packing import read_bits
 from rsse_compress.kernels.polar_code import Code, build, read_message, transform
-from rsse_compress.kernels.walk_shuffle import draw_order, scatter
+from rsse_compress.kernels.walk_shuffle import Shuffle, draw_swaps, permute
 from rsse_compress.kernels.words import low_mask
 
 
@@ -27,15 +24,6 @@ def flip_first(word: Ints, count: int) -> None:
         word[at] ^= low_mask(count - 64 * at)
 
 
-@inline
-def add_unpermuted(word: Ints, order: Any, out: Ints) -> None:
-    if order.size:
-        scatter(word, order, out)
-    else:
-        for at in range(word.size):
-            out[at] ^= word[at]
-
-
 @kernel
 def decode(
     data: Bytes,
@@ -43,17 +31,15 @@ def decode(
     flip_bits: int,
     dimensions: Ints,
     numbers: Ints,
-    orders: Ints,
     shifts: Ints,
     code: Code,
-    order: Any,
-    word: Ints,
+    shuffle: Shuffle,
     out: Blocks,
 ) -> bool:
-    """Add each block to its row of `out`. False if a block asks for more flips than it has bits."""
+    """Write each block to its row of `out`. False if one asks for more flips than it has bits."""
     position = 0
     for row in range(len(out)):
-        flips = read_bits(data, position, flip_bits)
+        word, flips = out[row], read_bits(data, position, flip_bits)
         if flips > n:
             return False
         build(code, n, dimensions[row])
@@ -62,6 +48,6 @@ def decode(
         transform(word, n)
         add_shift(word, n, shifts, numbers[row], word)
         flip_first(word, flips)
-        draw_order(orders, order)
-        add_unpermuted(word, order, out[row])
+        draw_swaps(shuffle, n, row)
+        permute(shuffle, n, row, word, np.bool_(False))
     return True

@@ -1,6 +1,6 @@
 """Quantising long blocks, and walking each error to its target weight."""
 
-from typing import NamedTuple
+import numpy as np
 
 from rsse_compress.arrays import Blocks, Bytes, Ints
 from rsse_compress.kernels.jit import inline, kernel
@@ -8,15 +8,9 @@ from rsse_compress.kernels.packing import append
 from rsse_compress.kernels.polar_code import transform, write_message
 from rsse_compress.kernels.polar_nodes import is_set
 from rsse_compress.kernels.polar_pass import Quantiser, quantise
-from rsse_compress.kernels.walk_decode import add_shift, add_unpermuted, flip_first
-from rsse_compress.kernels.walk_shuffle import draw_order, gather
+from rsse_compress.kernels.walk_decode import add_shift, flip_first
+from rsse_compress.kernels.walk_shuffle import Shuffle, draw_swaps, permute
 from rsse_compress.kernels.words import popcount
-
-
-class Streams(NamedTuple):
-    orders: Ints
-    shifts: Ints
-    coins: Ints
 
 
 @inline
@@ -43,43 +37,44 @@ def encode(
     patience: int,
     targets: Ints,
     dimensions: Ints,
-    streams: Streams,
+    shifts: Ints,
     quantiser: Quantiser,
-    order: Ints,
+    shuffle: Shuffle,
     scratch: Blocks,
     indices: Ints,
     data: Bytes,
-    out: Blocks,
 ) -> int:
-    """Write each block's L to `indices` and its message to `data`, and add its error to `out`.
+    """Write each block's L to `indices` and its message to `data`, and put its error in its place.
 
-    An empty `order` means no permutation and no walk: any error within the target will do.
+    Without a permutation there is no walk either: any error within the target will do.
     Returns the number of bits written.
     """
-    permuted, shifted, codeword, error = scratch[0], scratch[1], scratch[2], scratch[3]
-    exact = order.size > 0
-    number = position = recent = 0
+    error, codeword = scratch[0], scratch[1]
+    exact = shuffle.cells.size > 0
+    number = position = recent = np.int64(0)  # a literal would have callees compiled twice
     for row in range(len(blocks)):
-        draw_order(streams.orders, order)
-        if exact:
-            gather(blocks[row], order, permuted)
+        block = blocks[row]
+        draw_swaps(shuffle, n, row)
+        permute(shuffle, n, row, block, np.bool_(True))
         index, flips = 0, -1
         while flips < 0:
             index += 1
             k = dimensions[row] if index <= patience else n
-            add_shift(permuted if exact else blocks[row], n, streams.shifts, number, shifted)
+            add_shift(block, n, shifts, number, error)
             number += 1
-            quantise(quantiser, shifted, n, k, streams.coins, codeword)
+            quantise(quantiser, error, n, k, codeword)
             if k == n and exact:  # every word is a codeword, so take one at the right distance
                 flip_first(codeword, targets[row])
             for at in range(error.size):
-                error[at] = shifted[at] ^ codeword[at]
+                error[at] ^= codeword[at]
             flips = _flips_to(error, targets[row], (1 << flip_bits) - 1, exact)
         indices[row] = index
         if flip_bits:
             position, recent = append(data, position, recent, flips, flip_bits)
         transform(codeword, n)
         position, recent = write_message(codeword, quantiser.code.mask, data, position, recent)
-        flip_first(error, flips)
-        add_unpermuted(error, order, out[row])
-    return position
+        for at in range(error.size):
+            block[at] = error[at]
+        flip_first(block, flips)
+        permute(shuffle, n, row, block, np.bool_(False))
+    return int(position)

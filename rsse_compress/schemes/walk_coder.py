@@ -9,14 +9,14 @@ from rsse_compress.arrays import Blocks, Bytes, Ints
 from rsse_compress.container.fields import FieldWriter
 from rsse_compress.randomness import Key
 from rsse_compress.schemes.base import Cost
-from rsse_compress.schemes.walk_format import COINS, ORDERS, SHIFTS, WalkDecoder
+from rsse_compress.schemes.walk_format import COINS, SHIFTS, WalkDecoder, complement
 
 _BATCH_BITS = 1 << 20  # enough work to hide the cost of setting up a call
 
 
 @dataclass(frozen=True)
 class WalkCoder:
-    """A decoder, with a polar quantiser that follows `paths` paths; with none it rounds at random."""
+    """A decoder, and a polar quantiser of `paths` paths; with none it rounds at random."""
 
     decoder: WalkDecoder
     paths: int
@@ -46,23 +46,22 @@ class WalkCoder:
     def _simulate(self, blocks: Blocks, key: Key) -> tuple[Ints, Bytes, int, Blocks]:
         """Returns L, the messages and their length in bits, and the output."""
         decoder, n, count = self.decoder, self.decoder.rule.n, len(blocks)
-        targets, errors, order = decoder.start(count, key)
-        indices = np.empty(count, np.int64)
+        targets, heavy = decoder.targets(count, key)
+        indices, errors = np.empty(count, np.int64), np.array(blocks, order="C")
         data = np.empty(count * (n + decoder.flip_bits) // 8 + 2 * kernels.packing.SLACK, np.uint8)
-        streams = (key.child(purpose).stream() for purpose in (ORDERS, SHIFTS, COINS))
         bits = kernels.walk_encode.encode(
-            np.require(blocks, requirements="CW"),
+            errors,
             n,
             decoder.flip_bits,
             decoder.patience,
             targets,
             decoder.rule.at(targets),
-            kernels.walk_encode.Streams(*streams),
-            kernels.polar_pass.new_quantiser(n, self.paths),
-            order,
-            np.empty((4, blocks.shape[1]), np.int64),
+            key.child(SHIFTS).stream(),
+            kernels.polar_pass.new_quantiser(n, self.paths, key.child(COINS).stream()),
+            decoder.shuffle(key),
+            np.empty((2, blocks.shape[1]), np.int64),
             indices,
             data,
-            errors,
         )
-        return indices, data, bits, blocks ^ errors
+        errors ^= blocks
+        return indices, data, bits, complement(errors, heavy, n)

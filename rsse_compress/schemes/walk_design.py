@@ -46,7 +46,7 @@ class Targets:
         weights, which = np.unique(
             np.minimum(table.weights, channel.block - table.weights), return_inverse=True
         )
-        probabilities = np.bincount(which, table.probabilities)
+        probabilities = np.bincount(which, table.probabilities).astype(float)
         return cls(weights[probabilities > 0], probabilities[probabilities > 0])
 
     def quantiles(self, shares: Floats) -> Ints:
@@ -90,7 +90,7 @@ def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
 
 
 def _mean_errors(search: Search, rule: Rule) -> float:
-    """Of a covering code: the mean of the quantiser's weight, given that it is within the radius."""
+    """Of a covering code: the quantiser's mean weight, given that it is within the radius."""
     totals = search.errors.at_most(np.array(rule.dimensions), np.arange(rule.weights[0] + 1))
     return float((1 - totals / totals[-1]).sum())
 

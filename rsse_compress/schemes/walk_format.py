@@ -19,7 +19,7 @@ MAX_KNOTS = 256
 MAX_PATIENCE = 1 << 15
 
 # Children of a coder's key. Only the encoder draws coins.
-WEIGHTS, ORDERS, SHIFTS, COINS = range(4)
+WEIGHTS, SWAPS, SHIFTS, COINS = range(4)
 
 
 @dataclass(frozen=True)
@@ -62,67 +62,73 @@ class WalkDecoder:
         out.varint(self.flip_bits, self.patience, runs.size, *np.c_[runs, drops].ravel())
         self.index_code.write(out)
 
-    def start(self, count: int, key: Key) -> tuple[Ints, Blocks, Any]:
-        """Each block's target weight, rows of ones for those complemented, and room for an order.
+    def targets(self, count: int, key: Key) -> tuple[Ints, Ints]:
+        """Each block's target weight, and which blocks are complemented.
 
-        A covering code aims at its radius, and has no permutation.
+        A covering code aims at its radius.
         """
-        n = self.channel.block
-        rows = np.zeros((count, word_count(n, 2)), np.int64)
         if isinstance(self.channel, Cover):
-            return np.full(count, self.channel.radius, np.int64), rows, np.empty(0, np.uint32)
-        table = self.channel.table
+            return np.full(count, self.channel.radius, np.int64), np.empty(0, np.int64)
+        n, table = self.channel.block, self.channel.table
         weights = table.weights[key.child(WEIGHTS).choices(table.thresholds, count)]
-        if (heavy := 2 * weights > n).any():
-            rows[heavy] = to_blocks(np.ones((1, n), np.uint8), 2)
-        return np.minimum(weights, n - weights), rows, np.empty(n, np.uint32)
+        return np.minimum(weights, n - weights), np.flatnonzero(2 * weights > n)
+
+    def shuffle(self, key: Key) -> Any:
+        """The kernels' permutations. A covering code has none."""
+        n = 0 if isinstance(self.channel, Cover) else self.channel.block
+        return kernels.walk_shuffle.new_shuffle(key.child(SWAPS).stream(), n)
 
     def decode(self, payload: FieldReader, count: int, key: Key) -> Blocks:
         indices = self.index_code.unpack(payload, count)
         if indices.max(initial=1) > self.patience + 1:
             raise ContainerError("damaged container: an iteration number is not valid")
-        targets, rows, order = self.start(count, key)
+        targets, heavy = self.targets(count, key)
         dimensions = self._dimensions(targets, indices)
         bits = count * self.flip_bits + int(dimensions.sum())
         data = np.frombuffer(payload.raw("list of messages", -(-bits // 8)), np.uint8)
-        if not self._rebuild(data, indices, dimensions, key, order, rows):
+        if (rows := self._rebuild(data, indices, dimensions, key)) is None:
             raise ContainerError("damaged container: a walk is longer than its block")
-        return rows
+        return complement(rows, heavy, self.rule.n)
 
     def decode_one(self, index: int, message: Bytes, key: Key) -> Blocks:
         if not 1 <= index <= self.patience + 1:
             raise InputError(f"the iteration must be from 1 to {self.patience + 1}, not {index}")
         indices = np.array([index], np.int64)
-        targets, rows, order = self.start(1, key)
+        targets, heavy = self.targets(1, key)
         dimensions = self._dimensions(targets, indices)
         if message.size != (size := self.flip_bits + dimensions[0]):
             raise InputError(
                 f"the message of iteration {index} has {size} symbols, not {message.size}"
             )
-        if not self._rebuild(np.packbits(message), indices, dimensions, key, order, rows):
+        if (rows := self._rebuild(np.packbits(message), indices, dimensions, key)) is None:
             raise InputError("the message asks for a walk that is longer than its block")
-        return rows
+        return complement(rows, heavy, self.rule.n)
 
     def _dimensions(self, targets: Ints, indices: Ints) -> Ints:
         return np.where(indices > self.patience, self.rule.n, self.rule.at(targets))
 
-    def _rebuild(
-        self, data: Bytes, indices: Ints, dimensions: Ints, key: Key, order: Any, rows: Blocks
-    ) -> bool:
-        n = self.channel.block
-        return kernels.walk_decode.decode(
+    def _rebuild(self, data: Bytes, indices: Ints, dimensions: Ints, key: Key) -> Blocks | None:
+        n = self.rule.n
+        rows = np.empty((indices.size, word_count(n, 2)), np.int64)
+        valid = kernels.walk_decode.decode(
             frozen(data),
             n,
             self.flip_bits,
             dimensions,
             np.cumsum(indices) - 1,
-            key.child(ORDERS).stream(),
             key.child(SHIFTS).stream(),
             kernels.polar_code.new_code(n),
-            order,
-            np.empty(rows.shape[1], np.int64),
+            self.shuffle(key),
             rows,
         )
+        return rows if valid else None
+
+
+def complement(rows: Blocks, which: Ints, n: int) -> Blocks:
+    """Flip every bit of some rows, in place."""
+    if which.size:
+        rows[which] ^= to_blocks(np.ones((1, n), np.uint8), 2)
+    return rows
 
 
 def read_decoder(fields: FieldReader, channel: Channel) -> WalkDecoder:

@@ -18,14 +18,14 @@ _CELLS = 24  # ranges into which the gap below a target is cut
 _SHORTEST_WALK = 3  # the fewest bits of J for which `_reach` holds
 
 
-def _reach(n: int, weight: Floats, gap: Floats, flips: int) -> Floats:
-    """The probability that `flips` flips add `gap` to the weight, on the way if not at the end.
+def _reach(n: int, target: Ints, gap: Floats, flips: int) -> Floats:
+    """The probability that `flips` flips close the gap to the target, if only on the way.
 
-    The weight moves much as a Brownian bridge does, from `weight` to n - `weight`.
+    The weight moves much as a Brownian bridge does, from its start to n less that.
     """
     if flips >= n:
         return np.ones(gap.shape)
-    share = np.clip(weight / n, 0.5 / n, 0.5)
+    share = np.clip((target - gap) / n, 0.5 / n, 0.5)
     drift, variance, time = 1 - 2 * share, 4 * share * (1 - share), flips + 0.5
     spread = np.sqrt(variance * time * (1 - time / n))
     ended_above = normal_cdf((drift * time - gap) / spread)
@@ -71,9 +71,9 @@ class Search:
         mean, deviation = self.errors.moments(k)
         stride = np.maximum(np.ceil((targets - mean + 5 * deviation) / _CELLS), 1).astype(np.int64)
         edges = stride * np.arange(_CELLS + 1)
-        masses = -np.diff(self.errors.at_most(k, targets - edges))
+        masses: Floats = -np.diff(self.errors.at_most(k, targets - edges))
         gaps = edges[..., :-1] + (stride - 1) / 2
-        return (masses * _reach(self.errors.n, targets - gaps, gaps, flips)).sum(axis=-1)
+        return (masses * _reach(self.errors.n, targets, gaps, flips)).sum(axis=-1)
 
     def _candidates(self, targets: Ints) -> Ints:
         """From a k that seldom reaches the target, to one that never fails to; and n."""
