@@ -236,8 +236,10 @@ def main() -> None:
     for index, seed in enumerate(seeds(name)):
         (corpus / f"seed-{index}").write_bytes(seed)
         run(seed)  # compiles the kernels before any timeout applies
+    # Memory grows by a few kB a run under atheris, so the tight limit is on one allocation.
+    limits = ["-timeout=20", "-rss_limit_mb=8192", "-malloc_limit_mb=1024"]
     inputs = [corpus] if all(flag.startswith("-") for flag in flags) else []
-    defaults = ["-timeout=20", "-print_final_stats=1", f"-artifact_prefix={FOLDER}/{name}-"]
+    defaults = [*limits, "-print_final_stats=1", f"-artifact_prefix={FOLDER}/{name}-"]
     atheris.Setup([sys.argv[0], *defaults, *flags, *map(str, inputs)], run)
     atheris.Fuzz()
 
