@@ -19,3 +19,11 @@ class ContainerError(RSSEError):
 
 class UnsupportedError(ContainerError):
     """The container is intact, but uses a version or feature that this release does not know."""
+
+
+class OutputLimitError(RSSEError):
+    """The output would be larger than the caller allows."""
+
+
+class RSSEWarning(UserWarning):
+    """The input is of a kind that errors will probably ruin."""

@@ -8,8 +8,6 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.arrays import Ints
 
-SEED_BYTES = 16
-
 #: Probabilities are integers out of 2^62, compared with the top 62 bits of a random word.
 PRECISION = 62
 CERTAIN = 1 << PRECISION

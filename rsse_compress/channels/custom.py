@@ -128,7 +128,7 @@ def _checked_types(types: Any) -> tuple[int, int, list[Outcome]]:
 
 
 def _checked_probabilities(values: Iterable[Any]) -> list[Fraction]:
-    masses = []
+    masses: list[Fraction] = []
     for value in values:
         try:
             exact = isinstance(value, numbers.Rational) or (isinstance(value, str) and "/" in value)
@@ -137,6 +137,6 @@ def _checked_probabilities(values: Iterable[Any]) -> list[Fraction]:
             raise OptionError(f"a probability must be a number, not {value!r}") from None
         if not 0 <= masses[-1] <= 1:
             raise OptionError(f"a probability must be from 0 to 1, not {value}")
-    if abs(sum(masses) - 1) > _SUM_TOLERANCE:
+    if abs(sum(masses, Fraction(0)) - 1) > _SUM_TOLERANCE:
         raise OptionError(f"the probabilities sum to {float(sum(masses)):.12g}, not 1")
     return masses

@@ -25,7 +25,7 @@ def write_channel(channel: Channel, out: FieldWriter) -> None:
         out.varint(*channel.probability.as_integer_ratio())
     else:
         outcomes, masses = channel.table.outcomes, np.diff(channel.table.thresholds, prepend=0)
-        out.varint(not channel.by_weight, np.count_nonzero(masses))
+        out.varint(not channel.by_weight, int(np.count_nonzero(masses)))
         out.varint(*np.c_[outcomes, masses][masses > 0].ravel())
 
 

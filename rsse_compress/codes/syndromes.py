@@ -47,7 +47,9 @@ class SyndromeMap:
 
     def syndromes(self, blocks: Blocks) -> Blocks:
         out = self.empty(len(blocks))
-        if self.tight:
+        if self.code.checks == 0:
+            out[:] = 0
+        elif self.tight:
             kernels.shifts.tight_syndromes(blocks, self._byte_tables, out)
         else:
             parity = self.code.parity[::-1, ::-1].copy()

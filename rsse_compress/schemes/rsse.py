@@ -9,7 +9,7 @@ import numpy as np
 
 from rsse_compress.channels.base import Channel, Outcome, pattern_count
 from rsse_compress.channels.custom import LeaderLaw
-from rsse_compress.channels.states import outcomes_of
+from rsse_compress.channels.states import decompose, outcomes_of
 from rsse_compress.codes import families
 from rsse_compress.codes.catalogue import Recipe, bch_code, best_code
 from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
@@ -18,7 +18,7 @@ from rsse_compress.entropy.design import for_geometric
 from rsse_compress.errors import OptionError
 from rsse_compress.randomness import CERTAIN
 from rsse_compress.schemes import noise
-from rsse_compress.schemes.base import Cost, Offer
+from rsse_compress.schemes.base import Coder, Cost, Offer
 from rsse_compress.schemes.flow import Network
 from rsse_compress.schemes.scramble import Scramble
 from rsse_compress.schemes.searches import algebraic, codewords, rules, table
@@ -56,7 +56,8 @@ def _packed(
 ) -> Offer | None:
     """Within the packing radius each pattern has its own syndrome, so no scramble is needed."""
     n, q = channel.block, channel.alphabet
-    accept = sum(pattern_count(outcome, n, q) for outcome in outcomes) / q ** (n - recipe.k)
+    size, cosets = sum(pattern_count(outcome, n, q) for outcome in outcomes), q ** (n - recipe.k)
+    accept = 1.0 if size == cosets else min(size / cosets, 1 - rules.ROUNDING)
     if accept * MOST_ITERATIONS < 1:
         return None
     searches = list(_searches(n, q, outcomes, recipe, 1 / accept))
@@ -93,8 +94,10 @@ def _searches(
 
 def _trivial_search(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Search:
     cosets = reachable_cosets(code, outcomes)
-    flow = cosets.members * np.isin(range(len(cosets.space)), cosets.space.numbers(outcomes))[:, None]
-    rule = rules.Rule.from_flow(rules.ENDLESS, flow, np.ones(flow.shape[1]))
+    flow = (
+        cosets.members * np.isin(range(len(cosets.space)), cosets.space.numbers(outcomes))[:, None]
+    )
+    rule = rules.Rule.from_flow(rules.ENDLESS, flow.astype(float), np.ones(flow.shape[1]))
     return rules.RuleSearch(cosets, (rule,))
 
 
@@ -108,7 +111,7 @@ def _erasing(channel: Channel, outcomes: tuple[Outcome, ...], index_code: str) -
     bits = (n - radius) * math.log2(q) + for_geometric(accept, index_code)[1]
     time = nanoseconds(n, n - radius, q, scrambled=True) + 25 + (12 + 4 * radius) / accept
     code = families.erasure(n, n - radius, q)
-    build = functools.partial(with_code, channel, code, index_code)
+    build = functools.partial(by_rule, channel, code, index_code)
     return Offer("rsse", Cost(bits, 1 / accept, time), build)
 
 
@@ -124,10 +127,36 @@ def reachable_cosets(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Cosets:
     return cosets
 
 
-def with_code(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCoder:
-    """The general rule: any law on any code, accepting as often as the cosets allow."""
+def with_code(channel: Channel, code: LinearCode, index_code: str) -> Coder:
+    """The coder on a given code: with no scramble if it can be, else by the general rule."""
     if code.checks == 0:
         return noise.verbatim(channel)
+    states = decompose(channel)
+    if len(states) == 1:
+        outcomes = outcomes_of(states[0][1])
+        recipe = correcting(code, max(map(sum, outcomes)))
+        if recipe and (offer := _packed(channel, outcomes, recipe, index_code)):
+            return offer.build()
+    return by_rule(channel, code, index_code)
+
+
+def correcting(code: LinearCode, radius: int) -> Recipe | None:
+    """The code as a recipe, if it is shown to correct `radius` errors."""
+    n, k, q = code.n, code.k, code.alphabet
+    for t in range(max(radius, 1), n // 2 + 1) if code.polynomial else ():
+        if (recipe := bch_code(q, n, t)).k == k and recipe.bch and recipe.build() == code:
+            return recipe
+    if codewords.nanoseconds(n, k, q, radius, 1):
+        corrects = (
+            np.count_nonzero(code.codewords()[1:], axis=1).min(initial=2 * n + 1) > 2 * radius
+        )
+    else:
+        corrects = table.nanoseconds(n, k, q, radius, 1) and table.tells_apart(code, radius)
+    return Recipe(k, lambda: code) if corrects else None
+
+
+def by_rule(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCoder:
+    """The general rule: any law on any code, accepting as often as the cosets allow."""
     cosets = reachable_cosets(code, channel.table.possible)
     accept, flow = Network(cosets).proportional(cosets.space.law_of(channel))
     if accept * MOST_ITERATIONS < 1:

@@ -34,7 +34,7 @@ def nanoseconds(n: int, k: int, alphabet: int, scrambled: bool = False) -> float
     """The time that one block takes outside the search."""
     if alphabet in TIGHT_WIDTHS:
         words = word_count(n, alphabet)
-        moving = 12 * words + 3 * words * word_count(n - k, alphabet) * (k < n)
+        moving = 12.0 * words + 3 * words * word_count(n - k, alphabet) * (k < n)
     else:
         moving = 20 + 4 * n + 1.5 * k * (n - k)
     return moving + scrambled * n * (3.5 if alphabet == 2 else 8)

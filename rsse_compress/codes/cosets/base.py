@@ -4,6 +4,7 @@ import functools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +57,7 @@ class OutcomeSpace:
         """The probability of each outcome."""
         probabilities = channel.table.probabilities
         numbers = self.numbers(channel.table.possible)
-        return np.bincount(numbers, probabilities[probabilities > 0], len(self))
+        return np.bincount(numbers, probabilities[probabilities > 0], len(self)).astype(float)
 
     def steps(self, change: int) -> Ints:
         """[outcome, symbol]: the outcome with that symbol added (1) or taken away (-1)."""
@@ -107,7 +108,7 @@ class Cosets(ABC):
     @functools.cached_property
     def probabilities(self) -> Floats:
         """Of each class, for a uniform syndrome."""
-        shares = np.ones(1)
+        shares: NDArray[Any] = np.ones(1)
         for segment in self.segments:
             kinds = np.bincount(segment.kinds) / segment.kinds.size
             shares = np.bincount(segment.moves.ravel(), np.outer(shares, kinds).ravel())

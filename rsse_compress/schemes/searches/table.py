@@ -60,9 +60,16 @@ class TableSearch:
         return steps, errors
 
 
+def tells_apart(code: LinearCode, heaviest: int) -> bool:
+    """Whether each pattern up to a weight has a syndrome of its own."""
+    mapping = syndrome_map(code)
+    numbers = mapping.numbers(mapping.syndromes(_patterns(code.n, code.alphabet, heaviest)))
+    return np.unique(numbers).size == numbers.size
+
+
 @functools.lru_cache(maxsize=16)
 def _tables(code: LinearCode, outcomes: tuple[Outcome, ...]) -> tuple[Ints, Ints, Blocks]:
-    """A bit for each syndrome, the count of set bits before each word, and the patterns in order."""
+    """A bit for each syndrome, the set bits before each word, and the patterns in order."""
     patterns = _patterns(code.n, code.alphabet, max(map(sum, outcomes)))
     space = OutcomeSpace.below(code.alphabet, outcomes)
     assert space is not None

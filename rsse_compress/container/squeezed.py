@@ -1,0 +1,42 @@
+"""Byte strings that are stored with zstd where that makes them smaller."""
+
+import threading
+
+import zstandard
+
+from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.errors import ContainerError
+
+QUICK, THOROUGH = 3, 12
+
+_local = threading.local()  # a compressor is slow to set up, and serves one thread
+
+
+def squeeze(data: bytes | memoryview, level: int) -> bytes:
+    """The field that holds `data`."""
+    out = FieldWriter()
+    out.varint(len(data))
+    if len(data):
+        compressors = _local.__dict__.setdefault("compressors", {})
+        if level not in compressors:
+            compressors[level] = zstandard.ZstdCompressor(level, write_content_size=False)
+        frame = compressors[level].compress(data)
+        out.sized(frame if len(frame) < len(data) else data)
+    return out.getvalue()
+
+
+def read_squeezed(fields: FieldReader, name: str, low: int, high: int) -> bytes:
+    """A string of `low` to `high` bytes."""
+    size = fields.varint(f"size of the {name}", low, high)
+    stored = fields.raw(name, fields.varint(f"stored size of the {name}", 1, size) if size else 0)
+    if len(stored) == size:
+        return bytes(stored)
+    try:
+        claimed = zstandard.frame_content_size(stored)
+        if claimed in (-1, size):
+            data = zstandard.ZstdDecompressor().decompress(stored, size, allow_extra_data=False)
+            if len(data) == size:
+                return data
+    except zstandard.ZstdError:
+        pass
+    raise ContainerError(f"damaged container: the {name} is not a zstd frame of {size} bytes")

@@ -1,0 +1,65 @@
+"""What a container holds and promises, from its header and index alone."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from rsse_compress.container.contents import Method
+from rsse_compress.container.records import VERSION
+from rsse_compress.container.seeking import Frame
+from rsse_compress.pipeline.chunks import FrameDecoder
+
+
+@dataclass(frozen=True)
+class Info:
+    """Counts and sizes cover the whole container. The promise is the first frame's.
+
+    `frames` describes each frame, if there are several. `output_size` counts the content of gzip.
+    """
+
+    channel: str
+    scheme: str
+    alphabet: int
+    block: int
+    radius: int | None
+    expected_rate: float
+    lower_bound: float
+    capacity: float
+    expected_distortion: float
+    expected_iterations: float
+    version: int
+    format: str
+    gzipped: bool
+    packed: bool
+    per_row: bool
+    symbols: int
+    rate: float
+    size: int
+    output_size: int
+    chunks: int
+    lossless_chunks: int
+    frames: tuple["Info", ...] = ()
+
+    def as_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+
+def describe(frames: list[Frame]) -> Info:
+    header, entries = frames[0].header, [entry for frame in frames for entry in frame.entries]
+    decoder = FrameDecoder.of(header)
+    size, symbols = sum(frame.size for frame in frames), sum(entry.symbols for entry in entries)
+    return Info(
+        **decoder.plan.as_dict(),
+        version=VERSION,
+        format=decoder.format,
+        gzipped=header.gzipped,
+        packed=header.packed,
+        per_row=header.per_row,
+        symbols=symbols,
+        rate=8 * size / symbols if symbols else 0.0,
+        size=size,
+        output_size=sum(entry.output_size for entry in entries),
+        chunks=len(entries),
+        lossless_chunks=sum(entry.method != Method.CODED for entry in entries),
+        frames=tuple(describe([frame]) for frame in frames) if len(frames) > 1 else (),
+    )

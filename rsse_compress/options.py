@@ -1,0 +1,178 @@
+"""The coding options: what each may be, and which go together."""
+
+import dataclasses
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rsse_compress.channels.base import Channel, whole_number
+from rsse_compress.channels.custom import ListedLaw, RestrictedType
+from rsse_compress.channels.standard import Bounded, Symmetric, exact_fraction
+from rsse_compress.codes.linear import LinearCode
+from rsse_compress.codes.names import named_code
+from rsse_compress.container.contents import SEED_BYTES
+from rsse_compress.container.limits import MAX_BLOCK
+from rsse_compress.entropy.design import INDEX_CODES
+from rsse_compress.errors import OptionError
+from rsse_compress.formats import FORMATS
+
+CHANNELS = ("ball", "symmetric", "weight", "cover", "types", "leader")
+
+#: After "auto", a scheme's position is its number in the header.
+SCHEMES = ("auto", "rsse", "bch", "grsse", "polar", "walk", "cover")
+
+DEFAULT_DISTORTION = Fraction(1, 10)
+_MOST_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of `compress`, checked. None means that the input or the planner decides."""
+
+    distortion: Any = None
+    channel: Any = "ball"
+    scheme: str = "auto"
+    code: Any = None
+    block: int | None = None
+    radius: int | None = None
+    types: Any = None
+    level: int = 3
+    index_code: str = "auto"
+    alphabet: int | None = None
+    format: str = "auto"
+    packed: bool = False
+    per_row: bool = False
+    seed: int | None = None
+
+    @classmethod
+    def of(cls, **given: Any) -> "Options":
+        """From keywords. None stands for an option's default."""
+        names = [field.name for field in dataclasses.fields(cls)]
+        if unknown := [name for name in given if name not in names]:
+            raise OptionError(f"unknown option {unknown[0]!r}; the options are {', '.join(names)}")
+        return cls(**{name: value for name, value in given.items() if value is not None})
+
+    def __post_init__(self) -> None:
+        self._check_each()
+        self._take_in_law()
+        self._take_in_code()
+        self._check_together()
+
+    @property
+    def channel_name(self) -> str:
+        return self.channel if isinstance(self.channel, str) else self.channel.name
+
+    def seed_bytes(self) -> bytes:
+        """The seed of one frame; without `seed`, a fresh one each time."""
+        if self.seed is None:
+            return os.urandom(SEED_BYTES)
+        return self.seed.to_bytes(SEED_BYTES, "little")
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+    def _check_each(self) -> None:
+        for name, low, high in (
+            ("block", 1, MAX_BLOCK),
+            ("radius", 0, MAX_BLOCK),
+            ("level", 1, 9),
+            ("alphabet", 2, 256),
+            ("seed", 0, 256**SEED_BYTES - 1),
+        ):
+            if getattr(self, name) is not None:
+                self._set(name, whole_number(f"--{name}", getattr(self, name), low, high))
+        if self.distortion is not None:
+            self._set("distortion", exact_fraction("--distortion", self.distortion))
+        if not isinstance(self.channel, Channel):
+            _one_of("--channel", self.channel, CHANNELS)
+        _one_of("--scheme", self.scheme, SCHEMES)
+        _one_of("--index-code", self.index_code, INDEX_CODES)
+        _one_of("--format", self.format, ("auto", *FORMATS))
+        for name in ("packed", "per_row"):
+            if not isinstance(getattr(self, name), int | np.bool_):
+                raise OptionError(f"{name} must be True or False, not {getattr(self, name)!r}")
+            self._set(name, bool(getattr(self, name)))
+
+    def _take_in_law(self) -> None:
+        """A law given in full fixes the block and the alphabet."""
+        if self.types is not None:
+            if self.channel not in ("ball", "types"):
+                raise OptionError(f"--types cannot go with --channel {self.channel_name}")
+            self._set("channel", RestrictedType(_parsed_types(self.types)))
+            self._set("types", None)
+        if self.channel == "types":
+            raise OptionError("--channel types needs --types, such as 20,3,1")
+        if isinstance(law := self.channel, Channel):
+            if not isinstance(law, Bounded | Symmetric | ListedLaw):
+                masses = law.law().items()
+                self._set("channel", ListedLaw.from_masses(law.block, law.alphabet, masses))
+            self._fix("the channel", block=law.block, alphabet=law.alphabet)
+
+    def _take_in_code(self) -> None:
+        """A name stays a name, since most families take their alphabet from the input."""
+        if isinstance(self.code, str):
+            code = named_code(self.code, self.alphabet)
+            self._fix(code.label, block=code.n)
+            if code.alphabet != 2 or self.alphabet:
+                self._fix(code.label, alphabet=code.alphabet)
+        elif self.code is not None:
+            if not isinstance(self.code, LinearCode):
+                self._set("code", LinearCode.from_parity_check(self.code, self.alphabet or 2))
+            self._fix(self.code.label, block=self.code.n, alphabet=self.code.alphabet)
+
+    def _fix(self, owner: str, **values: int) -> None:
+        for name, value in values.items():
+            if (given := getattr(self, name)) not in (None, value):
+                raise OptionError(f"--{name} {given} does not fit {owner}, whose {name} is {value}")
+            self._set(name, value)
+
+    def _check_together(self) -> None:
+        name, scheme = self.channel_name, self.scheme
+        sized = self.distortion is not None or self.radius is not None
+        if sized and (name == "leader" or isinstance(self.channel, Channel)):
+            raise OptionError(
+                f"this {name} channel fixes the noise: drop --distortion and --radius"
+            )
+        if self.radius is not None:
+            if self.distortion is not None:
+                raise OptionError("--radius and --distortion cannot go together: give one")
+            if name == "symmetric":
+                raise OptionError("--channel symmetric has no --radius: give --distortion")
+            if self.block is None:
+                raise OptionError("--radius needs --block or --code")
+            if self.radius > self.block:
+                raise OptionError(f"--radius {self.radius} is more than the block, {self.block}")
+        if self.channel == "leader" and self.code is None:
+            raise OptionError("--channel leader needs --code")
+        if self.code is not None and scheme not in ("auto", "rsse", "grsse", "cover"):
+            raise OptionError(f"--code cannot go with --scheme {scheme}, which has its own codes")
+        if scheme == "cover" and name != "cover":
+            raise OptionError(f"--scheme cover cannot give the noise of --channel {name}")
+        if self.per_row and name not in ("ball", "weight", "cover"):
+            raise OptionError(f"--per-row needs --channel ball, weight or cover, not {name}")
+
+
+def thread_count(threads: Any) -> int:
+    """None or 0 means every core that this process may use."""
+    if threads is not None and (count := whole_number("--threads", threads, 0, _MOST_THREADS)):
+        return count
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _one_of(flag: str, value: Any, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise OptionError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def _parsed_types(types: Any) -> Any:
+    if not isinstance(types, str):
+        return types
+    try:
+        return [[int(count) for count in text.split(",")] for text in types.split("/")]
+    except ValueError:
+        raise OptionError(f"--types must be like 20,3,1 or 20,3,1/22,0,2, not {types!r}") from None

@@ -1,0 +1,1 @@
+"""From a stream to a container and back, a chunk at a time."""

@@ -1,0 +1,112 @@
+"""One chunk: from a piece of the input to its record, and back."""
+
+from dataclasses import dataclass
+
+from zlib_ng.zlib_ng import crc32
+
+from rsse_compress.container.contents import Chunk, Header, Method
+from rsse_compress.container.fields import FieldReader, FieldWriter, known
+from rsse_compress.container.limits import MAX_SKELETON_BYTES
+from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
+from rsse_compress.errors import ContainerError
+from rsse_compress.formats import FORMATS, Piece, output_size, render, rendered_size
+from rsse_compress.pipeline import lossless
+from rsse_compress.pipeline.layout import Layout
+from rsse_compress.planner import Plan
+from rsse_compress.plans import StoredPlan, read_plan
+from rsse_compress.randomness import Key
+from rsse_compress.schemes.noise import Noise
+from rsse_compress.schemes.registry import read_decoder, stored_decoder
+from rsse_compress.symbols import Symbols, add_blocks
+
+_SMALL_SKELETON = 1 << 17
+
+
+def encode_chunk(piece: Piece, layout: Layout, number: int, plan: Plan, key: Key) -> Chunk:
+    """`key` is the frame's. The chunk's offset is left to the writer."""
+    out, key, method = FieldWriter(), key.child(number), Method.CODED
+    out.raw(squeeze(piece.skeleton, THOROUGH if len(piece.skeleton) < _SMALL_SKELETON else QUICK))
+    coders = [plan.encoder, *([plan.tail_coder(layout.tail)] if layout.tail else [])]
+    counts = [count for _, count in layout.parts]
+    expected = sum(count * coder.cost.bits for count, coder in zip(counts, coders, strict=True)) / 8
+    if plan.request.options.scheme == "auto" and (found := lossless.smaller_than(expected, piece)):
+        method, stored = found
+        out.raw(stored)
+        decoded = _with_noise(piece.symbols, layout, key)
+    else:
+        if layout.tail:
+            out.raw(stored_decoder(coders[1].decoder, layout.tail_channel))
+        parts = layout.split(piece.symbols)
+        for part, coder in enumerate(coders):
+            if counts[part]:
+                parts[part] = coder.encode(parts[part], key.child(part), out)
+        decoded = layout.join(parts)
+    size, checksum = output_size(decoded, piece.skeleton), crc32(decoded.data)
+    return Chunk(
+        number, 0, size, layout.count, method, layout.row, layout.group, checksum, out.getvalue()
+    )
+
+
+def _with_noise(symbols: Symbols, layout: Layout, key: Key) -> Symbols:
+    if Noise.of(layout.channel).is_silent:
+        return symbols
+    parts = layout.split(symbols)
+    for part, (channel, count) in enumerate(layout.parts):
+        noise = Noise.of(channel).draw(count, key.child(part))
+        parts[part] = add_blocks(parts[part], noise, channel.alphabet)
+    return layout.join(parts)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    layout: Layout
+    symbols: Symbols
+    skeleton: bytes
+    output: memoryview
+
+
+@dataclass(frozen=True)
+class FrameDecoder:
+    """Decodes the chunks of one frame, in any order and from any thread."""
+
+    header: Header
+    format: str
+    plan: StoredPlan
+    key: Key
+
+    @classmethod
+    def of(cls, header: Header) -> "FrameDecoder":
+        format = known("input format", header.format, FORMATS)
+        return cls(header, format, read_plan(header.plan), Key.from_seed(header.seed))
+
+    def decode(self, chunk: Chunk) -> Decoded:
+        law, key = self.plan.law, self.key.child(chunk.number)
+        layout, fields = Layout(law, chunk.symbols, chunk.row, chunk.group), FieldReader(chunk.data)
+        skeleton = read_squeezed(fields, "skeleton", 0, MAX_SKELETON_BYTES)
+        if rendered_size(chunk.symbols, law.alphabet, skeleton) < chunk.output_size:
+            raise _wrong(chunk, "size")
+        if chunk.method == Method.CODED:
+            symbols = self._coded(fields, layout, key)
+        else:
+            stored = lossless.read_symbols(fields, chunk.method, chunk.symbols, law.alphabet)
+            symbols = _with_noise(stored, layout, key)
+        fields.finish("chunk")
+        if crc32(symbols.data) != chunk.checksum:
+            raise _wrong(chunk, "checksum")
+        if len(output := render(symbols, skeleton)) != chunk.output_size:
+            raise _wrong(chunk, "size")
+        return Decoded(layout, symbols, skeleton, output)
+
+    def _coded(self, fields: FieldReader, layout: Layout, key: Key) -> Symbols:
+        decoders = [self.plan.decoder]
+        if layout.tail:
+            decoders.append(read_decoder(fields, layout.tail_channel))
+        parts = [
+            decoders[part].decode(fields, count, key.child(part)) if count else layout.no_blocks()
+            for part, (_, count) in enumerate(layout.parts)
+        ]
+        return layout.join(parts)
+
+
+def _wrong(chunk: Chunk, what: str) -> ContainerError:
+    return ContainerError(f"damaged container: chunk {chunk.number} decodes to the wrong {what}")

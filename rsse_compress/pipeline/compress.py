@@ -1,0 +1,68 @@
+"""Compressing one input into one frame."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from rsse_compress.container.contents import Header, Method, Origin
+from rsse_compress.container.writer import FrameWriter
+from rsse_compress.formats import FORMATS, Source, open_source
+from rsse_compress.options import Options
+from rsse_compress.pipeline.chunks import encode_chunk
+from rsse_compress.pipeline.cutting import cut
+from rsse_compress.pipeline.pool import in_order
+from rsse_compress.planner import Plan, make_plan
+from rsse_compress.randomness import Key
+
+
+@dataclass(frozen=True)
+class Summary:
+    size: int  # of the frame
+    symbols: int
+    lossless_symbols: int  # in chunks that zstd stored
+
+
+@dataclass(frozen=True)
+class Job:
+    """An opened input and its plan. Most bad input has been refused by the time there is one."""
+
+    source: Source
+    options: Options
+    plan: Plan
+    origin: Origin
+
+    @classmethod
+    def of(cls, source: Source, options: Options, origin: Origin = Origin.BYTES) -> "Job":
+        row = source.row_length if options.per_row else None
+        return cls(source, options, make_plan(options, source.alphabet, row), origin)
+
+    @classmethod
+    def open(cls, stream: BinaryIO, options: Options, origin: Origin = Origin.BYTES) -> "Job":
+        source = open_source(
+            stream, options.format, options.alphabet, options.packed, options.per_row
+        )
+        return cls.of(source, options, origin)
+
+    def run(self, write: Callable[[bytes], object], threads: int) -> Summary:
+        source, options, plan, seed = (
+            self.source,
+            self.options,
+            self.plan,
+            self.options.seed_bytes(),
+        )
+        flags = source.gzipped, options.packed, options.per_row
+        header = Header(seed, FORMATS.index(source.format), self.origin, *flags, plan.stored)
+        writer, key = FrameWriter(write, header), Key.from_seed(seed)
+        jobs = (
+            functools.partial(encode_chunk, piece, layout, number, plan, key)
+            for number, (piece, layout) in enumerate(cut(source, plan, options.packed))
+        )
+        with contextlib.closing(in_order(jobs, threads)) as chunks:
+            for chunk in chunks:
+                writer.add(chunk)
+        writer.finish()
+        symbols = sum(entry.symbols for entry in writer.entries)
+        coded = sum(entry.symbols for entry in writer.entries if entry.method == Method.CODED)
+        return Summary(writer.size, symbols, symbols - coded)
