@@ -1,0 +1,105 @@
+"""Drawing a plot with matplotlib, which is an optional dependency."""
+
+import importlib.util
+import io
+import itertools
+from typing import Any
+
+from rsse_compress.reports.model import Panel, Plot, Series
+
+MISSING = (
+    "matplotlib is not installed, so the report has no plots; "
+    "install the extra named plot, or run: pip install matplotlib"
+)
+
+# Okabe and Ito's colours, which stay apart under colour blindness, and four more.
+_COLOURS = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
+    *("#7b3294", "#8c510a", "#999933", "#332288"),
+)
+_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "p")
+_DASHES = ("-", "--", ":", "-.")
+_GREYS = ("#222222", "#555555", "#777777", "#999999", "#666666")
+_PANEL_INCHES = 5.6, 3.9
+_DOTS_PER_INCH = 110
+
+
+def can_draw() -> bool:
+    return importlib.util.find_spec("matplotlib") is not None
+
+
+def draw(plot: Plot) -> bytes:
+    """The plot as a PNG file: its panels two abreast, over one legend."""
+    from matplotlib.figure import Figure
+
+    columns, rows = min(2, len(plot.panels)), -(-len(plot.panels) // 2)
+    styles = _styles([series for panel in plot.panels for series in panel.series])
+    legend_columns = columns + 1 if max(map(len, styles), default=0) < 44 else columns
+    legend_columns = min(legend_columns, 2 * columns - 1)
+    legend_inches = 0.2 + 0.21 * -(-len(styles) // legend_columns)
+    size = columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1] + legend_inches
+    figure = Figure(size, _DOTS_PER_INCH, layout="constrained")
+    handles: dict[str, Any] = {}
+    for number, panel in enumerate(plot.panels, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        for series in panel.series:
+            handles.setdefault(series.label, _draw_series(axes, series, styles[series.label]))
+        _dress(axes, panel)
+    figure.legend(
+        list(handles.values()),
+        list(handles),
+        loc="outside lower center",
+        ncols=legend_columns,
+        frameon=False,
+        handlelength=3,
+    )
+    out = io.BytesIO()
+    figure.savefig(out, format="png", metadata={"Software": None})
+    return out.getvalue()
+
+
+def _styles(every: list[Series]) -> dict[str, dict[str, Any]]:
+    """Measured series are coloured, with markers; computed ones grey; published ones stars."""
+    measured = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
+    computed = zip(itertools.cycle(_GREYS), itertools.cycle(_DASHES))
+    styles: dict[str, dict[str, Any]] = {}
+    for series in every:
+        if series.label in styles:
+            continue
+        if series.kind == "published":
+            style = {"color": "black", "marker": "*", "markersize": 9, "linestyle": "", "zorder": 4}
+        elif series.kind == "measured":
+            colour, marker = next(measured)
+            style = {"color": colour, "marker": marker, "markersize": 4.5, "zorder": 3}
+        else:
+            colour, dashes = next(computed)
+            style = {"color": colour, "linestyle": dashes, "zorder": 2}
+        styles[series.label] = {"linewidth": 1.2, **style}
+    return styles
+
+
+def _draw_series(axes: Any, series: Series, style: dict[str, Any]) -> Any:
+    if series.shape == "bars":
+        return axes.bar(series.x, series.y, color=style["color"], alpha=0.75)
+    if series.shape == "level":
+        return axes.axhline(series.y[0], color=style["color"], linestyle=(0, (6, 2)), linewidth=1.4)
+    if series.shape == "marks":
+        style = style | {"linestyle": ""}
+    if series.shape == "dots":
+        marker = "o" if style["linestyle"] == _DASHES[0] else "D"
+        style = style | {"linestyle": "", "marker": marker, "markerfacecolor": "white", "zorder": 4}
+        style["markersize"] = 5 if len(series.x) < 40 else 2.5
+    return axes.plot(series.x, series.y, **style)[0]
+
+
+def _dress(axes: Any, panel: Panel) -> None:
+    axes.set_title(panel.title, fontsize=11)
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+    if panel.log_y:
+        axes.set_yscale("log")
+    if panel.whole_x:
+        axes.locator_params(axis="x", integer=True)
+    axes.set_ylim(*panel.y_range)
+    axes.grid(color="#e4e4e4", linewidth=0.7)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,138 @@
+"""The part of a user's file that a report measures: all of it, or stretches from all over it."""
+
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from rsse_compress.errors import InputError
+from rsse_compress.formats import Piece, Source, array_stream, open_source, render
+from rsse_compress.options import Options
+from rsse_compress.symbols import TIGHT_WIDTHS, Symbols, symbol_width
+
+STRETCHES = 16
+_LONGEST_SCAN = 1 << 30  # bytes of a file that cannot be sought in
+_MOST_CONTENT = 32  # bytes of a whole file, for each byte of sample that is asked for
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`data` is what is compressed, and `reading` has the options that read it.
+
+    `forms` are the same symbols as a lossless tool might be given them.
+    """
+
+    source: Source
+    data: bytes
+    forms: list[bytes]
+    reading: dict[str, Any]
+    row: int | None
+    symbols: int
+    is_whole: bool
+    statement: str
+
+
+def take_sample(stream: BinaryIO, options: Options, size: int) -> Sample:
+    """The whole input if its packed symbols take at most `size` bytes, else about that many."""
+    start = stream.tell() if stream.seekable() else None
+    source = open_source(stream, options.format, options.alphabet, options.packed, options.per_row)
+    row, width = source.row_length if options.per_row else None, symbol_width(source.alphabet)
+    unit = math.lcm(8, row or 8)
+    stretch = -(-8 * size // width // STRETCHES // unit) * unit
+    if start is not None and source.format in ("raw", "bytes"):
+        step = stretch * width // 8 if source.format == "raw" else stretch
+        if sought := _sought(stream, start, source, step):
+            return _sampled(source, sought, None, "the file")
+
+    kept: list[Symbols] = []
+    content: list[bytes] | None = []
+    stride, symbols, read, extent = 1, 0, 0, "the file"
+    for number, piece in enumerate(_pieces(source, stretch, unit)):
+        symbols, read = symbols + piece.symbols.count, read + piece.source_size
+        if symbols * width > 8 * size or read > _MOST_CONTENT * size:
+            content = None
+        if content is not None:
+            content.append(bytes(render(piece.symbols, piece.skeleton)))
+        elif row and source.column_length:
+            raise InputError(
+                "under --per-row, an array in Fortran order cannot be sampled; "
+                "save it in C order, or raise --sample"
+            )
+        if number % stride == 0:
+            kept.append(piece.symbols)
+            if len(kept) == 4 * STRETCHES:
+                kept, stride = kept[::2], 2 * stride
+        if content is None and read >= _LONGEST_SCAN:
+            extent = f"the first {read:,} bytes of the file"
+            break
+    kept = [each for each in kept if each.count]
+    if not kept:
+        raise InputError("there are no symbols to measure")
+    if content is None:
+        return _sampled(source, [kept[at] for at in _spread(len(kept))], row, extent)
+    data, packed = b"".join(content), options.packed
+    reading = {"format": source.format, "alphabet": source.alphabet, "packed": packed}
+    statement = f"The whole file was measured: {symbols:,} symbols in {read:,} bytes"
+    statement += ", once unpacked from gzip." if source.gzipped else "."
+    return Sample(source, data, [data], reading, row, symbols, True, statement)
+
+
+def _pieces(source: Source, stretch: int, unit: int) -> Iterator[Piece]:
+    while piece := source.read(stretch, unit):
+        yield piece
+
+
+def _spread(count: int) -> list[int]:
+    """Up to `STRETCHES` of this many places, evenly, with the first and the last."""
+    return sorted({at * (count - 1) // (STRETCHES - 1) for at in range(STRETCHES)})
+
+
+def _sought(stream: BinaryIO, start: int, source: Source, step: int) -> list[Symbols]:
+    """Stretches of `step` bytes of a file with no structure; none if it is short enough to read."""
+    here = stream.tell()
+    try:
+        count = (stream.seek(0, io.SEEK_END) - start) // step
+    except OSError:  # some files of the kernel have no end to seek to
+        return []
+    if count <= 8 * STRETCHES:
+        stream.seek(here)
+        return []
+    stretches = []
+    for at in _spread(count):
+        stream.seek(offset := start + at * step)
+        data = np.frombuffer(stream.read(step), np.uint8)
+        if source.format == "raw":
+            stretches.append(
+                Symbols(data, data.size * 8 // TIGHT_WIDTHS[source.alphabet], source.alphabet)
+            )
+        elif (outside := np.flatnonzero(data >= source.alphabet)).size:
+            raise InputError(
+                f"the byte at offset {offset + outside[0]} is {data[outside[0]]}, "
+                f"outside the alphabet 0..{source.alphabet - 1}"
+            )
+        else:
+            stretches.append(Symbols.from_values(data, source.alphabet))
+    return stretches
+
+
+def _sampled(source: Source, stretches: list[Symbols], row: int | None, extent: str) -> Sample:
+    alphabet, values = source.alphabet, np.concatenate([each.values() for each in stretches])
+    values = values[: values.size - values.size % (row or 8)] if values.size > 8 else values
+    data = packed = Symbols.from_values(values, alphabet).data.tobytes()
+    format = "raw" if alphabet in TIGHT_WIDTHS else "bytes"
+    if row:
+        data, format = array_stream(values.reshape(-1, row)).read(), "npy"
+    forms = [packed]
+    if source.format != "raw" and symbol_width(alphabet) < 8:
+        forms.append(values.tobytes())
+    statement = (
+        f"A sample was measured: {values.size:,} symbols, in {len(stretches)} stretches spread "
+        f"evenly over {extent}."
+    )
+    if source.format not in ("raw", "bytes"):
+        statement += " Headers and layout are left out of every size."
+    reading = {"format": format, "alphabet": alphabet}
+    return Sample(source, data, forms, reading, row, values.size, False, statement)

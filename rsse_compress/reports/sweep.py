@@ -1,0 +1,112 @@
+"""Every way to compress a sample, over a sweep of D."""
+
+import dataclasses
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from rsse_compress import api
+from rsse_compress.codes import families
+from rsse_compress.codes.linear import LinearCode
+from rsse_compress.container.limits import MAX_CODE_LENGTH
+from rsse_compress.errors import OptionError
+from rsse_compress.reports import measure
+from rsse_compress.reports.measure import Measurement
+from rsse_compress.reports.model import Point, Progress
+from rsse_compress.reports.sample import Sample
+
+FIGURE = "file"
+DEFAULT, WALK, SMALLEST, SYMMETRIC = "default", "walk", "level 9", "symmetric channel"
+COVERING, DROPPING = "covering code", "dropping symbols"
+SHORT_SCHEMES = ("rsse", "grsse", "bch")
+
+#: The methods that run at every D, with their options.
+SWEPT: dict[str, dict[str, Any]] = {
+    DEFAULT: {},
+    **{scheme: {"scheme": scheme} for scheme in (*SHORT_SCHEMES, "polar", WALK)},
+    COVERING: {"channel": "cover", "scheme": "cover"},
+    DROPPING: {"channel": "cover", "scheme": "cover"},
+}
+#: Those that run at the target alone.
+AT_TARGET: dict[str, dict[str, Any]] = {
+    SMALLEST: {"level": 9},
+    "cover channel": {"channel": "cover"},
+    "cover channel, level 9": {"channel": "cover", "level": 9},
+    "weight channel": {"channel": "weight"},
+    SYMMETRIC: {"channel": "symmetric"},
+}
+DISTORTIONS = tuple(Fraction(percent, 100) for percent in (2, 5, 10, 15, 20, 30, 40))
+
+_SLOWEST_PACE = 700.0  # nanoseconds for each bit; slower plans would not let a report end in time
+_DROPPING_BLOCK = 100
+
+
+@dataclass
+class Sweep:
+    """`refusals` has the first reason for each method that could not run at some D."""
+
+    sample: Sample
+    target: Fraction
+    distortions: list[Fraction]
+    lossless: list[Point] = field(default_factory=list)
+    lossy: dict[tuple[str, Fraction], Measurement] = field(default_factory=dict)
+    refusals: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def at_target(self) -> dict[str, Measurement]:
+        return {method: each for (method, at), each in self.lossy.items() if at == self.target}
+
+
+def run_sweep(
+    sample: Sample, target: Fraction, distortions: list[Fraction], seed: int, progress: Progress
+) -> Sweep:
+    sweep = Sweep(sample, target, sorted({*distortions, target}))
+    trials = [(method, at) for method in SWEPT for at in sweep.distortions]
+    trials += [(method, target) for method in AT_TARGET]
+    with progress(len(trials) + 2) as advance:
+        for tool in (measure.ZSTD, measure.XZ):
+            shape = sample.symbols, sample.source.alphabet
+            points = [measure.lossless(FIGURE, tool, form, *shape) for form in sample.forms]
+            sweep.lossless.append(min(points, key=lambda point: point.rate))
+            advance(1)
+        for method, distortion in trials:
+            try:
+                sweep.lossy[method, distortion] = _trial(sample, method, distortion, seed)
+            except OptionError as error:
+                sweep.refusals.setdefault(method, f"at D = {decimal(distortion)}, {error}")
+            advance(1)
+    if DEFAULT not in sweep.at_target:
+        raise OptionError(sweep.refusals[DEFAULT])
+    return sweep
+
+
+def decimal(distortion: Fraction) -> str:
+    """The shorter way to write a fraction exactly.
+
+    >>> decimal(Fraction(1, 10)), decimal(Fraction(1, 6))
+    ('0.1', '1/6')
+    """
+    text = f"{float(distortion):g}"
+    return text if Fraction(text) == distortion else str(distortion)
+
+
+def _trial(sample: Sample, method: str, distortion: Fraction, seed: int) -> Measurement:
+    options = {"distortion": decimal(distortion), **(SWEPT | AT_TARGET)[method]}
+    if method == DROPPING:
+        options["code"] = _dropping_code(sample, distortion)
+    options |= {**sample.reading, "per_row": bool(sample.row), "seed": seed}
+    if api.plan(row_length=sample.row, **options).pace > _SLOWEST_PACE:
+        raise OptionError("it is too slow for a report")
+    found = measure.lossy(FIGURE, method, sample.data, options, sample.row, timed=True)
+    point = dataclasses.replace(found.point, asked_distortion=float(distortion))
+    return dataclasses.replace(found, point=point)
+
+
+def _dropping_code(sample: Sample, distortion: Fraction) -> LinearCode:
+    """Keeps the start of each block, and restores the rest as zeros."""
+    block, alphabet = min(sample.row or _DROPPING_BLOCK, sample.symbols), sample.source.alphabet
+    block = block if block <= MAX_CODE_LENGTH else _DROPPING_BLOCK
+    dropped = math.floor(distortion * block)
+    parts = [families.complete(block - dropped, alphabet)] if dropped < block else []
+    return LinearCode.juxtapose(parts + ([families.trivial(dropped, alphabet)] if dropped else []))
