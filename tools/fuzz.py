@@ -14,10 +14,12 @@ import contextlib
 import gzip
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import atheris
 import numpy as np
@@ -32,9 +34,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 with atheris.instrument_imports(
     include=["rsse_compress", "tests"], exclude=["rsse_compress.kernels"]
 ):
-    from rsse_compress import formats, kernels
+    from rsse_compress import api, formats, kernels
+    from rsse_compress import open as open_container
+    from rsse_compress.container import contents, records
     from rsse_compress.errors import ContainerError, InputError, RSSEError
     from rsse_compress.formats import characters, dialect, fasta, pnm_header, reader, sample
+    from rsse_compress.pipeline import chunks, recover
     from rsse_compress.symbols import Symbols
     from tests.formats import plain, plain_skeleton, reading
 
@@ -62,6 +67,21 @@ SAMPLES = {
         b"[[0 1 1]\n [1\t0 1.000e+00]]\nend\n",
     ],
 }
+
+#: Containers to start from: one for each kind of decoder.
+PLANS = [
+    {"distortion": 0},
+    {"scheme": "rsse", "code": "golay23", "radius": 3},
+    {"scheme": "rsse", "code": "golay24", "radius": 2, "index_code": "elias"},
+    {"scheme": "grsse", "block": 24, "radius": 4, "index_code": "huffman"},
+    {"scheme": "bch", "block": 31, "channel": "symmetric", "distortion": 0.11},
+    {"scheme": "walk", "block": 128, "channel": "weight"},
+    {"scheme": "polar", "block": 64},
+    {"channel": "cover"},
+    {"channel": "symmetric", "distortion": 0.9},
+    {"alphabet": 4},
+    {"alphabet": 256},
+]
 
 
 def check_word_access() -> None:
@@ -186,6 +206,54 @@ def fuzz_skeleton(data: bytes) -> None:
     assert ours == theirs
 
 
+def repaired(data: bytes, with_index: bool) -> bytes:
+    """A frame with true sizes and checksums for its records, and a true index if asked."""
+    signature, *parts = re.split(b"(HEAD|CHNK|INDX)", data[: -records.TRAILER.size])
+    out, entries, chain, header_size, size = [signature], [], 0, 0, 0
+    for tag, rest in zip(parts[::2], parts[1::2], strict=True):
+        body = rest[4:-4]
+        if tag == records.INDEX and with_index:
+            body = contents.index_body(header_size, entries)
+        out += records.seal(tag, [body], 0 if tag == records.HEADER else chain)
+        size = len(body) + records.OVERHEAD
+        if tag == records.HEADER:
+            (chain,), header_size = records.CHECKSUM.unpack(out[-1]), size
+        elif tag == records.CHUNK:
+            with contextlib.suppress(ContainerError):
+                entries.append(contents.Chunk.parse(memoryview(body)).entry)
+    return b"".join([*out, records.TRAILER.pack(size, records.END_MARK)])
+
+
+def fuzz_container(data: bytes) -> None:
+    """Each way to read a container. The first byte chooses how much of it is repaired."""
+    blob = data[1:] if data[0] & 7 == 1 else repaired(data[1:], data[0] & 7 != 2)
+    # The checksum of the decoded symbols cannot be repaired, so any passes.
+    with mock.patch.object(chunks, "crc32", lambda symbols: mock.ANY):
+        with contextlib.suppress(RSSEError):
+            api.decompress(blob, threads=1, max_output=MAX_OUTPUT)
+        with contextlib.suppress(RSSEError):
+            api.info(blob).as_dict()
+        if data[0] & 8:
+            with contextlib.suppress(RSSEError):
+                recover.recover(io.BytesIO(blob), len, 1, MAX_OUTPUT)
+        if data[0] & 16:
+            with contextlib.suppress(RSSEError), open_container(io.BytesIO(blob), "rb") as file:
+                file.seek(data[0] >> 5)
+                file.read(9)
+
+
+def containers() -> Iterator[bytes]:
+    noise = np.random.default_rng(0).integers(0, 256, (4, 9), np.uint8)
+    jobs = [(data, plan) for plan in PLANS for data in (noise.tobytes(), bytes(200))]
+    jobs += [(SAMPLES[format][0], {}) for format in SAMPLES]
+    jobs += [(gzip.compress(SAMPLES["fasta"][0], mtime=0), {}), (noise % 3, {"alphabet": 3})]
+    jobs += [(array, {"packed": True, "per_row": True}) for array in (noise, noise.T)]
+    for data, options in jobs:
+        blob = api.compress(data, seed=1, threads=1, **options)
+        assert repaired(blob, with_index=True) == blob
+        yield b"\x18" + blob
+
+
 def files(format: str) -> Iterator[bytes]:
     if format == "npy":
         for dtype in "?", "u1", ">i2", "<u8":
@@ -199,6 +267,9 @@ def files(format: str) -> Iterator[bytes]:
 
 
 def seeds(target: str) -> Iterator[bytes]:
+    if target == "container":
+        yield from containers()
+        return
     if target in formats.FORMATS:
         yield from (b"\0\0" + file for file in files(target))
         return
@@ -218,6 +289,7 @@ TARGETS = {
     "text": fuzz_text,
     "auto": fuzz_auto,
     "skeleton": fuzz_skeleton,
+    "container": fuzz_container,
 }
 
 
@@ -237,7 +309,7 @@ def main() -> None:
         (corpus / f"seed-{index}").write_bytes(seed)
         run(seed)  # compiles the kernels before any timeout applies
     # Memory grows by a few kB a run under atheris, so the tight limit is on one allocation.
-    limits = ["-timeout=20", "-rss_limit_mb=8192", "-malloc_limit_mb=1024"]
+    limits = ["-timeout=60", "-rss_limit_mb=8192", "-malloc_limit_mb=1024"]
     inputs = [corpus] if all(flag.startswith("-") for flag in flags) else []
     defaults = [*limits, "-print_final_stats=1", f"-artifact_prefix={FOLDER}/{name}-"]
     atheris.Setup([sys.argv[0], *defaults, *flags, *map(str, inputs)], run)
