@@ -4,6 +4,7 @@ A command imports what it needs when it runs, so `--help` loads neither NumPy no
 """
 
 import contextlib
+import ctypes
 import gc
 import os
 import signal
@@ -15,11 +16,12 @@ from typing import Any
 import typer
 
 from rsse_compress import outputs
-from rsse_compress.cli import compress, decompress, inspect
+from rsse_compress.cli import compress, decompress, inspect, report
 from rsse_compress.cli import options as flags
 from rsse_compress.cli.console import EXPECTED, complain, program
 
 _STOPPING = ("SIGINT", "SIGTERM", "SIGHUP")
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def _app(command: Callable[..., None] | None = None, **settings: Any) -> typer.Typer:
@@ -47,6 +49,7 @@ def rsse() -> None:
         inspect.info,
         inspect.verify,
         inspect.plan,
+        report.report,
     ):
         app.command()(command)
     _run(app)
@@ -71,6 +74,13 @@ def _stop(number: int, frame: FrameType | None) -> None:
     os._exit(128 + number)  # process 1 of a container ignores signals
 
 
+def _keep_freed_memory() -> None:
+    """glibc would hand each chunk's arrays back to the system, and fault them in again."""
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
+        libc.mallopt(_M_MMAP_THRESHOLD, 16 << 20)
+        libc.mallopt(_M_TRIM_THRESHOLD, 32 << 20)
+
+
 def _run(app: typer.Typer) -> None:
     for name in _STOPPING:
         if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
@@ -78,6 +88,7 @@ def _run(app: typer.Typer) -> None:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, _stop)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
+    _keep_freed_memory()
     gc.set_threshold(200_000)  # importing numba makes many objects, and frees none
     status: Any = 0
     try:

@@ -1,5 +1,7 @@
 """Bit strings, most significant bit first, to and from rows of words."""
 
+import numpy as np
+
 from rsse_compress.arrays import Blocks, Bytes
 from rsse_compress.kernels.jit import inline, kernel, routine
 from rsse_compress.kernels.words import byte_swap, load_word, low_mask, shift_down, store_word
@@ -13,9 +15,10 @@ SLACK = 8
 
 @routine
 def _last_bytes(data: Bytes, offset: int) -> int:
+    """Byte by byte from the end, a shape that the compiler leaves small."""
     word = 0
-    for index in range(offset, min(offset + 8, data.size)):
-        word |= data[index] << 56 - 8 * (index - offset)
+    for index in range(data.size - 1, offset - 1, -1):
+        word = shift_down(word, 8) | data[np.uint64(index)] << 56
     return word
 
 

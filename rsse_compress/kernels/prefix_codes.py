@@ -3,6 +3,8 @@
 A writer returns the bits written. A reader returns the bits read, or -1 on invalid input.
 """
 
+import numpy as np
+
 from rsse_compress.arrays import Bytes, Floats, Ints
 from rsse_compress.kernels.jit import inline, kernel
 from rsse_compress.kernels.packing import STEP, append, peek, read_bits
@@ -27,14 +29,41 @@ def _skip_zeros(data: Bytes, position: int) -> int:
     return position
 
 
+@inline
+def _write_rice(indices: Ints, bits: int, out: Bytes) -> tuple[int, int, int]:
+    """A modulus of 2^bits needs no division, and four codes nearly always fit one word.
+
+    Returns the codes written, the position and the last bits.
+    """
+    position = recent = 0
+    for first in range(0, indices.size - 3, 4):
+        value = size = 0
+        for at in range(4):
+            skipped = indices[np.uint64(first + at)] - 1
+            length = (skipped >> bits) + bits + 1
+            value, size = (
+                value << (length & 63) | 1 << bits | skipped & (1 << bits) - 1,
+                size + length,
+            )
+        if size <= STEP:
+            position, recent = append(out, position, recent, value, size)
+            continue
+        for at in range(4):
+            skipped = indices[np.uint64(first + at)] - 1
+            position, recent = _append_zeros(out, position, recent, skipped >> bits)
+            value = 1 << bits | skipped & (1 << bits) - 1
+            position, recent = append(out, position, recent, value, bits + 1)
+    return indices.size & -4, position, recent
+
+
 @kernel
 def write_golomb(indices: Ints, modulus: int, out: Bytes) -> int:
     """The quotient as zeros and a one, then the remainder in truncated binary."""
     bits = 64 - leading_zeros(modulus - 1)
     spare = (1 << bits) - modulus
     reciprocal = (1 << 62) // modulus + 1  # divides exactly while index * modulus < 2^62
-    position = recent = 0
-    for index in indices:
+    done, position, recent = (0, 0, 0) if spare else _write_rice(indices, bits, out)
+    for index in indices[done:]:
         quotient = multiply_high(index - 1 << 2, reciprocal)
         rest = index - 1 - quotient * modulus
         long = int(rest >= spare)

@@ -6,6 +6,7 @@ is m planes in a row. Offsets into arrays count planes.
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 
 from rsse_compress.arrays import Blocks, Bytes, Ints
@@ -15,7 +16,9 @@ from rsse_compress.kernels.shifts import shift_word
 from rsse_compress.kernels.words import trailing_zeros
 
 PLANE_WORDS = 4
-CANDIDATES = 64 * PLANE_WORDS
+SLOT_LANES = 16
+SLOTS = 64 * PLANE_WORDS // SLOT_LANES
+_ROW, _END, _NUMBER = range(3)  # a slot's block, the end of its track, and its next shift
 
 _load, _fill = loader(Lanes(types.int64, PLANE_WORDS)), filler(Lanes(types.int64, PLANE_WORDS))
 
@@ -59,15 +62,20 @@ def _put(planes: Ints, at: int, plane: Any) -> None:
 
 
 @routine
-def _load_candidates(
-    stream: Ints, bits: int, first: int, syndromes: Blocks, row: int, planes: Ints
+def _load_slot(
+    stream: Ints, bits: int, first: int, syndromes: Blocks, row: int, slot: int, planes: Ints
 ) -> None:
-    """Plane b gets bit b of 256 candidates, by transposing four 64 by 64 matrices side by side."""
-    words = syndromes.shape[1]
-    for lane in range(CANDIDATES):
-        for word in range(words):
-            at = (64 * word + (lane & 63)) * PLANE_WORDS + (lane >> 6)
-            planes[at] = shift_word(stream, bits, first + lane, word) ^ syndromes[row, word]
+    """Put a slot's candidates in rows of four 64 by 64 matrices that stand side by side."""
+    for index in range(SLOT_LANES):
+        lane = slot * SLOT_LANES + index
+        for word in range(syndromes.shape[1]):
+            at = np.uint64((64 * word + (lane & 63)) * PLANE_WORDS + (lane >> 6))
+            planes[at] = shift_word(stream, bits, first + index, word) ^ syndromes[row, word]
+
+
+@routine
+def _transpose(planes: Ints, words: int) -> None:
+    """Afterwards plane b has bit b of every candidate."""
     span, mask = 32, 0xFFFFFFFF
     while span:
         for pair in range(32 * words):
@@ -179,8 +187,18 @@ def _find_roots(tables: Tables, work: Scratch) -> None:
 
 
 @routine
-def _first_match(tables: Tables, work: Scratch) -> int:
-    """The first candidate whose locator has an allowed length and as many roots, or -1."""
+def _find_power_sums(tables: Tables, work: Scratch) -> None:
+    """They are linear in the syndrome."""
+    for at in range(tables.sum_starts.size - 1):
+        plane = _fill(0)
+        for term in range(tables.sum_starts[at], tables.sum_starts[at + 1]):
+            plane ^= _get(work.syndrome, tables.sum_terms[np.uint64(term)])
+        _put(work.sums, at, plane)
+
+
+@routine
+def _find_matches(tables: Tables, work: Scratch) -> None:
+    """Mark, in the first plane of `at_least`, locators of an allowed length and as many roots."""
     t, at_least = tables.allowed.size - 1, work.at_least
     for count in range(t + 1):
         _put(at_least, count, _fill(-(count == 0)))
@@ -190,36 +208,58 @@ def _first_match(tables: Tables, work: Scratch) -> int:
             held = _get(at_least, count)
             _put(at_least, count, held | fewer & root)
             fewer = held
-    for word in range(PLANE_WORDS):
-        matches = 0
-        for count in range(t + 1):
-            at = count * PLANE_WORDS + word
-            matches |= at_least[at] & work.lengths[at] & -int(tables.allowed[count] > 0)
-        if matches:
-            return 64 * word + trailing_zeros(matches)
-    return -1
+    matches = _fill(0)
+    for count in range(t + 1):
+        if tables.allowed[count]:
+            matches |= _get(at_least, count) & _get(work.lengths, count)
+    _put(at_least, 0, matches)
 
 
 @kernel
 def search(
-    stream: Ints, syndromes: Blocks, tables: Tables, work: Scratch, steps: Ints, errors: Blocks
+    streams: Ints,
+    slots: Ints,
+    restart: int,
+    syndromes: Blocks,
+    tables: Tables,
+    work: Scratch,
+    steps: Ints,
+    errors: Blocks,
 ) -> None:
-    """For each block, the first shift whose coset holds a pattern of an allowed weight."""
-    number = 0
-    for row in range(len(syndromes)):
-        first, lane = number, -1
-        while lane < 0:
-            _load_candidates(stream, tables.checks, number, syndromes, row, work.syndrome)
-            for at in range(tables.sum_starts.size - 1):
-                plane = _fill(0)
-                for term in range(tables.sum_starts[at], tables.sum_starts[at + 1]):
-                    plane ^= _get(work.syndrome, tables.sum_terms[term])
-                _put(work.sums, at, plane)
-            _find_locators(tables, work)
-            _find_roots(tables, work)
-            lane = _first_match(tables, work)
-            number += CANDIDATES if lane < 0 else lane + 1
-        steps[row] = number - first
-        for position in range(len(tables.root_offsets)):
-            wrong = work.roots[position * PLANE_WORDS + (lane >> 6)] >> (lane & 63) & 1
-            errors[row, position >> 6] |= wrong << (position & 63)
+    """For each block, the first shift whose coset holds a pattern of an allowed weight.
+
+    Each slot works through one track after another, so few lanes test shifts that come too late.
+    """
+    track = 0
+    while True:
+        busy = False
+        for slot in range(SLOTS):
+            if slots[slot, _ROW] == slots[slot, _END] and track * restart < len(syndromes):
+                slots[slot, _ROW], slots[slot, _NUMBER] = track * restart, track << 32
+                track += 1
+                slots[slot, _END] = min(track * restart, len(syndromes))
+            row, number = slots[slot, _ROW], slots[slot, _NUMBER]
+            if row < slots[slot, _END]:
+                _load_slot(
+                    streams[slot], tables.checks, number, syndromes, row, slot, work.syndrome
+                )
+                busy = True
+        if not busy:
+            return
+        _transpose(work.syndrome, syndromes.shape[1])
+        _find_power_sums(tables, work)
+        _find_locators(tables, work)
+        _find_roots(tables, work)
+        _find_matches(tables, work)
+        for slot in range(SLOTS):
+            row, word, low = slots[slot, _ROW], slot * SLOT_LANES >> 6, slot * SLOT_LANES & 63
+            if row == slots[slot, _END]:
+                continue
+            matches = work.at_least[word] >> low & (1 << SLOT_LANES) - 1
+            used = min(trailing_zeros(matches) + 1, SLOT_LANES)
+            steps[row] += used
+            slots[slot, _NUMBER] += used
+            slots[slot, _ROW] += matches != 0
+            for position in range(len(tables.root_offsets) if matches else 0):
+                wrong = work.roots[position * PLANE_WORDS + word] >> low + used - 1 & 1
+                errors[row, position >> 6] |= wrong << (position & 63)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from rsse_compress.arrays import Blocks, Bytes, Ints
-from rsse_compress.kernels.generator import BATCH_BYTES, BATCH_WORDS, write_batch
 from rsse_compress.kernels.jit import inline, kernel
 from rsse_compress.kernels.shifts import Shape, difference, table_index
-from rsse_compress.kernels.words import load_word, popcount
+from rsse_compress.kernels.tracks import TRACK, TRACKS, Work, place_of, result_of, search
+from rsse_compress.kernels.words import popcount
 
 
 @inline
@@ -16,30 +16,16 @@ def _is_set(bitmap: Ints, index: int) -> int:
 
 @kernel
 def search_tight(
-    stream: Ints, bits: int, syndromes: Blocks, bitmap: Ints, buffer: Ints, steps: Ints, found: Ints
+    stream: Ints, bits: int, syndromes: Blocks, bitmap: Ints, work: Work, steps: Ints, found: Ints
 ) -> None:
-    """An iteration is one load, one XOR and one bit test.
-
-    `buffer` is a whole number of batches and of shifts, plus one word.
-    """
-    stride, mask = bits + 7 >> 3, (1 << bits) - 1
-    batches = buffer.size // BATCH_WORDS
-    end = offset = batches * BATCH_BYTES
-    batch = 0
-    for row in range(len(syndromes)):
-        syndrome, tried = syndromes[row, 0], 0
-        while True:
-            if offset == end:
-                for index in range(batches):
-                    write_batch(stream, batch + index, buffer, index * BATCH_WORDS)
-                batch += batches
-                offset = 0
-            wanted = load_word(buffer, offset) & mask ^ syndrome
-            offset += stride
-            tried += 1
-            if _is_set(bitmap, wanted):
-                break
-        steps[row], found[row] = tried, wanted
+    """An iteration is one load, one XOR and one bit test."""
+    rows = len(syndromes)
+    for first in range(0, rows, TRACKS * TRACK):
+        for index in range(min(rows - first, TRACKS * TRACK)):
+            work.syndromes[place_of(index)] = syndromes[first + index, 0]
+        search(stream, bits + 7 >> 3, (1 << bits) - 1, bitmap, True, first, rows, work)
+        for index in range(min(rows - first, TRACKS * TRACK)):
+            steps[first + index], found[first + index] = result_of(work, index)
 
 
 @kernel

@@ -15,6 +15,8 @@ from rsse_compress.pipeline.layout import Layout
 from rsse_compress.planner import Plan
 from rsse_compress.plans import StoredPlan, read_plan
 from rsse_compress.randomness import Key
+from rsse_compress.schemes import fused
+from rsse_compress.schemes.base import Coder
 from rsse_compress.schemes.noise import Noise
 from rsse_compress.schemes.registry import read_decoder, stored_decoder
 from rsse_compress.symbols import Symbols, add_blocks
@@ -34,17 +36,27 @@ def encode_chunk(piece: Piece, layout: Layout, number: int, plan: Plan, key: Key
         out.raw(stored)
         decoded = _with_noise(piece.symbols, layout, key)
     else:
-        if layout.tail:
-            out.raw(stored_decoder(coders[1].decoder, layout.tail_channel))
-        parts = layout.split(piece.symbols)
-        for part, coder in enumerate(coders):
-            if counts[part]:
-                parts[part] = coder.encode(parts[part], key.child(part), out)
-        decoded = layout.join(parts)
+        decoded = _encode(piece.symbols, layout, coders, key, out)
     size, checksum = output_size(decoded, piece.skeleton), crc32(decoded.data)
     return Chunk(
         number, 0, size, layout.count, method, layout.row, layout.group, checksum, out.getvalue()
     )
+
+
+def _encode(
+    symbols: Symbols, layout: Layout, coders: list[Coder], key: Key, out: FieldWriter
+) -> Symbols:
+    if layout.tail:
+        out.raw(stored_decoder(coders[1].decoder, layout.tail_channel))
+    if layout.is_flat and layout.blocks and fused.encodes(coders[0]):
+        fused.encode(coders[0], symbols, layout.blocks, key.child(0), out, room := layout.room())
+        tails = [coder.encode(layout.last(symbols), key.child(1), out) for coder in coders[1:]]
+        return layout.completed(room, tails)
+    parts = layout.split(symbols)
+    for part, coder in enumerate(coders):
+        if len(parts[part]):
+            parts[part] = coder.encode(parts[part], key.child(part), out)
+    return layout.join(parts)
 
 
 def _with_noise(symbols: Symbols, layout: Layout, key: Key) -> Symbols:
@@ -101,6 +113,10 @@ class FrameDecoder:
         decoders = [self.plan.decoder]
         if layout.tail:
             decoders.append(read_decoder(fields, layout.tail_channel))
+        if layout.is_flat and layout.blocks and fused.decodes(decoders[0]):
+            fused.decode(decoders[0], fields, layout.blocks, key.child(0), room := layout.room())
+            tails = [decoder.decode(fields, 1, key.child(1)) for decoder in decoders[1:]]
+            return layout.completed(room, tails)
         parts = [
             decoders[part].decode(fields, count, key.child(part)) if count else layout.no_blocks()
             for part, (_, count) in enumerate(layout.parts)

@@ -45,7 +45,9 @@ class Job:
         )
         return cls.of(source, options, origin)
 
-    def run(self, write: Callable[[bytes], object], threads: int) -> Summary:
+    def run(
+        self, write: Callable[[bytes], object], threads: int, chunk_symbols: int | None = None
+    ) -> Summary:
         source, options, plan, seed = (
             self.source,
             self.options,
@@ -57,7 +59,9 @@ class Job:
         writer, key = FrameWriter(write, header), Key.from_seed(seed)
         jobs = (
             functools.partial(encode_chunk, piece, layout, number, plan, key)
-            for number, (piece, layout) in enumerate(cut(source, plan, options.packed))
+            for number, (piece, layout) in enumerate(
+                cut(source, plan, options.packed, chunk_symbols)
+            )
         )
         with contextlib.closing(in_order(jobs, threads)) as chunks:
             for chunk in chunks:

@@ -16,13 +16,15 @@ _LONGEST_CHUNK = 1e9  # nanoseconds: a slow plan gets small chunks, so that thre
 _FEWEST_SYMBOLS = 1 << 16
 
 
-def cut(source: Source, plan: Plan, packed: bool) -> Iterator[tuple[Piece, Layout]]:
-    """Pieces of about 1 MiB of symbols, which end between blocks, or between rows."""
+def cut(
+    source: Source, plan: Plan, packed: bool, want: int | None
+) -> Iterator[tuple[Piece, Layout]]:
+    """Pieces of about `want` symbols, by default 1 MiB, which end between blocks or rows."""
     n, row = plan.block, plan.request.row
     columns = source.column_length if row else None
     group = (8 if packed else 1) if columns else 0
     unit = math.lcm(8, columns * math.lcm(n, group) if columns else row or n)
-    want = _wanted(plan)
+    want = want or _wanted(plan)
     want += -want % unit
     if row and columns:
         want = min(want, columns * row + -columns * row % unit)

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress.arrays import Blocks
+from rsse_compress import kernels
+from rsse_compress.arrays import Blocks, Bytes
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.limits import MAX_CHUNK_BLOCKS
 from rsse_compress.errors import ContainerError
-from rsse_compress.symbols import Symbols, word_count
+from rsse_compress.symbols import Symbols, symbol_width, word_count
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,7 @@ class Layout:
         if not tail:
             return [symbols.blocks(n, self.blocks)]
         if self.rows == 1:
-            last = symbols.blocks(tail, 1, self.count - tail, self.tail_channel.block - tail)
-            return [symbols.blocks(n, self.blocks), last]
+            return [symbols.blocks(n, self.blocks), self.last(symbols)]
         rows = symbols.blocks(self.length, self.rows)
         return [
             Symbols.from_runs(q, (rows, self.length - tail, tail)).blocks(n, self.blocks),
@@ -91,6 +91,34 @@ class Layout:
             runs = [(rows, self.length, 0)]
         symbols = Symbols.from_runs(q, *runs)
         return self._transposed(symbols, self.rows, self.length // (self.group or 1))
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether the whole blocks lie in a row at the start."""
+        return not self.group and (self.rows == 1 or not self.tail)
+
+    def room(self) -> Bytes:
+        """Space for the symbols, into which a kernel may pack the whole blocks of a flat layout."""
+        return np.empty(self._size + kernels.packing.SLACK, np.uint8)
+
+    def completed(self, room: Bytes, tails: list[Blocks]) -> Symbols:
+        """The symbols in `room`, once the tail is added, if there is one."""
+        width = symbol_width(self.channel.alphabet)
+        for rows in tails:
+            padding, start = self.tail_channel.block - self.tail, self.count - self.tail
+            kernels.packing.store_rows(
+                rows, self.tail * width, padding * width, room, start * width
+            )
+        return Symbols(room[: self._size], self.count, self.channel.alphabet)
+
+    def last(self, symbols: Symbols) -> Blocks:
+        """The tail of a single row."""
+        padding = self.tail_channel.block - self.tail
+        return symbols.blocks(self.tail, 1, self.count - self.tail, padding)
+
+    @property
+    def _size(self) -> int:
+        return -(-self.count * symbol_width(self.channel.alphabet) // 8)
 
     def _transposed(self, symbols: Symbols, outer: int, inner: int) -> Symbols:
         if not self.group:

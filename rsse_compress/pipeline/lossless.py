@@ -43,6 +43,8 @@ def read_symbols(fields: FieldReader, method: Method, count: int, alphabet: int)
     size = -(-count * width // 8)
     data = np.frombuffer(read_squeezed(fields, "list of symbols", size, size), np.uint8)
     if width < 8:
+        if size and data[-1] & (1 << -count * width % 8) - 1:
+            raise ContainerError("damaged container: the bits after the last symbol are not zero")
         return Symbols(data, count, alphabet)
     if data.max(initial=0) >= alphabet:
         raise ContainerError("damaged container: a stored symbol is outside the alphabet")

@@ -70,8 +70,10 @@ def _packed(
 
     def build() -> SyndromeCoder:
         code = recipe.build()
-        decoder = SyndromeDecoder((Stage(code),), prefix_code)
-        return SyndromeCoder(decoder, (searcher(code, outcomes),), cost)
+        search = searcher(code, outcomes)
+        restart = getattr(search, "restart", 0)
+        decoder = SyndromeDecoder((Stage(code),), prefix_code, restart=restart)
+        return SyndromeCoder(decoder, (search,), cost)
 
     return Offer("bch" if recipe.bch else "rsse", cost, build)
 
@@ -87,7 +89,8 @@ def _searches(
     if time := codewords.nanoseconds(*shape):
         yield time, codewords.CodewordSearch
     if bch := recipe.bch:
-        yield algebraic.nanoseconds(bch, iterations), lambda *_: algebraic.search_for(bch, outcomes)
+        search = algebraic.search_for(bch, outcomes, iterations)
+        yield algebraic.nanoseconds(bch, iterations), lambda *_: search
     if listed and alphabet > 2 and recipe.k == 0:
         yield 25 + iterations * (12 + 5 * n), _trivial_search
 

@@ -17,7 +17,12 @@ from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.stored import read_code, write_code
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.container.fields import FieldReader, FieldWriter
-from rsse_compress.container.limits import MAX_CODE_LENGTH, MAX_ITERATION, MAX_STAGES
+from rsse_compress.container.limits import (
+    MAX_CHUNK_BLOCKS,
+    MAX_CODE_LENGTH,
+    MAX_ITERATION,
+    MAX_STAGES,
+)
 from rsse_compress.entropy.index_codes import IndexCode, read_index_code
 from rsse_compress.entropy.messages import pack_symbols, unpack_symbols
 from rsse_compress.errors import ContainerError, InputError
@@ -27,7 +32,9 @@ from rsse_compress.schemes.scramble import Scramble, Scrambler
 from rsse_compress.symbols import TIGHT_WIDTHS, Symbols, add_blocks, from_blocks, word_count
 
 # Children of a coder's key. Only the encoder draws coins.
-_SCRAMBLE, _SHIFTS, _COINS = range(3)
+_SCRAMBLE, SHIFTS, _COINS = range(3)
+
+_TRACK_SHIFTS = 1 << 32  # from the start of one track to the next
 
 
 def nanoseconds(n: int, k: int, alphabet: int, scrambled: bool = False) -> float:
@@ -46,8 +53,8 @@ class Search(Protocol):
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
         """For each block, the iterations used and the error pattern accepted.
 
-        Blocks take consecutive shifts in turn. The pattern's syndrome is the last shift taken
-        minus the block's. A block that uses up the stage gets 0 iterations, and any pattern.
+        The blocks of a track take consecutive shifts. The pattern's syndrome is the last shift
+        taken minus the block's. A block that uses up the stage gets 0 iterations, and any pattern.
         `syndromes` may be overwritten.
         """
 
@@ -68,6 +75,7 @@ class SyndromeDecoder:
     index_code: IndexCode
     scramble: Scramble = Scramble.NONE
     shifted: bool = True  # a plain covering code has no shifts
+    restart: int = 0  # blocks in a track; 0 puts all in one
     kind: ClassVar[int] = 1
 
     @property
@@ -79,7 +87,7 @@ class SyndromeDecoder:
         return self.stages[0].code.alphabet
 
     def write(self, out: FieldWriter) -> None:
-        out.varint(self.shifted, self.scramble, len(self.stages))
+        out.varint(self.shifted, self.scramble, self.restart, len(self.stages))
         for stage in self.stages:
             write_code(stage.code, out)
         out.varint(*(stage.iterations for stage in self.stages[:-1]))
@@ -93,16 +101,24 @@ class SyndromeDecoder:
     def by_stage(self, indices: Ints) -> Iterator[tuple[LinearCode, Ints | slice, Ints]]:
         """Each stage's code, the blocks that it accepted, and the numbers of their shifts."""
         if len(self.stages) == 1:
-            numbers = np.cumsum(indices)
-            numbers -= 1
-            yield self.stages[0].code, slice(None), numbers
+            yield self.stages[0].code, slice(None), self._last_shifts(indices)
             return
         rows = np.arange(indices.size)
         for stage in self.stages:
             length = stage.iterations or MAX_ITERATION
             accepted, later = np.flatnonzero(indices <= length), np.flatnonzero(indices > length)
-            yield stage.code, rows[accepted], np.minimum(indices, length).cumsum()[accepted] - 1
+            numbers = self._last_shifts(np.minimum(indices, length))
+            yield stage.code, rows[accepted], numbers[accepted]
             rows, indices = rows[later], indices[later] - length
+
+    def _last_shifts(self, used: Ints) -> Ints:
+        """The blocks of a track take consecutive shifts. Tracks let a search run side by side."""
+        moves = used.copy()
+        moves[:1] -= 1
+        if 0 < self.restart < used.size:
+            starts = np.arange(0, used.size, self.restart)
+            moves[starts[1:]] += _TRACK_SHIFTS - np.add.reduceat(used, starts)[:-1]
+        return np.cumsum(moves, out=moves)
 
     def decode(self, payload: FieldReader, count: int, key: Key) -> Blocks:
         return self._rebuild(self.index_code.unpack(payload, count), payload, key)
@@ -127,7 +143,7 @@ class SyndromeDecoder:
                 continue
             symbols = unpack_symbols(messages, numbers.size * code.k, self.alphabet)
             words = symbols.blocks(code.k, numbers.size, pad=code.checks)
-            shifts = key.child(_SHIFTS, number) if self.shifted else None
+            shifts = key.child(SHIFTS, number) if self.shifted else None
             syndrome_map(code).fill_checks(words, shifts, numbers)
             if numbers.size == indices.size:
                 blocks = words
@@ -143,11 +159,12 @@ def read_decoder(fields: FieldReader, channel: Channel) -> SyndromeDecoder:
         raise ContainerError(f"damaged container: a code of length {n}, over {MAX_CODE_LENGTH}")
     shifted = bool(fields.varint("shift flag", 0, 1))
     scramble = Scramble(fields.varint("scramble", 0, 2 if arithmetic(alphabet).is_field else 1))
+    restart = fields.varint("length of a track", 0, MAX_CHUNK_BLOCKS)
     count = fields.varint("number of stages", 1, MAX_STAGES)
     codes = [read_code(fields, n, alphabet) for _ in range(count)]
     lengths = [fields.varint("stage length", 1, MAX_ITERATION) for _ in codes[1:]]
     stages = tuple(map(Stage, codes, [*lengths, 0]))
-    return SyndromeDecoder(stages, read_index_code(fields), scramble, shifted)
+    return SyndromeDecoder(stages, read_index_code(fields), scramble, shifted, restart)
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,7 +206,7 @@ class SyndromeCoder:
         ):
             syndromes = syndrome_map(stage.code).syndromes(waiting)
             steps, found = search.find(
-                syndromes, key.child(_SHIFTS, number), key.child(_COINS, number)
+                syndromes, key.child(SHIFTS, number), key.child(_COINS, number)
             )
             words = add_blocks(waiting, found, alphabet)
             if rows is None:

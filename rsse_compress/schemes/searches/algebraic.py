@@ -1,6 +1,7 @@
 """Berlekamp-Massey: for BCH and Reed-Solomon codes that are too large for a table."""
 
 import functools
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,8 @@ from rsse_compress.randomness import Key
 from rsse_compress.schemes.searches.codewords import allowed_weights
 from rsse_compress.symbols import symbol_width, word_count
 
-_CANDIDATES = 256
+_CANDIDATES, _SLOT = 256, 16
+_TRACK_SHIFTS = 100  # enough to be worth the start of a stream
 
 
 def nanoseconds(bch: BCH, iterations: float) -> float:
@@ -25,19 +27,24 @@ def nanoseconds(bch: BCH, iterations: float) -> float:
     if bch.alphabet > 2:
         return iterations * (30 + 5 * t * checks + 20 * t * t + 3 * n * (t + 1))
     batch = 700 * word_count(checks, 2) + 0.25 * t * m * (4 * t * m + 2 * checks + n + 2**m)
-    return batch * (iterations / _CANDIDATES + 0.5 + 0.5 / (1 + iterations / 128))
+    return 20 + n + batch * max(_SLOT, iterations + _SLOT / 2) / _CANDIDATES
 
 
-def search_for(bch: BCH, outcomes: tuple[Outcome, ...]) -> "SlicedSearch | SymbolSearch":
-    return SlicedSearch(bch, outcomes) if bch.alphabet == 2 else SymbolSearch(bch, outcomes)
+def search_for(
+    bch: BCH, outcomes: tuple[Outcome, ...], iterations: float
+) -> "SlicedSearch | SymbolSearch":
+    if bch.alphabet > 2:
+        return SymbolSearch(bch, outcomes)
+    return SlicedSearch(bch, outcomes, math.ceil(_TRACK_SHIFTS / iterations))
 
 
 @dataclass(frozen=True)
 class SlicedSearch:
-    """Decodes 256 candidates of a binary code at once."""
+    """Decodes 256 candidates of a binary code at once, from 16 tracks of `restart` blocks."""
 
     bch: BCH
     outcomes: tuple[Outcome, ...]
+    restart: int
 
     @functools.cached_property
     def _tables(self) -> Any:
@@ -71,9 +78,13 @@ class SlicedSearch:
             roots=_planes(n),
             at_least=_planes(terms),
         )
-        steps = np.empty(len(syndromes), np.int64)
+        steps = np.zeros(len(syndromes), np.int64)
         errors = np.zeros((len(syndromes), word_count(n, 2)), np.int64)
-        kernels.sliced_bch.search(shifts.stream(), syndromes, self._tables, work, steps, errors)
+        streams = np.tile(shifts.stream(), (kernels.sliced_bch.SLOTS, 1))
+        slots = np.zeros((kernels.sliced_bch.SLOTS, 3), np.int64)
+        kernels.sliced_bch.search(
+            streams, slots, self.restart, syndromes, self._tables, work, steps, errors
+        )
         return steps, errors
 
 

@@ -17,7 +17,6 @@ from rsse_compress.symbols import TIGHT_WIDTHS, to_blocks, word_count
 
 _MOST_SYNDROMES = 1 << 24
 _MOST_PATTERN_WORDS = 1 << 21
-_BUFFER_BATCHES = 4
 
 
 def nanoseconds(n: int, k: int, alphabet: int, heaviest: int, iterations: float) -> float | None:
@@ -41,15 +40,22 @@ class TableSearch:
     code: LinearCode
     outcomes: tuple[Outcome, ...]
 
+    @property
+    def restart(self) -> int:
+        return kernels.TRACK if self.code.alphabet in TIGHT_WIDTHS else 0
+
+    @property
+    def tables(self) -> tuple[Ints, Ints, Blocks]:
+        """A bit for each syndrome, the set bits before each word, and the patterns in order."""
+        return _tables(self.code, self.outcomes)
+
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
-        bitmap, ranks, patterns = _tables(self.code, self.outcomes)
+        bitmap, ranks, patterns = self.tables
         mapping, loops = syndrome_map(self.code), kernels.table_search
         steps, found = np.empty(len(syndromes), np.int64), np.empty(len(syndromes), np.int64)
         if mapping.tight:
-            bits = mapping.shape[0]
-            batches = _BUFFER_BATCHES * -(-bits // 8)
-            buffer = np.empty(batches * kernels.generator.BATCH_WORDS + 1, np.int64)
-            loops.search_tight(shifts.stream(), bits, syndromes, bitmap, buffer, steps, found)
+            bits, work = mapping.shape[0], kernels.tracks.new_work()
+            loops.search_tight(shifts.stream(), bits, syndromes, bitmap, work, steps, found)
         else:
             loops.search_symbols(
                 shifts.stream(), mapping.shape, syndromes, mapping.subtract, mapping.empty(1),
@@ -69,7 +75,6 @@ def tells_apart(code: LinearCode, heaviest: int) -> bool:
 
 @functools.lru_cache(maxsize=16)
 def _tables(code: LinearCode, outcomes: tuple[Outcome, ...]) -> tuple[Ints, Ints, Blocks]:
-    """A bit for each syndrome, the set bits before each word, and the patterns in order."""
     patterns = _patterns(code.n, code.alphabet, max(map(sum, outcomes)))
     space = OutcomeSpace.below(code.alphabet, outcomes)
     assert space is not None

@@ -1,0 +1,89 @@
+"""Rejection sampling against a table, on four tracks of blocks at once and with no branch.
+
+One track is a chain of dependent loads, and each block would end in a mispredicted branch. Here
+every step stores its result, and moves to the next block by adding the table's answer.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rsse_compress.arrays import Ints
+from rsse_compress.kernels import TRACK
+from rsse_compress.kernels.generator import BATCH_BYTES, BATCH_WORDS, write_batch
+from rsse_compress.kernels.jit import inline
+from rsse_compress.kernels.words import load_word
+
+TRACKS = 4
+
+_SHIFTS = BATCH_BYTES  # of each track in one round: a batch for each byte of a shift
+_ROUND_BYTES = 3 * BATCH_BYTES
+_GAP = _SHIFTS + 16  # between the places of two tracks; a finished track runs on into it
+_SPAN = TRACK + _GAP
+_FOUND_BITS = 24
+
+
+class Work(NamedTuple):
+    """A result is the count of shifts used so far, above the bits of the error's syndrome."""
+
+    syndromes: Ints  # 32 bits wide
+    results: Ints
+    shifts: Ints
+
+
+def new_work() -> Work:
+    places = TRACKS * _SPAN + 1
+    words = TRACKS * _ROUND_BYTES // 8 + 1
+    return Work(np.zeros(places, np.int32), np.zeros(places, np.int64), np.zeros(words, np.int64))
+
+
+@inline
+def place_of(index: int) -> Any:
+    """Where the work arrays hold the block that is `index` after the first of the four tracks."""
+    return np.uint64(1 + index + index // TRACK * _GAP)
+
+
+@inline
+def result_of(work: Work, index: int) -> tuple[int, int]:
+    """A block's iterations, and its error's syndrome. The place before a track holds zero."""
+    place = place_of(index)
+    result, before = work.results[place], work.results[place - np.uint64(1)]
+    return (result >> _FOUND_BITS) - (before >> _FOUND_BITS), result & (1 << _FOUND_BITS) - 1
+
+
+@inline
+def _step(work: Work, table: Any, packed: bool, at: int, mask: int, stamp: int, place: int) -> int:
+    wanted = load_word(work.shifts, at) & mask ^ work.syndromes[np.uint64(place)]
+    work.results[np.uint64(place)] = stamp + wanted
+    if packed:
+        return place + (load_word(table, wanted >> 6 << 3) >> (wanted & 63) & 1)
+    return place + table[np.uint64(wanted)]
+
+
+@inline
+def search(
+    stream: Ints, stride: int, mask: int, table: Any, packed: bool, row: int, rows: int, work: Work
+) -> None:
+    """Fill `work.results` for the tracks that start at block `row`, of `rows` in all.
+
+    A shift has `stride` bytes, 1 to 3. `table` has a bit for each syndrome if `packed`, else a byte.
+    """
+    a, b, c, d = 1, 1 + _SPAN, 1 + 2 * _SPAN, 1 + 3 * _SPAN
+    left, number = rows - row, 0
+    a_end, b_end = a + min(TRACK, left), b + max(0, min(TRACK, left - TRACK))
+    c_end = c + max(0, min(TRACK, left - 2 * TRACK))
+    d_end = d + max(0, min(TRACK, left - 3 * TRACK))
+    while a < a_end or b < b_end or c < c_end or d < d_end:
+        a, b, c, d = min(a, a_end), min(b, b_end), min(c, c_end), min(d, d_end)
+        for track in range(TRACKS):
+            first = ((row // TRACK + track << 32) + number) * stride // BATCH_BYTES
+            for batch in range(stride):
+                at = track * _ROUND_BYTES // 8 + batch * BATCH_WORDS
+                write_batch(stream, first + batch, work.shifts, at)
+        for index in range(_SHIFTS):
+            at, stamp = index * stride, number + index + 1 << _FOUND_BITS
+            a = _step(work, table, packed, at, mask, stamp, a)
+            b = _step(work, table, packed, at + _ROUND_BYTES, mask, stamp, b)
+            c = _step(work, table, packed, at + 2 * _ROUND_BYTES, mask, stamp, c)
+            d = _step(work, table, packed, at + 3 * _ROUND_BYTES, mask, stamp, d)
+        number += _SHIFTS

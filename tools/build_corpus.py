@@ -1,0 +1,67 @@
+#!/usr/bin/env python3
+"""Add to corpora/ whatever its recipes name and it lacks.
+
+Nothing that exists is ever rewritten: the containers are the proof that old files still open.
+"""
+
+import functools
+import gzip
+import hashlib
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import corpus_recipes
+import forge
+from corpus_samples import samples
+
+import rsse_compress as rsse
+from rsse_compress.pipeline.decompress import restore
+
+CORPORA = Path(__file__).resolve().parent.parent / "corpora"
+MANIFEST = CORPORA / "manifest.json"
+
+
+def content_of(path: Path) -> bytes:
+    """The output of a container; of gzip output, its content."""
+    with path.open("rb") as file:
+        output = b"".join(restore(file, threads=1))
+    return gzip.decompress(output) if rsse.info(path).gzipped else output
+
+
+def main() -> None:
+    manifest: dict[str, Any] = json.loads(MANIFEST.read_text()) if MANIFEST.exists() else {}
+    for folder in ("samples", "containers"):
+        (CORPORA / folder).mkdir(parents=True, exist_ok=True)
+    inputs = {}
+    for name, content in samples().items():
+        if not (path := CORPORA / "samples" / name).exists():
+            path.write_bytes(content)
+        inputs[name] = path.read_bytes()
+
+    def add(name: str, make: Callable[[], bytes], **facts: Any) -> None:
+        path = CORPORA / "containers" / f"{name}.rsse"
+        if path.name in manifest:
+            return
+        path.write_bytes(container := make())
+        facts["sha256"] = hashlib.sha256(container).hexdigest()
+        if "error" not in facts:
+            facts["output_sha256"] = hashlib.sha256(content_of(path)).hexdigest()
+        manifest[path.name] = facts
+        MANIFEST.write_text(json.dumps(manifest, indent=1, sort_keys=True) + "\n")
+        print("added", path.name)
+
+    for name, (sample, options) in corpus_recipes.GOOD.items():
+        make = functools.partial(forge.compress, inputs[sample], seed=1, **options)
+        shown = ", ".join(f"{key}={value!r}" for key, value in {**options, "seed": 1}.items())
+        add(f"good-{name}", make, sample=sample, made_with=shown)
+    for name, description, make in corpus_recipes.special(inputs):
+        add(f"good-{name}", make, made_with=description)
+    good = (CORPORA / "containers" / "good-many-chunks.rsse").read_bytes()
+    for name, error, container in corpus_recipes.faulty(good):
+        add(name, functools.partial(bytes, container), error=error)
+
+
+if __name__ == "__main__":
+    main()

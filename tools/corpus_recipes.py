@@ -1,0 +1,201 @@
+"""What makes each container of corpora/."""
+
+import dataclasses
+import struct
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import forge
+import numpy as np
+from bitarray import bitarray
+from forge import varints
+
+import rsse_compress as rsse
+
+_HAMMING_CHECKS = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
+
+#: Name: the sample and the options. All use seed 1.
+GOOD: dict[str, tuple[str, dict[str, Any]]] = {
+    "empty": ("empty.bin", {}),
+    "one-byte": ("one-byte.bin", {}),
+    "default": ("random.bin", {}),
+    "two-tracks": ("random-16k.bin", {}),
+    "many-chunks": ("random.bin", {"chunk_symbols": 960}),
+    "lossless": ("random.bin", {"distortion": 0}),
+    "half": ("random.bin", {"distortion": "1/2"}),
+    "rsse-golay23": ("random.bin", {"code": "golay23", "radius": 3}),
+    "rsse-huffman": (
+        "random.bin",
+        {"block": 24, "radius": 4, "scheme": "rsse", "index_code": "huffman"},
+    ),
+    "rsse-elias": ("random.bin", {"code": "hamming12", "radius": 1, "index_code": "elias"}),
+    "rsse-matrix": (
+        "random.bin",
+        {"code": _HAMMING_CHECKS, "channel": "symmetric", "scheme": "rsse"},
+    ),
+    "rsse-leader": ("random.bin", {"code": "golay24", "channel": "leader"}),
+    "rsse-weight": ("random.bin", {"channel": "weight"}),
+    "rsse-symmetric": ("random.bin", {"channel": "symmetric"}),
+    "rsse-complement": ("random.bin", {"channel": "symmetric", "distortion": "0.9"}),
+    "rsse-custom": ("random.bin", {"channel": rsse.WeightLaw(13, {0: "1/4", 2: "3/4"})}),
+    "bch-ball": ("random.bin", {"scheme": "bch", "block": 63, "radius": 6}),
+    "bch-long": ("random.bin", {"scheme": "bch", "block": 255, "radius": 4}),
+    "bch-symmetric": ("random.bin", {"scheme": "bch", "block": 31, "channel": "symmetric"}),
+    "grsse-mixed": ("random.bin", {"scheme": "grsse", "block": 24, "channel": "symmetric"}),
+    "grsse-golomb": (
+        "random.bin",
+        {"scheme": "grsse", "block": 24, "radius": 8, "index_code": "golomb"},
+    ),
+    "grsse-pure": (
+        "random.bin",
+        {"scheme": "grsse", "code": "golay24", "channel": "symmetric", "index_code": "elias"},
+    ),
+    "grsse-juxtaposed": (
+        "random.bin",
+        {"scheme": "grsse", "code": "4xgolay24", "channel": "symmetric"},
+    ),
+    "grsse-four": ("random.bin", {"scheme": "grsse", "alphabet": 4, "block": 10, "radius": 3}),
+    "polar-symmetric": ("random.bin", {"scheme": "polar", "block": 256, "channel": "symmetric"}),
+    "walk-ball": ("random.bin", {"scheme": "walk", "block": 1024}),
+    "walk-symmetric": (
+        "random.bin",
+        {"scheme": "walk", "block": 512, "channel": "symmetric", "distortion": "0.8"},
+    ),
+    "walk-weight": ("random.bin", {"scheme": "walk", "block": 100, "channel": "weight"}),
+    "walk-cover": ("random.bin", {"scheme": "walk", "block": 1024, "channel": "cover"}),
+    "walk-level9": ("random-16k.bin", {"level": 9}),
+    "cover-plain": (
+        "random.bin",
+        {"scheme": "cover", "channel": "cover", "block": 24, "radius": 4},
+    ),
+    "cover-auto": ("random.bin", {"channel": "cover"}),
+    "cover-ternary": (
+        "ternary.bin",
+        {"channel": "cover", "code": "golay11", "radius": 2, "scheme": "cover"},
+    ),
+    "three-golay": ("ternary.bin", {"code": "golay11", "radius": 2}),
+    "three-short": ("ternary.bin", {"alphabet": 3, "block": 3, "radius": 1, "scheme": "rsse"}),
+    "three-types": ("ternary.bin", {"types": "9,2,1/11,0,1"}),
+    "six-ball": ("six.bin", {"alphabet": 6, "distortion": "0.25"}),
+    "nine-symmetric": (
+        "nine.bin",
+        {"alphabet": 9, "channel": "symmetric", "code": "rs8-6", "scheme": "grsse"},
+    ),
+    "sixteen-reed-solomon": ("random.bin", {"code": "rs15-11", "radius": 2}),
+    "bytes-reed-solomon": ("random.bin", {"code": "rs255-247", "radius": 4}),
+    "zstd-ball": ("sparse.bin", {}),
+    "zstd-symmetric": ("mostly-zero.bin", {"alphabet": 5, "channel": "symmetric"}),
+    "zstd-types": ("mostly-zero.bin", {"types": "9,2,1/11,0,1"}),
+    "zstd-cover": ("sparse.bin", {"channel": "cover"}),
+    "zstd-spread": ("amplicons.fa", {}),
+    "npy-bool": ("mask.npy", {}),
+    "npy-rows": ("mask.npy", {"per_row": True, "chunk_symbols": 800}),
+    "npy-fortran-rows": ("levels.npy", {"alphabet": 4, "per_row": True}),
+    "npy-packed-rows": ("embeddings.npy", {"packed": True, "per_row": True}),
+    "npy-packed-fortran": ("embeddings-fortran.npy", {"packed": True, "per_row": True}),
+    "fasta": ("genome.fa", {}),
+    "fasta-gzip": ("genome.fa.gz", {}),
+    "pnm-p1": ("plain.pbm", {}),
+    "pnm-p2": ("plain.pgm", {}),
+    "pnm-p4": ("padded.pbm", {"per_row": True}),
+    "pnm-p5": ("gray.pgm", {}),
+    "text-digits": ("digits.txt", {}),
+    "text-utf16": ("table.csv", {"alphabet": 3}),
+}
+
+
+def special(samples: dict[str, bytes]) -> Iterator[tuple[str, str, Callable[[], bytes]]]:
+    """Good containers that are not one sample: the name, a description, and how to make it."""
+    data = samples["random.bin"]
+    bits = bitarray(endian="little")
+    bits.frombytes(data)
+    array = np.frombuffer(data[:600], np.uint8).reshape(20, 30) % 2 == 0
+    yield "array", "an array through the API", lambda: forge.compress(array, seed=1)
+    yield "bitarray", "4803 little-endian bits", lambda: forge.compress(bits[:-5], seed=1)
+    big = bitarray(bits[:-3], endian="big")
+    yield "bitarray-big", "4805 big-endian bits", lambda: forge.compress(big, seed=1)
+    yield (
+        "three-frames",
+        "random.bin, nothing and genome.fa, compressed apart and joined",
+        lambda: b"".join(
+            forge.compress(part, seed=1) for part in (data, b"", samples["genome.fa"])
+        ),
+    )
+    yield (
+        "spec-example",
+        "the worked example of format_spec.md",
+        lambda: forge.compress(
+            b"rsse!", code="hamming6", radius=1, scheme="rsse", seed=1, format="raw"
+        ),
+    )
+
+
+def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:
+    """The name, words that the error must hold, and the container. `good` has several chunks."""
+    header, chunks = forge.take_apart(good)
+    head, first, second, *_, index = forge.spans(good)
+    ball, figures = varints(2, 30, 0, 3), varints(0) + struct.pack("<3d", 1, 0, 1)
+    syndrome = ball + figures + varints(1, 1, 0, 0, 1)
+
+    def plan(data: bytes) -> bytes:
+        return forge.with_header(good, plan=data)
+
+    def chunk(**changes: Any) -> bytes:
+        return forge.with_first_chunk(good, **changes)
+
+    yield "bad-empty", "not an rsse container", b""
+    yield "bad-foreign", "not an rsse container", b"\x1f\x8b\x08" + good[3:]
+    yield "bad-cut-in-header", "truncated", good[:40]
+    yield "bad-cut-between-chunks", "truncated", good[: second.stop]
+    yield "bad-cut-in-trailer", "truncated", good[:-1]
+    yield "bad-trailing-garbage", "trailing garbage", good + b"\0"
+    yield "bad-header-checksum", "wrong checksum in the header", forge.flipped(good, head.stop - 9)
+    yield "bad-chunk-checksum", "wrong checksum in the chunk", forge.flipped(good, second.stop - 9)
+    yield "bad-index-checksum", "wrong checksum in the index", forge.flipped(good, index.stop - 1)
+    yield "bad-trailer", "trailer", forge.flipped(good, -6)
+    yield (
+        "bad-chunks-swapped",
+        "chunk 1 stands where chunk 0",
+        good[: head.stop] + good[second] + good[first] + good[second.stop :],
+    )
+    yield (
+        "bad-last-chunk-missing",
+        "index does not match",
+        good[: forge.spans(good)[-2].start] + good[index.start :],
+    )
+    yield (
+        "bad-record-size",
+        "the limit is",
+        good[: head.start + 4] + b"\xff" * 4 + good[head.start + 8 :],
+    )
+    yield "bad-symbol-count", "outside the limits", chunk(symbols=2**40)
+    yield "bad-output-size", "wrong size", chunk(output_size=chunks[0].output_size - 1)
+    yield "bad-rows", "whole number of rows", chunk(row=7)
+    yield "bad-symbols-checksum", "wrong checksum", chunk(checksum=chunks[0].checksum ^ 1)
+    yield "bad-stray-bytes", "stray bytes", chunk(data=bytes(chunks[0].data) + b"\0")
+    yield "bad-payload-short", "cut short", chunk(data=chunks[0].data[:-1])
+    yield "bad-skeleton-size", "outside the limits", chunk(data=varints(2**40, 1, 0))
+    yield "bad-zstd", "not a zstd frame", chunk(method=1, data=varints(0, 120, 4, 0, 0, 0, 0))
+    yield (
+        "bad-block-length",
+        "outside the limits",
+        plan(varints(2, 2**40, 0, 3) + figures + varints(0)),
+    )
+    yield "bad-radius", "outside the limits", plan(varints(2, 30, 0, 31) + figures + varints(0))
+    yield "bad-law", "do not sum to 1", plan(varints(2, 30, 4, 0, 1, 3, 5) + figures + varints(0))
+    yield "bad-huffman", "not a prefix code", plan(syndrome + varints(0, 30, 2, 1, 1, 3))
+    yield (
+        "bad-seed",
+        "wrong checksum",
+        forge.put_together(dataclasses.replace(header, seed=bytes(16)), chunks),
+    )
+    yield "unsupported-version", "format version 2", good[:5] + b"\2" + good[6:]
+    yield "unsupported-flag", "header flag 3", forge.with_header(good, per_row=2)
+    yield "unsupported-format", "input format 60", forge.with_header(good, format=60)
+    yield "unsupported-origin", "origin 60", forge.with_header(good, origin=60)
+    yield "unsupported-channel", "channel 60", plan(varints(2, 30, 60))
+    yield "unsupported-scheme", "scheme 60", plan(ball + varints(60))
+    yield "unsupported-decoder", "decoder kind 60", plan(ball + figures + varints(60))
+    yield "unsupported-code-form", "code form 60", plan(syndrome + varints(60))
+    yield "unsupported-index-code", "index code 60", plan(syndrome + varints(0, 30, 60))
+    yield "unsupported-method", "chunk method 60", chunk(method=60)
