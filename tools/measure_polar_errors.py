@@ -4,10 +4,8 @@ Run it after any change to a quantiser. It takes a few minutes, and always write
 """
 
 import json
-from typing import Annotated
 
 import numpy as np
-import typer
 
 from rsse_compress import kernels
 from rsse_compress.arrays import Ints
@@ -16,8 +14,10 @@ from rsse_compress.schemes import polar, walk
 from rsse_compress.schemes.polar_errors import LONGEST, LONGEST_COUNTED, TABLE
 from rsse_compress.symbols import block_weights, word_count
 
-_FEWEST_TRIALS = 3
+_FEWEST_TRIALS = 24
+_TRIALS_FOR_SKEW = 500
 _MOST_TRIALS = 1 << 16
+_BITS = 1 << 21  # quantised at each k
 
 
 def dimensions(size: int) -> list[int]:
@@ -40,25 +40,26 @@ def error_weights(size: int, k: int, paths: int, trials: int) -> Ints:
     return block_weights(words ^ codewords, 2)
 
 
-def measure(size: int, k: int, paths: int, bits: int) -> list[float]:
-    """The lightest weight and the counts from there on; or k, the mean and the variance."""
-    trials = min(max(bits // size, bits >> 16, _FEWEST_TRIALS), _MOST_TRIALS)
+def measure(size: int, k: int, paths: int) -> list[float]:
+    """The lightest weight and the counts from there on; or k and three moments."""
+    trials = min(max(_BITS // size, _FEWEST_TRIALS), _MOST_TRIALS)
     weights = error_weights(size, k, paths, trials)
     if size <= LONGEST_COUNTED:
         return [int(weights.min()), *np.bincount(weights - weights.min()).tolist()]
-    return [k, round(weights.mean(), 2), float(f"{weights.var(ddof=1):.3g}")]
+    third = ((weights - weights.mean()) ** 3).mean() if trials >= _TRIALS_FOR_SKEW else 0
+    return [k, round(weights.mean(), 2), *(float(f"{x:.3g}") for x in (weights.var(ddof=1), third))]
 
 
-def main(bits: Annotated[int, typer.Option(help="Bits to quantise at each k.")] = 1 << 20) -> None:
+def main() -> None:
     searches = []
     for paths in (polar.PATHS, *walk.PATHS):
         lines = []
         for size in (1 << power for power in range(LONGEST.bit_length())):
-            rows = [measure(size, k, paths, bits) for k in dimensions(size)]
+            rows = [measure(size, k, paths) for k in dimensions(size)]
             lines.append(f'"{size}":{json.dumps(rows, separators=(",", ":"))}')
         searches.append(f'"{paths}":{{\n' + ",\n".join(lines) + "}")
     TABLE.write_text("{" + ",\n".join(searches) + "}\n", encoding="ascii")
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    main()

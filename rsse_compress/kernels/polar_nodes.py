@@ -14,6 +14,7 @@ from rsse_compress.kernels.lanes import shuffler
 from rsse_compress.kernels.polar_beliefs import (
     ONE,
     SIGN,
+    WIDTH,
     byte_at,
     check,
     fill,
@@ -128,9 +129,9 @@ def _draw_nibble(beliefs: Any, mask: int, noise: Any, place: int) -> int:
 
 
 @routine
-def draw_byte(beliefs: Any, at: int, mask: int, noise: Any, place: int) -> int:
+def draw_byte(beliefs: Any, mask: int, noise: Any, place: int) -> int:
     """Randomised rounding (Korada and Urbanke, 2010): each message bit is drawn in its turn."""
-    both = load(beliefs, at)
+    both = load(beliefs, WIDTH)
     high = other_half(both, both)
     sums = _draw_nibble(check(both, high), mask, noise, place)
     second = _draw_nibble(merge(both, high, sums), mask >> 4, noise, place + 4)

@@ -56,21 +56,21 @@ def new_quantiser(n: int, paths: int, coins: Ints) -> Quantiser:
 
 
 @inline
-def _first_belief(k: int, size: int) -> int:
+def _first_beliefs(n: int, k: int, place: int, size: int) -> Any:
     """About 1 - 2D, for the D at which 1 - h(D) is the rate: h(D)^(11/8) is close to 4D(1 - D).
 
     Square roots, unlike powers and logarithms, round the same way on every processor.
     """
-    entropy = 1 - k / size
+    entropy = 1 - piece_dimension(n, k, place, size) / size
     fourth_root = math.sqrt(math.sqrt(entropy))
     doubt = entropy * fourth_root * math.sqrt(fourth_root)
-    return pattern_of(math.sqrt(1 - max(doubt, 2.0**-20)))
+    return fill(pattern_of(math.sqrt(1 - max(doubt, 2.0**-20))))
 
 
 @inline
 def _join(out: Ints, place: int, half: int) -> None:
     """Add a node's second half to its first."""
-    word, span = place >> 6, half >> 6
+    word, span = np.uint64(place >> 6), np.uint64(half >> 6)  # unsigned indices never wrap round
     if span == 0:
         out[word] ^= out[word] >> half & (1 << half) - 1 << (place & 63)
     for at in range(word, word + span):
@@ -78,62 +78,83 @@ def _join(out: Ints, place: int, half: int) -> None:
 
 
 @inline
-def _encode_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> None:
-    """Walk the tree depth first, and split only the nodes that are partly frozen."""
-    mask, beliefs, noise = quantiser.code.mask, quantiser.beliefs, quantiser.noise
-    size = top
-    while True:
-        if is_frozen(mask, place, size):
-            pass
-        elif is_free(mask, place):
-            for at in range(0, size, WIDTH):
-                vector = load(beliefs, size + at)
-                bits = draw_bits(vector, noise, place + at) if noise.size else signs(vector)
-                out[place + at >> 6] |= bits << (place + at & 63)
-        elif quantiser.lists.paths > 1 and size <= LONGEST:
-            encode_node(quantiser.lists, beliefs, mask, place, size, out)
-        elif size == WIDTH:
-            if noise.size:
-                bits = draw_byte(beliefs, size, byte_at(mask, place >> 3), noise, place)
-            else:
-                bits = best_byte(load(beliefs, size), byte_at(mask, place >> 3))
-            out[place >> 6] |= bits << (place & 63)
-        else:
-            size >>= 1
-            if not is_frozen(mask, place, size):
-                check_halves(beliefs, 2 * size, size, size)
-            continue
-        while size < top and place & size:
-            place -= size
-            _join(out, place, size)
-            size <<= 1
-        if size == top:
-            return
-        merge_halves(beliefs, 2 * size, size, size, out, place)
-        place += size
-
-
-@routine
-def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
-    """Write to `out` a codeword of the [n, k] code that is near `word`."""
+def _start_block(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
+    """Get the code and the coins ready, and settle the pieces that are shorter than a vector."""
     build(quantiser.code, n, k)
     for at in range(out.size):
         out[at] = word[at] if k == n else 0
     for at in range(quantiser.noise.size >> 1):
         store_word(quantiser.noise, 8 * at, next_word(quantiser.coins))
-    place = np.int64(0)  # a plain 0 would have every callee compiled a second time, for the literal
+    place = n & -WIDTH
     while place < n and k < n:
         size = piece_size(n, place)
-        belief = fill(_first_belief(piece_dimension(n, k, place, size), size))
-        if size < WIDTH:
-            mask = byte_at(quantiser.code.mask, place >> 3) >> (place & 7) & (1 << size) - 1
-            beliefs = negate(belief, byte_at(word, place >> 3) >> (place & 7))
-            out[place >> 6] |= best_nibble(beliefs, mask) << (place & 63)
-        else:
-            for at in range(0, size, WIDTH):
-                store(quantiser.beliefs, size + at, negate(belief, byte_at(word, place + at >> 3)))
-            _encode_piece(quantiser, place, size, out)
+        mask = byte_at(quantiser.code.mask, place >> 3) >> (place & 7) & (1 << size) - 1
+        bits = byte_at(word, place >> 3) >> (place & 7)
+        beliefs = negate(_first_beliefs(n, k, place, size), bits)
+        out[place >> 6] |= best_nibble(beliefs, mask) << (place & 63)
         place += size
+
+
+@inline
+def _start_piece(beliefs: Any, word: Ints, n: int, k: int, place: int) -> int:
+    size = piece_size(n, place)
+    about_zero = _first_beliefs(n, k, place, size)
+    for at in range(0, size, WIDTH):
+        store(beliefs, size + at, negate(about_zero, byte_at(word, place + at >> 3)))
+    return size
+
+
+@inline
+def _free_node(beliefs: Any, noise: Any, place: int, size: int, out: Ints) -> None:
+    for at in range(0, size, WIDTH):
+        vector = load(beliefs, size + at)
+        bits = draw_bits(vector, noise, place + at) if noise.size else signs(vector)
+        _add_byte(out, place + at, bits)
+
+
+@inline
+def _add_byte(out: Ints, place: int, bits: int) -> None:
+    out[np.uint64(place >> 6)] |= bits << (place & 63)
+
+
+@routine
+def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
+    """Write to `out` a codeword of the [n, k] code that is near `word`.
+
+    It walks each piece's tree depth first, and splits only the nodes that are partly frozen. One
+    loop does it all, because each layer of calls would compile the list encoder once more.
+    """
+    _start_block(quantiser, word, n, k, out)
+    mask, beliefs, noise = quantiser.code.mask, quantiser.beliefs, quantiser.noise
+    place = size = top = np.int64(0)  # for a literal, numba would compile every callee again
+    while k < n:
+        if size == top:
+            place += top
+            if n - place < WIDTH:
+                return
+            size = top = _start_piece(beliefs, word, n, k, place)
+        else:
+            merge_halves(beliefs, 2 * size, size, size, out, place)
+            place += size
+        while not is_frozen(mask, place, size):
+            if is_free(mask, place):
+                _free_node(beliefs, noise, place, size, out)
+            elif quantiser.lists.paths > 1 and size <= LONGEST:
+                encode_node(quantiser.lists, beliefs, mask, place, size, out)
+            elif size > WIDTH:
+                size >>= 1
+                if not is_frozen(mask, place, size):
+                    check_halves(beliefs, 2 * size, size, size)
+                continue
+            elif noise.size:
+                _add_byte(out, place, draw_byte(beliefs, byte_at(mask, place >> 3), noise, place))
+            else:
+                _add_byte(out, place, best_byte(load(beliefs, WIDTH), byte_at(mask, place >> 3)))
+            break
+        while size < top and place & size:
+            place -= size
+            _join(out, place, size)
+            size <<= 1
 
 
 @kernel

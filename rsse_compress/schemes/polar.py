@@ -22,7 +22,7 @@ def design(channel: Channel, index_code: str = "auto") -> WalkCoder:
 
     >>> from rsse_compress.channels.standard import Symmetric
     >>> round(design(Symmetric(1024, "0.11")).cost.bits / 1024, 2)
-    0.57
+    0.56
     """
     check_request("polar", channel, index_code)
     if isinstance(channel, Cover):

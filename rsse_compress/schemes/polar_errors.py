@@ -53,15 +53,16 @@ def _histograms(size: int, paths: int) -> Floats:
 
 
 @functools.cache
-def _curves(size: int, paths: int) -> tuple[Floats, Floats, Floats]:
-    """Some k, and at each the mean above `_fewest_errors` and the variance."""
+def _curves(size: int, paths: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Some k, and at each the mean above `_fewest_errors` and the next two central moments."""
     if size > LONGEST_COUNTED:
-        k, mean, variance = np.array(_table()[str(paths)][str(size)]).T
+        k, mean, second, third = np.array(_table()[str(paths)][str(size)]).T
     else:
         k = weights = np.arange(size + 1.0)
-        mean = _histograms(size, paths) @ weights
-        variance = _histograms(size, paths) @ weights**2 - mean**2
-    return k, mean - _fewest_errors(size, k), variance
+        law = _histograms(size, paths)
+        mean = law @ weights
+        second, third = ((law * (weights - mean[:, None]) ** power).sum(axis=1) for power in (2, 3))
+    return k, mean - _fewest_errors(size, k), second, third
 
 
 @dataclass(frozen=True)
@@ -75,22 +76,25 @@ class ErrorLaw:
     n: int
     paths: int
 
-    def moments(self, k: Ints) -> tuple[Floats, Floats]:
-        """The mean and the standard deviation."""
-        mean, variance = np.zeros(k.shape), np.zeros(k.shape)
+    def moments(self, k: Ints) -> tuple[Floats, Floats, Floats]:
+        """The mean, the standard deviation and the skewness."""
+        totals = np.zeros((3, *k.shape))
         for size, share in self._pieces(k):
-            known, excesses, variances = _curves(size, self.paths)
-            mean += _fewest_errors(size, share) + np.interp(share, known, excesses)
-            variance += np.interp(share, known, variances)
-        return mean, np.sqrt(np.maximum(variance, 1e-6))
+            known, *curves = _curves(size, self.paths)
+            totals += [np.interp(share, known, curve) for curve in curves]
+            totals[0] += _fewest_errors(size, share)
+        deviation = np.sqrt(np.maximum(totals[1], 1e-6))
+        return totals[0], deviation, totals[2] / deviation**3
 
     def at_most(self, k: Ints, weight: Ints) -> Floats:
         """The probability of no more than `weight` errors."""
         if self.n < 2 * LONGEST_COUNTED:
             return _running_totals(self)[k, np.clip(weight + 1, 0, self.n + 1)]
-        mean, deviation = self.moments(k)
+        mean, deviation, skew = self.moments(k)
         unrounded = np.sqrt(np.maximum(deviation**2 - 1 / 12, 1e-6))  # Sheppard's correction
-        return normal_cdf((weight + 0.5 - mean) / unrounded) * (weight >= 0)
+        score = (weight + 0.5 - mean) / unrounded
+        root = np.cbrt(1 + skew * score / 2)  # Wilson and Hilferty's form of a gamma law
+        return normal_cdf(3 * score / (root**2 + root + 1) + skew / 6) * (weight >= 0)
 
     def _pieces(self, k: Any) -> Iterator[tuple[int, Any]]:
         """The size and the dimension of each piece."""

@@ -68,16 +68,13 @@ def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
     sample = targets.sample()
     dimensions = rule.at(sample.weights)
     accept = search.accept_probability(sample.weights, dimensions)
-    # Generous, because giving up costs all n bits and the model of the errors is only a model.
-    patience = min(math.ceil(24 / float(sample.probabilities @ accept)), MAX_PATIENCE)
-    flip_bits = search.flip_bits or 0
-    if min(rule.dimensions) == n:
-        patience = flip_bits = 0
+    patience = _patience(sample.probabilities * (dimensions < n), accept)
+    flip_bits = (search.flip_bits or 0) if patience else 0
     misses = (1 - accept[:, None]) ** np.arange(patience + 1)
     index_law = -np.diff(sample.probabilities @ misses, append=0)
     code, index_bits = for_table(index_law, "golomb" if index_code == "auto" else index_code)
     given_up = float(sample.probabilities @ (misses[:, -1] * (n - dimensions)))
-    bits = float(targets.probabilities @ rule.at(targets.weights)) + given_up
+    bits = float(targets.probabilities @ rule.at(targets.weights)) + given_up if patience else n
     iterations = float(index_law @ np.arange(1, patience + 2))
     covering = isinstance(channel, Cover)
     cost = Cost(
@@ -87,6 +84,13 @@ def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
         _mean_errors(search, rule) if covering else None,
     )
     return WalkCoder(WalkDecoder(channel, rule, flip_bits, patience, code), paths, cost)
+
+
+def _patience(searched: Floats, accept: Floats) -> int:
+    """Generous, because giving up costs all n bits and the law of the errors is only a model."""
+    if not searched.any():
+        return 0
+    return min(math.ceil(40 / np.average(accept, weights=searched)), MAX_PATIENCE)
 
 
 def _mean_errors(search: Search, rule: Rule) -> float:

@@ -4,6 +4,7 @@ A lower k saves bits but is rejected more often. The choice minimises the bits o
 price, in bits, for each pass of the quantiser.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -54,7 +55,7 @@ class Search:
 
     def best(self, targets: Ints) -> tuple[Ints, Floats]:
         """For each target the best dimension, and its bits with the price of its passes."""
-        k = self._candidates(targets)
+        k = _candidates(self.errors, tuple(targets.tolist()))
         accept = self.accept_probability(targets[:, None], k)
         index_bits = np.log2(1 + math.e * (1 - accept) / accept)
         # Rounded, so that the last bit of a logarithm does not decide between equals.
@@ -68,29 +69,30 @@ class Search:
         return Rule(self.errors.n, weights, tuple(dimensions.tolist()))
 
     def _walked(self, targets: Ints, k: Ints, flips: int) -> Floats:
-        mean, deviation = self.errors.moments(k)
+        mean, deviation, _ = self.errors.moments(k)
         stride = np.maximum(np.ceil((targets - mean + 5 * deviation) / _CELLS), 1).astype(np.int64)
         edges = stride * np.arange(_CELLS + 1)
         masses: Floats = -np.diff(self.errors.at_most(k, targets - edges))
         gaps = edges[..., :-1] + (stride - 1) / 2
         return (masses * _reach(self.errors.n, targets, gaps, flips)).sum(axis=-1)
 
-    def _candidates(self, targets: Ints) -> Ints:
-        """From a k that seldom reaches the target, to one that never fails to; and n."""
-        n, margins = self.errors.n, np.array([-4, 5])
-        below = np.full((targets.size, 2), -1)
-        for power in reversed(range(n.bit_length())):
-            k = np.minimum(below + (1 << power), n - 1)
-            mean, deviation = self.errors.moments(k)
-            below = np.where(mean + margins * deviation > targets[:, None], k, below)
-        low, high = np.maximum(below[:, :1], 0), below[:, 1:] + 1
-        spaced = low + (high - low) * np.arange(_CANDIDATES + 1) // _CANDIDATES
-        return np.c_[spaced, np.full(targets.size, n)]
+
+@functools.lru_cache(maxsize=4)  # every width of J asks for the same
+def _candidates(errors: ErrorLaw, targets: tuple[int, ...]) -> Ints:
+    """For each target, from a k that seldom reaches it to one that never fails to; and n."""
+    n, margins = errors.n, np.array([-4, 5])
+    below = np.full((len(targets), 2), -1)
+    for power in reversed(range(n.bit_length())):
+        k = np.minimum(below + (1 << power), n - 1)
+        mean, deviation, _ = errors.moments(k)
+        below = np.where(mean + margins * deviation > np.array(targets)[:, None], k, below)
+    low, high = np.maximum(below[:, :1], 0), below[:, 1:] + 1
+    spaced = low + (high - low) * np.arange(_CANDIDATES + 1) // _CANDIDATES
+    return np.c_[spaced, np.full(len(targets), n)]
 
 
 def best_walk(errors: ErrorLaw, price: float, typical: Ints) -> Search:
     """The width of J that serves some typical targets best."""
-    # The gap is a few deviations, and each flip closes 1 - 2D of it on average.
     widest = errors.n.bit_length()
     searches = [Search(errors, bits, price) for bits in (0, *range(_SHORTEST_WALK, widest + 1))]
     return min(searches, key=lambda search: search.best(typical)[1].sum())
