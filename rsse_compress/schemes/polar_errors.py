@@ -27,6 +27,7 @@ _SCORES = np.linspace(-8, 8, 1601)
 _NORMAL = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
 _SHARES = np.sin(np.linspace(math.pi / 4, 1e-9, 4097)) ** 2
 _RATES = 1 + _SHARES * np.log2(_SHARES) + (1 - _SHARES) * np.log2(1 - _SHARES)
+_ROOTS_OF_RATES = np.sqrt(np.abs(_RATES))  # near D = 1/2, the root is a straight line
 
 
 def normal_cdf(scores: Floats) -> Floats:
@@ -35,7 +36,7 @@ def normal_cdf(scores: Floats) -> Floats:
 
 def _fewest_errors(size: int, k: Any) -> Floats:
     """Shannon's distortion-rate function. What a quantiser leaves above it is smooth in k."""
-    return size * np.interp(np.sqrt(k / size), np.sqrt(np.abs(_RATES)), _SHARES)
+    return size * np.interp(np.sqrt(k / size), _ROOTS_OF_RATES, _SHARES)
 
 
 @functools.cache

@@ -80,7 +80,7 @@ def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
     cost = Cost(
         bits + flip_bits + index_bits,
         iterations,
-        _nanoseconds(n, paths if patience else 1, iterations, permuted=not covering),
+        _nanoseconds(n, min(bits / n, 1), paths, iterations, permuted=not covering),
         _mean_errors(search, rule) if covering else None,
     )
     return WalkCoder(WalkDecoder(channel, rule, flip_bits, patience, code), paths, cost)
@@ -99,9 +99,10 @@ def _mean_errors(search: Search, rule: Rule) -> float:
     return float((1 - totals / totals[-1]).sum())
 
 
-def _nanoseconds(n: int, paths: int, iterations: float, permuted: bool) -> float:
-    """A fit to timings. Per bit, a pass gets quicker as more nodes are wholly frozen or free."""
-    per_bit = {0: 5.0, 1: 2.3}.get(paths, 5.0 + 2.4 * paths)
-    thinning = (4096 / max(n, 512)) ** (0.17 if paths > 1 else 0.06)
-    shuffle = 2.5 + n / 400_000 if permuted else 0.0
-    return 100 + n * (0.5 + shuffle) + iterations * (60 + n * per_bit * thinning)
+def _nanoseconds(n: int, rate: float, paths: int, iterations: float, permuted: bool) -> float:
+    """A fit to timings. A pass is quicker the more of its nodes are wholly frozen or free."""
+    per_bit = {0: 4.2, 1: 2.4}.get(paths, 5.0 + 2.0 * paths)
+    thinning = (4096 / max(n, 256)) ** (0.22 if paths > 1 else 0.09)
+    mixed = 0.15 + 1.7 * math.sqrt(rate * (1 - rate))
+    once = 150 + n * (2.3 + n / 1e6 if permuted else 0.4)
+    return once + iterations * (100 + n * per_bit * thinning * mixed)

@@ -90,7 +90,7 @@ def quantise(word, k, uniforms=None):
 
 
 def partners(key, count, n):
-    """The place that each place swaps with, a row for each block; and how many draws were unfair."""
+    """What each place swaps with, a row for each block; and how many draws were unfair."""
     bounds = np.tile(np.arange(1, n + 1), count)
     products = key.words(count * n // 2 + 1).view(np.uint32)[: count * n] * bounds
     unfair = np.flatnonzero(products % 2**32 < 2**32 % bounds)
