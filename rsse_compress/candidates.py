@@ -104,7 +104,8 @@ def short_candidates(request: Request) -> Iterator[Candidate]:
         if options.scheme != "bch" or channel.block <= MAX_LENGTH:
             yield from steady_candidates(channel, options.scheme, options.index_code)
     if options.scheme in ("auto", "grsse"):
-        longest = _LONGEST_GRSSE if options.block else grsse.natural_block(request.alphabet)
+        lossy = options.block or next((each.block for each in channels if each.bound != 0), 0)
+        longest = min(max(grsse.natural_block(request.alphabet), lossy), _LONGEST_GRSSE)
         if fitting := [channel for channel in channels if channel.block <= longest]:
             channel = min(fitting[::-1], key=lambda channel: channel.excess_information_bound)
             law, flipped = _simulated(channel)

@@ -26,7 +26,9 @@ from rsse_compress.symbols import TIGHT_WIDTHS
 
 #: Nanoseconds for each bit of input that short blocks may take, by level.
 PACES = {1: 0.8, 2: 1.2, 3: 1.6, 4: 6.0, 5: 40.0, 6: 60.0, 7: 100.0, 8: 200.0, 9: 400.0}
-_HARDER = 4  # more time for a law with states, and again for symbols that do not fill their bits
+_WITH_STATES = 6  # more time for a law that is no ball or sphere
+_LOOSE = 10  # more time for symbols that do not fill their bits
+_FOR_TAILS = 4
 _CHOSEN_BY_HAND = 25  # more time once a block, a code or a scheme is named
 _SLOWEST_PACE = 20_000.0  # three minutes for each MiB
 _LONGEST_RUN = 2 * 3600.0  # seconds, for a plan that is slower than any level
@@ -136,14 +138,19 @@ def _budget(request: Request, found: Sequence[Candidate]) -> float:
     options = request.options
     if options.scheme != "auto" and options.block:
         return _SLOWEST_PACE
-    factor = 1 if options.channel_name in ("ball", "weight", "cover") else _HARDER
-    factor *= 1 if request.alphabet in TIGHT_WIDTHS else _HARDER
+    factor = _allowance(request)
     factor *= _CHOSEN_BY_HAND if options.block or options.scheme != "auto" else 1
     known = [each for each in found if not each.offer.is_floor and each.pace <= PACES[5] * factor]
     rates = [each.offer.cost.bits / each.channel.block for each in known]
     enough = (min(rates, default=0) + math.log2(request.alphabet)) / 2 + 1e-9
     paces = (each.pace for each, rate in zip(known, rates, strict=True) if rate <= enough)
     return min(max(PACES[options.level] * factor, min(paces, default=0)), _SLOWEST_PACE)
+
+
+def _allowance(request: Request) -> int:
+    """How many times a level's pace this kind of job may take."""
+    factor = 1 if request.options.channel_name in ("ball", "weight", "cover") else _WITH_STATES
+    return factor if request.alphabet in TIGHT_WIDTHS else factor * _LOOSE
 
 
 def _cheapest(
@@ -185,9 +192,7 @@ def _tail(request: Request, channel: Channel) -> Candidate:
     if not request.row:
         return min(found, key=_bits_with_decoder)
     if channel.block <= MAX_CODE_LENGTH:
-        budget = (
-            _HARDER * PACES[options.level] * (1 if channel.alphabet in TIGHT_WIDTHS else _HARDER)
-        )
+        budget = _FOR_TAILS * PACES[options.level] * _allowance(request)
         steady = candidates.steady_candidates(channel, "auto", options.index_code)
         found += [each for each in steady if each.pace <= budget]
     return min(found, key=lambda each: (each.offer.cost.bits, each.pace))

@@ -136,8 +136,16 @@ def neighbouring_blocks_p(errors, channel):
     wrong, n = errors != 0, channel.block
     weights = wrong.sum(axis=1)
     shared = (wrong[1:] & wrong[:-1]).sum(axis=1) - weights[1:] * weights[:-1] / n
-    centred = weights - weight_law(channel) @ np.arange(n + 1)
-    return min(_mean_zero_p(shared), _mean_zero_p(centred[1:] * centred[:-1]))
+    # Weights can be too skewed for a normal approximation, so pairs are counted by quartile.
+    law = weight_law(channel)
+    quartiles = np.minimum(4 * (law.cumsum() - law / 2), 3).astype(int)
+    shares, pairs = (
+        np.bincount(quartiles, law, 4),
+        4 * quartiles[weights[1:]] + quartiles[weights[:-1]],
+    )
+    expected = np.outer(shares, shares).ravel()
+    fits = [fit(np.bincount(pairs[start::2], minlength=16), expected) for start in (0, 1)]
+    return min(_mean_zero_p(shared), *fits)
 
 
 def law_p(errors, channel):

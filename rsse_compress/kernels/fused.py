@@ -86,5 +86,7 @@ def decode(
                 start, offset = start + (offset & -_BUFFER_BYTES), offset % _BUFFER_BYTES
                 _fill(stream, start, buffer)
             message = shift_down(peek(messages, row * message_bits), 64 - message_bits)
-            block = message << check_bits | load_word(buffer, offset) & mask ^ _checks(tables, message)
+            block = message << check_bits | load_word(buffer, offset) & mask ^ _checks(
+                tables, message
+            )
             position, recent = append(decoded, position, recent, block, bits)

@@ -29,7 +29,10 @@ def fits(n: int, k: int, alphabet: int) -> bool:
 def decodes(decoder: Decoder) -> bool:
     if not isinstance(decoder, SyndromeDecoder) or len(decoder.stages) > 1:
         return False
-    code, plain = decoder.stages[0].code, decoder.scramble == Scramble.NONE and decoder.restart == kernels.TRACK
+    code, plain = (
+        decoder.stages[0].code,
+        decoder.scramble == Scramble.NONE and decoder.restart == kernels.TRACK,
+    )
     return plain and decoder.shifted and fits(code.n, code.k, code.alphabet)
 
 
@@ -38,7 +41,9 @@ def encodes(coder: Coder) -> bool:
     return is_table and decodes(coder.decoder)
 
 
-def encode(coder: Any, symbols: Symbols, count: int, key: Key, out: FieldWriter, room: Bytes) -> None:
+def encode(
+    coder: Any, symbols: Symbols, count: int, key: Key, out: FieldWriter, room: Bytes
+) -> None:
     """Code the first `count` blocks of `symbols`, and put their output at the start of `room`."""
     search, steps = coder.searches[0], np.empty(count, np.int64)
     code, size = search.code, -(-count * search.code.k * symbols.width // 8)

@@ -37,6 +37,7 @@ TOLERANCES = (1e-9, 1e-3, 0.01, 0.03, 0.08, 0.15, 0.25, 0.4, 0.6, 0.8)
 _SWEEPS = 2
 _PART_BITS = 24
 _WORTHWHILE_BITS = 1e-6
+_ITERATION_BITS = 1e-4
 
 
 def natural_block(alphabet: int) -> int:
@@ -65,7 +66,7 @@ def pure(channel: Channel, code: LinearCode, index_code: str) -> Coder:
         for distance in range(1, 2 * max(map(sum, outcomes)) + 2, 2)
         for tolerance in ((NEVER, *TOLERANCES) if distance == 1 else TOLERANCES[:1])
     ]
-    best = min(schedules, key=lambda schedule: (not schedule.runs, _bits(schedule, channel)))
+    best = min(schedules, key=lambda schedule: (not schedule.runs, _price(schedule, channel)))
     return _coder(best, channel, space, index_code)
 
 
@@ -82,7 +83,7 @@ def mixed(channel: Channel, index_code: str, tolerance: float | None = None) -> 
         else _search(law, rungs, channel)
         for rungs in _ladders(channel, space)
     ]
-    best = min(schedules, key=lambda schedule: _bits(schedule, channel))
+    best = min(schedules, key=lambda schedule: _price(schedule, channel))
     coder = _coder(best, channel, space, index_code)
     if tolerance is None and channel.name in ("ball", "weight", "types"):
         # Within the packing radius the greedy flow never changes: it is the pure RSSE's rule,
@@ -126,17 +127,17 @@ def _search(law: Floats, rungs: Sequence[Rung], channel: Channel) -> Schedule:
     """Try the paper's rule with each tolerance, then give each code a tolerance of its own."""
 
     @functools.cache
-    def bits(tolerances: tuple[float, ...]) -> float:
-        return _bits(greedy.plan(law, rungs, tolerances), channel)
+    def price(tolerances: tuple[float, ...]) -> float:
+        return _price(greedy.plan(law, rungs, tolerances), channel)
 
-    best = min(((tolerance,) * len(rungs) for tolerance in TOLERANCES), key=bits)
+    best = min(((tolerance,) * len(rungs) for tolerance in TOLERANCES), key=price)
     levels = (NEVER, *TOLERANCES, 1.0)
     first = max(at for at, rung in enumerate(rungs) if at == 0 or rung.heavy @ law < TOLERANCES[0])
     for _, at in itertools.product(range(_SWEEPS), range(max(first, 1), len(rungs))):
         level = levels.index(best[at])
         for other in (NEVER, *levels[max(level - 2, 1) : level + 3]):
             trial = (*best[:at], other, *best[at + 1 :])
-            if bits(trial) < bits(best) - _WORTHWHILE_BITS:
+            if price(trial) < price(best) - _WORTHWHILE_BITS:
                 best = trial
     return greedy.plan(law, rungs, best)
 
@@ -146,10 +147,12 @@ def _message_bits(schedule: Schedule, channel: Channel) -> float:
     return schedule.mean(dimensions) * math.log2(channel.alphabet)
 
 
-def _bits(schedule: Schedule, channel: Channel) -> float:
+def _price(schedule: Schedule, channel: Channel) -> float:
+    """Its bits, and a little for each iteration: the last hundredth of a bit can take thousands."""
     law = np.sort(schedule.index_law[schedule.index_law > rules.ROUNDING])
     index_bits = kernels.prefix_codes.huffman_cost(law, np.empty_like(law))
-    return _message_bits(schedule, channel) + index_bits
+    iterations = float((schedule.index_law * np.arange(schedule.index_law.size)).sum())
+    return _message_bits(schedule, channel) + index_bits + _ITERATION_BITS * iterations
 
 
 def _coder(schedule: Schedule, channel: Channel, space: OutcomeSpace, index_code: str) -> Coder:

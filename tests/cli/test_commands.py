@@ -1,0 +1,122 @@
+import json
+import os
+import pty
+import subprocess
+import sys
+
+import forge
+import pytest
+
+import rsse_compress as rsse
+from tests.cli.running import command, names, run
+from tests.data import random_bytes
+
+DATA = random_bytes(30_000)
+PLAN_KEYS = {"channel", "scheme", "alphabet", "block", "radius", "lower_bound"}
+PLAN_KEYS |= {"expected_rate", "expected_distortion", "expected_iterations"}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "a").write_bytes(DATA)
+    return tmp_path
+
+
+def test_a_file_goes_there_and_back(folder):
+    (folder / "a").chmod(0o640)
+    os.utime(folder / "a", (10**9, 10**9))
+    (line,) = run("rsse-compress -k a --seed 7", folder).lines
+    assert line.startswith("a: lossy, at most 3 of every 30 bits differ; 29.3 KiB -> 18.")
+    container = (folder / "a.rsse").read_bytes()
+    assert (container, (folder / "a").read_bytes()) == (rsse.compress(DATA, seed=7), DATA)
+    (folder / "a").rename(folder / "original")
+    assert run("rsse-decompress a.rsse", folder).lines == []
+    assert (folder / "a").read_bytes() == rsse.decompress(container)
+    status = (folder / "a").stat()
+    assert (status.st_mode & 0o777, status.st_mtime) == (0o640, 10**9)
+    assert names(folder) == ["a", "a.rsse", "original"]
+
+
+def test_pipes_and_every_coding_flag(folder):
+    flags = (
+        "-T 2 --channel weight --scheme bch --block 15 --radius 2 --alphabet 4 --index-code elias"
+    )
+    container = run(f"rsse compress -q -1 --format raw --seed 3 {flags}", folder, stdin=DATA)
+    options = {"block": 15, "radius": 2, "alphabet": 4, "index_code": "elias", "seed": 3}
+    assert container.stdout == rsse.compress(DATA, channel="weight", scheme="bch", **options)
+    assert container.lines == []
+    restored = run("rsse decompress -", folder, stdin=container.stdout * 2)
+    assert restored.stdout == rsse.decompress(container.stdout) * 2
+
+
+def test_json_has_the_promised_keys(folder):
+    (folder / "a.rsse").write_bytes(rsse.compress(DATA, "11%", channel="symmetric"))
+    lines = ("plan -D 11% --channel symmetric", "info a.rsse", "verify a a.rsse")
+    plan, info, verify = (json.loads(run(f"rsse {line} --json", folder).stdout) for line in lines)
+    assert all(plan[key] == info[key] == verify[key] for key in PLAN_KEYS)
+    assert (plan["radius"], info["symbols"], verify["ok"]) == (None, 240_000, True)
+    assert info["rate"] == (folder / "a.rsse").stat().st_size / 30_000
+    assert verify["distortion"] == verify["errors"] / 240_000
+    assert verify["max_block_errors"] > 3
+
+
+def test_level_flags(folder):
+    assert b"walk" in run("rsse plan -9", folder).stdout
+    assert "give one level" in run("rsse plan -9 --level 2", folder, 2).lines[0]
+
+
+def test_verify_fails_on_another_file(folder):
+    (folder / "a.rsse").write_bytes(rsse.compress(DATA[::-1]))
+    done = run("rsse verify a a.rsse --json", folder, 1)
+    assert json.loads(done.stdout)["ok"] is False
+    assert "more or fewer errors than promised" in done.lines[0]
+
+
+def test_the_summary_says_when_lossless_would_do(folder):
+    (line,) = run("rsse-compress", folder, stdin=bytes(9000)).lines
+    assert line.endswith("a lossless tool would do as well")
+    assert "lossless;" in run("rsse-compress -D 0 a", folder).lines[0]
+
+
+def test_testing_writes_nothing(folder):
+    (folder / "b.rsse").write_bytes(rsse.compress(DATA))
+    assert run("rsse-decompress -t b.rsse", folder).lines == ["b.rsse: intact, 29.3 KiB"]
+    assert names(folder) == ["a", "b.rsse"]
+
+
+def test_recover_saves_the_rest_and_lists_what_is_lost(folder):
+    container = forge.compress(DATA, 60_000, seed=1)
+    (folder / "b.rsse").write_bytes(forge.flipped(container, forge.spans(container)[2].stop - 9))
+    done, whole = run("rsse-decompress --recover b.rsse", folder, 1), rsse.decompress(container)
+    assert "b.rsse: lost output bytes 7500-14999, filled with zeros" in done.lines
+    assert (folder / "b").read_bytes() == whole[:7500] + bytes(7500) + whole[15_000:]
+
+
+def test_a_terminal_gets_a_bar_and_no_container(folder):
+    ours, theirs = pty.openpty()
+    environment = {**os.environ, "TERM": "xterm"}
+    subprocess.run(
+        command("rsse-compress a"), cwd=folder, stderr=theirs, env=environment, check=True
+    )
+    assert "100%" in os.read(ours, 1 << 16).decode()
+    assert "terminal" in run("rsse-compress -c a", folder, 2, stdout=theirs).lines[0]
+    os.close(ours)
+    os.close(theirs)
+
+
+@pytest.mark.parametrize("name", ["rsse", "rsse-compress", "rsse-decompress"])
+def test_help_and_version_load_no_numba(name, folder):
+    done = run(f"{name} --help", folder, env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    assert b"--install-completion" in done.stdout
+    loaded = {line.rpartition("|")[2].strip() for line in done.lines}
+    assert "typer" in loaded and not {"numba", "numpy"} & loaded
+    assert run(f"{name} --version", folder).stdout.split()[1].decode() == rsse.__version__
+
+
+def test_the_shell_completes_flags(folder):
+    asking = {"_RSSE_COMPLETE": "complete_bash", "COMP_WORDS": "rsse plan --dis", "COMP_CWORD": "2"}
+    assert run("rsse", folder, env={**os.environ, **asking}).stdout == b"--distortion\n"
+
+
+def test_the_package_runs_as_a_module():
+    assert b"verify" in subprocess.check_output([sys.executable, "-m", "rsse_compress", "--help"])

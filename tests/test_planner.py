@@ -1,0 +1,91 @@
+import itertools
+import pickle
+from fractions import Fraction
+
+import pytest
+
+import rsse_compress as rsse
+
+
+def test_the_default_is_a_short_block_under_65_percent():
+    plan = rsse.plan()
+    assert (plan.channel, plan.alphabet, plan.radius) == ("ball", 2, plan.block // 10)
+    assert plan.block <= 256
+    assert plan.lower_bound < plan.expected_rate < 0.645
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"distortion": 0.02}, {}, {"distortion": 0.25, "channel": "symmetric"}, {"alphabet": 3}],
+    ids=str,
+)
+def test_no_level_is_larger_than_the_one_below(options):
+    rates = [rsse.plan(level=level, **options).expected_rate for level in range(1, 10)]
+    assert all(later <= earlier for earlier, later in itertools.pairwise(rates))
+    assert rates[-1] < rates[0]
+
+
+@pytest.mark.parametrize("channel", ["ball", "weight", "symmetric"])
+@pytest.mark.parametrize("alphabet", [2, 3, 4, 6, 256])
+def test_every_distortion_has_a_plan_that_keeps_it(channel, alphabet):
+    for distortion in map(Fraction, ("0", "0.001", "0.05", "1/3", "1/2", "0.9", "1")):
+        plan = rsse.plan(distortion, channel=channel, alphabet=alphabet)
+        assert plan.expected_distortion <= distortion + 1e-9
+        assert plan.lower_bound <= plan.expected_rate + 1e-9
+        assert plan.radius == (None if channel == "symmetric" else int(distortion * plan.block))
+
+
+def test_a_heavy_constant_weight_stays_heavy():
+    assert rsse.plan(0.9, channel="weight").expected_distortion >= 0.89
+
+
+def test_a_perfect_code_pays_nothing_for_the_iteration():
+    plan = rsse.plan(code="hamming7", radius=1)
+    assert (plan.expected_rate, plan.expected_iterations) == (pytest.approx(4 / 7), 1)
+
+
+def test_a_block_that_no_short_code_serves_gets_the_walk():
+    assert [rsse.plan(block=block).scheme for block in (200, 5000)] == ["walk", "walk"]
+
+
+def test_a_plan_pickles_and_is_cached():
+    plan = rsse.plan(scheme="grsse", block=12, channel="symmetric", seed=1)
+    assert rsse.plan(scheme="grsse", block=12, channel="symmetric", seed=2) is plan
+    block = [1, 0, 0] * 4
+    index, message = plan.coder(5).encode(block)
+    copy = pickle.loads(pickle.dumps(plan))
+    assert copy.coder(5).encode(block)[1].tolist() == message.tolist()
+    assert (
+        copy.coder(5).decode(index, message).tolist()
+        == plan.coder(5).decode(index, message).tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"scheme": "bch", "block": 255, "radius": 25},
+        {"scheme": "bch", "block": 127, "radius": 14},
+        {"scheme": "bch", "block": 255, "channel": "symmetric"},
+        {"scheme": "rsse", "block": 4096},
+        {"scheme": "grsse", "block": 1000},
+        {"block": 1000, "alphabet": 4},
+    ],
+    ids=str,
+)
+def test_a_hopeless_request_is_refused_with_one_that_works(options):
+    with pytest.raises(rsse.OptionError, match="the nearest that works is") as caught:
+        rsse.plan(**options)
+    for remedy in str(caught.value).partition("works is ")[2].split(", or "):
+        words = remedy.split()
+        pairs = zip(words[::2], words[1::2], strict=True)
+        changes = {flag[2:]: int(value) if value.isdigit() else value for flag, value in pairs}
+        assert rsse.plan(**{**options, **changes}).block == changes["block"]
+
+
+def test_a_slow_plan_is_refused_on_a_large_input_only():
+    plan = rsse.plan(0.2, scheme="bch", block=63, channel="symmetric")
+    plan.check_time(1 << 20, threads=1)
+    rsse.plan().check_time(1 << 50, threads=1)
+    with pytest.raises(rsse.OptionError, match="hours on this input"):
+        plan.check_time(1 << 36, threads=2)
