@@ -12,7 +12,7 @@ import functools
 import itertools
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,8 @@ SEED = 1985
 CHECKS = {2: (20, 16), 3: (11, 7), 4: (10, 7), 5: (7, 4), 7: (5, 4), 8: (5, 4), 16: (4, 3)}
 LARGEST_FACTOR = {2: 12, 3: 7, 4: 6, 5: 4, 7: 4, 8: 4, 16: 3}  # of a periodic map, in symbols
 LONGEST, LONGEST_ORBIT = 256, 45
+#: The (checks, radius) that get a longer search at the end, by alphabet. This one settles n = 24.
+HARD = {2: [(14, 5)]}
 UNIONS = 20  # tried for each map
 LARGEST_STRETCHED_K = 12  # a stretched code is searched by trying every codeword
 
@@ -179,12 +181,13 @@ def lines_of(checks: int, alphabet: int) -> Ints:
     return multiples(all_vectors(checks, alphabet), alphabet)
 
 
-def add_orbit_codes(found: Shortest, checks: int, maps: int, random: np.random.Generator) -> None:
-    """Cyclic and quasi-cyclic codes: the columns are whole orbits of a linear map."""
+def add_orbit_codes(
+    found: Shortest, checks: int, radii: Iterable[int], random: np.random.Generator
+) -> None:
+    """Cyclic and quasi-cyclic codes: the columns are whole orbits of a map, one map a radius."""
     q, every = found.alphabet, all_vectors(checks, found.alphabet)
     points = np.unique(lines_of(checks, q).min(axis=1))[1:]
-    for _ in range(maps):
-        radius = int(random.integers(2, max(3, checks * (q - 1) // q)))
+    for radius in radii:
         longest = int(min(found.length(checks, radius) - 1, LONGEST))
         if longest < checks + 2 or ball_size(longest, radius, q) < q**checks:
             continue
@@ -257,7 +260,9 @@ def search(alphabet: int, effort: float) -> Shortest:
         work = effort * (1 if alphabet == 2 else 0.25) / (1 + alphabet**checks / 8000)
         work *= min(1, 0.1 + alphabet**checks / 512)
         add_amalgamated_sums(found, random)
-        add_orbit_codes(found, checks, round(700 * work), random)
+        beyond = max(3, checks * (alphabet - 1) // alphabet)
+        radii = (int(random.integers(2, beyond)) for _ in range(round(700 * work)))
+        add_orbit_codes(found, checks, radii, random)
         for radius in range(2, checks):
             while (code := found.best(checks, radius)) and code.n > checks + 2:
                 possible = ball_size(code.n - 1, radius, alphabet) >= alphabet**checks
@@ -266,6 +271,9 @@ def search(alphabet: int, effort: float) -> Shortest:
                     break
                 found.add(shorter)
     add_amalgamated_sums(found, random)
+    for checks, radius in HARD.get(alphabet, ()):
+        add_orbit_codes(found, checks, [radius] * round(4000 * effort), random)
+        add_amalgamated_sums(found, random)
     for checks in range(CHECKS[alphabet][0], 2, -1):
         for (used, _), code in sorted(found.codes.items()):
             if used == checks and code.k > 1:

@@ -113,20 +113,20 @@ class DirectSums:
     quickest. Symbols that no part holds are dropped while the radius lasts, and otherwise kept.
     """
 
-    def __init__(self, parts: list[Entry], alphabet: int) -> None:
+    def __init__(self, parts: list[tuple[Entry, float]], alphabet: int) -> None:
+        """`parts` come shortest first, each with the nanoseconds of its search."""
         self._alphabet = alphabet
-        self._parts = sorted(parts, key=lambda part: (part.n, part.radius))
+        self._used: list[tuple[Entry, int]] = []
         size = MAX_CODE_LENGTH + 1
-        self._scores = np.minimum(*np.indices((size, size), np.int32)) * _CHECK
-        self._last = np.full((size, size), -1, np.int16)
-        for number, part in enumerate(self._parts):
-            time = _PART_NANOSECONDS + round(search_nanoseconds(part.n, part.k, alphabet))
-            n, radius, score = part.n, part.radius, (part.n - part.k) * _CHECK - time
-            while n < size and score > self._scores[n, radius]:  # 1, 2, 4, ... copies
-                with_part = self._scores[:-n, :-radius] + score
-                better = with_part > self._scores[n:, radius:]
-                np.copyto(self._scores[n:, radius:], with_part, where=better)
-                np.copyto(self._last[n:, radius:], number, where=better)
+        self._scores = scores = np.minimum(*np.indices((size, size), np.int32)) * _CHECK
+        for part, time in parts:
+            n, radius = part.n, part.radius
+            score = (n - part.k) * _CHECK - _PART_NANOSECONDS - round(time)
+            if score > scores[n, radius]:
+                self._used.append((part, score))
+            while n < size and score > scores[n, radius]:  # 1, 2, 4, ... copies
+                longer = scores[n:, radius:]
+                np.maximum(longer, scores[:-n, :-radius] + score, out=longer)
                 n, radius, score = 2 * n, 2 * radius, 2 * score
 
     def dimension(self, n: int, radius: int) -> int:
@@ -137,8 +137,7 @@ class DirectSums:
 
     def code(self, n: int, radius: int) -> LinearCode:
         codes = []
-        while (number := self._last[n, radius]) >= 0:
-            part = self._parts[number]
+        while part := self._last_part(n, radius):
             codes.append(part.make())
             n, radius = n - part.n, radius - part.radius
         if dropped := min(n, radius):
@@ -146,6 +145,14 @@ class DirectSums:
         if n > dropped:
             codes.append(families.complete(n - dropped, self._alphabet))
         return direct_sum(codes)
+
+    def _last_part(self, n: int, radius: int) -> Entry | None:
+        """A part of the best sum: one that accounts for its score."""
+        for part, score in reversed(self._used):
+            rest = n - part.n, radius - part.radius
+            if min(rest) >= 0 and self._scores[rest] + score == self._scores[n, radius]:
+                return part
+        return None
 
 
 def direct_sum(codes: list[LinearCode]) -> LinearCode:
@@ -158,9 +165,11 @@ def direct_sum(codes: list[LinearCode]) -> LinearCode:
 @functools.lru_cache(maxsize=16)
 def direct_sums(alphabet: int, slowest: float = math.inf) -> DirectSums:
     """The sums of the codes whose search takes at most `slowest` nanoseconds for each symbol."""
-    parts = [
-        entry
-        for entry in entries(alphabet)
-        if search_nanoseconds(entry.n, entry.k, alphabet) <= slowest * entry.n
-    ]
+    parts = [(entry, time) for entry, time in _timed_entries(alphabet) if time <= slowest * entry.n]
     return DirectSums(parts, alphabet)
+
+
+@functools.lru_cache(maxsize=8)
+def _timed_entries(alphabet: int) -> list[tuple[Entry, float]]:
+    ordered = sorted(entries(alphabet), key=lambda entry: (entry.n, entry.radius))
+    return [(entry, search_nanoseconds(entry.n, entry.k, alphabet)) for entry in ordered]

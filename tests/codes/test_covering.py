@@ -130,3 +130,22 @@ def test_the_knapsack_equals_a_plain_recursion(alphabet):
         ]
         checks[n, radius] = max([min(n, radius), *choices])
         assert catalogue.direct_sums(alphabet).dimension(n, radius) == n - checks[n, radius]
+
+
+def test_512_words_cover_23_bits_within_5():
+    """Fewer than the published 640, so it is checked here without the kernel."""
+    code = catalogue.direct_sums(2).code(23, 5)
+    columns = (code.parity_check.T.astype(int) @ (1 << np.arange(14))).tolist()
+    reached = {0}
+    for _ in range(5):
+        reached |= {syndrome ^ column for syndrome in reached for column in columns}
+    assert (code.n, code.k, len(reached)) == (23, 9, 1 << 14)
+
+
+def test_every_sum_has_the_parameters_that_it_was_chosen_for():
+    sums = catalogue.direct_sums(2)
+    for n, radius in itertools.product((5, 24, 37, 60), range(6)):
+        code = sums.code(n, radius)
+        assert (code.n, code.k) == (n, sums.dimension(n, radius)) and covering_radius(
+            code
+        ) <= radius

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+import rsse_compress as rsse
 from rsse_compress.channels.standard import Cover
 from rsse_compress.codes import families
 from rsse_compress.codes.linear import LinearCode
@@ -47,7 +48,7 @@ def test_every_offer_keeps_the_bound_at_the_cost_that_it_names(shape):
 
 def test_dimensions_at_length_24():
     found = [cover.offers(Cover(24, radius))[0].cost.bits for radius in range(13)]
-    assert found == [24, 20, 17, 13, 12, 11, 9, 7, 6, 5, 4, 2, 1]
+    assert found == [24, 20, 17, 13, 12, 10, 9, 7, 6, 5, 4, 2, 1]
 
 
 def test_a_slow_code_comes_with_a_quicker_one():
@@ -94,3 +95,18 @@ def test_unfit_codes_are_refused():
         cover.with_code(Cover(23, 4), families.golay(24))
     with pytest.raises(OptionError, match="out of reach"):
         cover.with_code(Cover(80, 40), LinearCode.from_parity(np.ones((40, 40))))
+
+
+def test_auto_takes_whatever_keeps_the_bound_in_fewest_bits():
+    def bits(radius, scheme):
+        return 24 * rsse.plan(channel="cover", block=24, radius=radius, scheme=scheme).expected_rate
+
+    assert bits(3, "auto") == pytest.approx(13) and bits(3, "rsse") > 13.5
+    assert bits(8, "auto") < 5.1 and bits(8, "cover") == pytest.approx(6)
+    assert rsse.plan(channel="cover", level=9).scheme == "walk"
+
+
+def test_a_chunk_that_is_stored_losslessly_comes_back_unchanged():
+    data = b"\x01\x9c\xf3" * 5000
+    blob = rsse.compress(data, channel="cover", format="raw")
+    assert rsse.info(blob).lossless_chunks == 1 and rsse.decompress(blob) == data
