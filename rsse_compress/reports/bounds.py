@@ -10,6 +10,7 @@ SPHERE_COVERING = "sphere-covering bound"
 EXCESS_INFORMATION = "excess functional information bound"
 PFR = "PFR upper bound"
 GRS = "GRS upper bound"
+GRS_ENTROPY = "GRS upper bound on entropy"
 
 PFR_CREDIT = "the bound of Li (2024), as Zhao and Li state it"
 GRS_CREDIT = "the greedy rejection sampling lemma of Zhao and Li"

@@ -77,12 +77,9 @@ def _steps(grid: Grid) -> Iterator[Callable[[], list[Point]]]:
 def _measured(grid: Grid, figure: str, method: str, options: dict[str, Any]) -> Point:
     plan, random = api.plan(**options), np.random.default_rng(grid.seed)
     size = grid.size * min(1, _NANOSECONDS_A_BYTE / (8 * plan.pace))
-    data = random.bytes(
-        math.ceil(size / math.lcm(plan.block, 8) * 8) * math.lcm(plan.block, 8) // 8
-    )
-    point = measure.lossy(
-        figure, method, data, {**options, "format": "raw", "seed": grid.seed}
-    ).point
+    unit = math.lcm(plan.block, 8) // 8  # bytes that are a whole number of blocks
+    data, options = random.bytes(math.ceil(size / unit) * unit), {**options, "seed": grid.seed}
+    point = measure.lossy(figure, method, data, {**options, "format": "raw"}).point
     if figure not in BCH:
         return point
     blocks = random.integers(0, 2, (-(-grid.size // _BYTES_A_COUNT), plan.block))
@@ -128,14 +125,15 @@ def _symmetric_limits(grid: Grid) -> Iterator[Point]:
         largest = max(grid.probabilities_at_96) if block == 96 else 0.5
         for at in np.linspace(0, largest, _CURVE_POINTS + 1).round(6).tolist():
             law = Symmetric(block, at)
-            greedy = bounds.greedy_sampling(law), bounds.GRS_CREDIT
+            greedy = bounds.GRS, bounds.greedy_sampling(law), bounds.GRS_CREDIT
             if figure in BCH:
-                greedy = bounds.greedy_sampling_entropy(law), bounds.GRS_ENTROPY_CREDIT
+                rate = bounds.greedy_sampling_entropy(law)
+                greedy = bounds.GRS_ENTROPY, rate, bounds.GRS_ENTROPY_CREDIT
             for method, rate, credit in (
                 (bounds.CAPACITY, law.capacity, ""),
                 (bounds.EXCESS_INFORMATION, law.excess_information_bound, ""),
                 (bounds.PFR, bounds.poisson_representation(law), bounds.PFR_CREDIT),
-                (bounds.GRS, *greedy),
+                greedy,
             ):
                 yield Point(figure, method, 2, block, at, rate, "computed", credit=credit)
             if figure in BCH:

@@ -84,7 +84,10 @@ def _rates(found: Sweep, limits: list[Point]) -> Section:
     table = Table(
         "Bits per symbol at each D, with all that the container holds.",
         ["method", "kind", *map(decimal, found.distortions)],
-        [*map(row, sweep.SWEPT), [bounds.RATE_DISTORTION, "computed", *ideal]],
+        [
+            *map(row, dict.fromkeys(point.method for point in _swept(found))),
+            [bounds.RATE_DISTORTION, "computed", *ideal],
+        ],
         text_columns=2,
     )
     notes = [
@@ -93,10 +96,19 @@ def _rates(found: Sweep, limits: list[Point]) -> Section:
         "The bounds are for uniformly random input. A file with structure can go under them where "
         "the default stores it with zstd; a named scheme never does that.",
     ]
-    refusals = [f"{method} was left out {reason}." for method, reason in found.refusals.items()]
-    findings = [*against_covering(found), *refusals]
+    findings = [*against_covering(found), *_left_out(found)]
     plot = Plot(PLOTS[0], [*above, *under])
     return Section("Rate and distortion", notes, [plot], [table], findings)
+
+
+def _left_out(found: Sweep) -> list[str]:
+    places: dict[tuple[str, str], list[str]] = {}
+    for (method, at), reason in found.refusals.items():
+        places.setdefault((method, reason), []).append(decimal(at))
+    return [
+        f"Left out: {method}, at D = {', '.join(each)}, because {reason}."
+        for (method, reason), each in places.items()
+    ]
 
 
 def _above_ideal(series: Series, alphabet: int) -> Series:

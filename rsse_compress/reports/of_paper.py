@@ -19,6 +19,10 @@ from rsse_compress.reports.model import (
 PLOTS = ("rate-distortion", "bch", "symmetric")
 
 _PROBABILITY = "probability of an error (fraction of bits)"
+_LONGER = (
+    "The finite-length bounds are for the n in each panel's title. PolarSim and walk have longer "
+    "blocks, so only capacity binds them."
+)
 
 
 def paper_report(points: list[Point]) -> Report:
@@ -78,15 +82,14 @@ def _ball(points: list[Point]) -> Section:
         both = [radius for radius in mixed if radius and radius in theirs]
         wins = ", ".join(str(radius) for radius in both if mixed[radius] < theirs[radius])
         losses = ", ".join(str(radius) for radius in both if mixed[radius] >= theirs[radius])
-        findings.append(
-            (f"Mixed GRSSE is smaller than {name} at w = {wins}. " if wins else "")
-            + (f"{name.capitalize()} win at w = {losses}." if losses else "")
-        )
+        verdicts = [f"mixed GRSSE wins at w = {wins}"] * bool(wins)
+        verdicts += [f"they win at w = {losses}"] * bool(losses)
+        if verdicts:
+            findings.append(f"Against {name}: {'; '.join(verdicts)}.")
     note = (
         "GRSSE makes the error exactly uniform over the ball. A covering code keeps the same bound "
         "and no law. The best known codes need not be linear, and are counted with no container."
     )
-    findings = [finding.strip() for finding in findings if finding]
     return Section("The Hamming ball, n = 24", [note], [Plot(PLOTS[0], panels)], [table], findings)
 
 
@@ -115,11 +118,11 @@ def _bch(points: list[Point]) -> Section:
         )
     note = (
         "Iterations are counted on blocks that are encoded one at a time. A few rare blocks take "
-        "most of them, so the measured means scatter. Here the GRS bound is on the entropy of the "
-        "iteration number, with no loss for coding it."
+        "most of them, so the measured means scatter. The GRS bound here allows nothing for "
+        "the loss of a prefix code."
     )
     title = "BCH-RSSE on the binary symmetric channel"
-    return Section(title, [note], [Plot(PLOTS[1], panels)], tables, findings)
+    return Section(title, [note, _LONGER], [Plot(PLOTS[1], panels)], tables, findings)
 
 
 def _grsse(points: list[Point]) -> Section:
@@ -132,7 +135,7 @@ def _grsse(points: list[Point]) -> Section:
         ]
         tables.append(_table(own, f"GRSSE, n = {block}", own=curves.MIXED))
     title = "GRSSE on the binary symmetric channel"
-    return Section(title, plots=[Plot(PLOTS[2], panels)], tables=tables)
+    return Section(title, [_LONGER], [Plot(PLOTS[2], panels)], tables)
 
 
 def _excess(points: list[Point], block: int) -> Panel:
@@ -158,9 +161,8 @@ def _table(points: list[Point], title: str, own: str) -> Table:
         for point in main
     ]
     caption = (
-        f"{title}: bits per symbol. The excess functional information bound, the expected rate "
-        f"of {own}{' and PolarSim' * ((curves.POLARSIM, 'computed') in groups)} are computed; "
-        "the rest is measured."
+        f"{title}, in bits per symbol. Computed: the excess functional information bound, the "
+        f"expected rate of {own} with no header, and any PolarSim. The rest is measured."
     )
     if own == curves.BCH_RSSE:
         header.append("iterations (expected)")

@@ -17,10 +17,10 @@ _COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
     *("#7b3294", "#8c510a", "#999933", "#332288"),
 )
-_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "p")
-_DASHES = ("-", "--", ":", "-.")
-_GREYS = ("#222222", "#555555", "#777777", "#999999", "#666666")
-_PANEL_INCHES = 5.6, 3.9
+_MARKERS = ("o", "s", "^", "x", "v", "+", "D", "<", "s", "x")
+_DASHES = ("-", "--", ":", "-.", (0, (10, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
+_GREYS = ("#222222", "#555555", "#777777", "#999999", "#8888bb", "#000000")
+_PANEL_INCHES = 5.6, 4.0
 _DOTS_PER_INCH = 110
 
 
@@ -31,14 +31,14 @@ def can_draw() -> bool:
 def draw(plot: Plot) -> bytes:
     """The plot as a PNG file: its panels two abreast, over one legend."""
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     columns, rows = min(2, len(plot.panels)), -(-len(plot.panels) // 2)
     styles = _styles([series for panel in plot.panels for series in panel.series])
-    legend_columns = columns + 1 if max(map(len, styles), default=0) < 44 else columns
-    legend_columns = min(legend_columns, 2 * columns - 1)
+    legend_columns = 2 * columns - 1 if max(map(len, styles), default=0) < 44 else columns
     legend_inches = 0.2 + 0.21 * -(-len(styles) // legend_columns)
     size = columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1] + legend_inches
-    figure = Figure(size, _DOTS_PER_INCH, layout="constrained")
+    figure = Figure(size, _DOTS_PER_INCH, layout=ConstrainedLayoutEngine(h_pad=0.1, w_pad=0.1))
     handles: dict[str, Any] = {}
     for number, panel in enumerate(plot.panels, 1):
         axes = figure.add_subplot(rows, columns, number)
@@ -70,7 +70,8 @@ def _styles(every: list[Series]) -> dict[str, dict[str, Any]]:
             style = {"color": "black", "marker": "*", "markersize": 9, "linestyle": "", "zorder": 4}
         elif series.kind == "measured":
             colour, marker = next(measured)
-            style = {"color": colour, "marker": marker, "markersize": 4.5, "zorder": 3}
+            style = {"color": colour, "marker": marker, "markersize": 6, "zorder": 3}
+            style["markerfacecolor"] = "none"  # so that equal points do not hide each other
         else:
             colour, dashes = next(computed)
             style = {"color": colour, "linestyle": dashes, "zorder": 2}
@@ -89,6 +90,7 @@ def _draw_series(axes: Any, series: Series, style: dict[str, Any]) -> Any:
         marker = "o" if style["linestyle"] == _DASHES[0] else "D"
         style = style | {"linestyle": "", "marker": marker, "markerfacecolor": "white", "zorder": 4}
         style["markersize"] = 5 if len(series.x) < 40 else 2.5
+        style["clip_on"] = False
     return axes.plot(series.x, series.y, **style)[0]
 
 
@@ -97,8 +99,8 @@ def _dress(axes: Any, panel: Panel) -> None:
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
     if panel.log_y:
         axes.set_yscale("log")
-    if panel.whole_x:
-        axes.locator_params(axis="x", integer=True)
+        axes.yaxis.set_major_formatter("{x:g}")
+    axes.locator_params(axis="x", nbins=7, integer=panel.whole_x, min_n_ticks=1)
     axes.set_ylim(*panel.y_range)
     axes.grid(color="#e4e4e4", linewidth=0.7)
     axes.set_axisbelow(True)

@@ -31,7 +31,6 @@ class Sample:
     reading: dict[str, Any]
     row: int | None
     symbols: int
-    is_whole: bool
     statement: str
 
 
@@ -77,7 +76,7 @@ def take_sample(stream: BinaryIO, options: Options, size: int) -> Sample:
     reading = {"format": source.format, "alphabet": source.alphabet, "packed": packed}
     statement = f"The whole file was measured: {symbols:,} symbols in {read:,} bytes"
     statement += ", once unpacked from gzip." if source.gzipped else "."
-    return Sample(source, data, [data], reading, row, symbols, True, statement)
+    return Sample(source, data, [data], reading, row, symbols, statement)
 
 
 def _pieces(source: Source, stretch: int, unit: int) -> Iterator[Piece]:
@@ -135,4 +134,4 @@ def _sampled(source: Source, stretches: list[Symbols], row: int | None, extent: 
     if source.format not in ("raw", "bytes"):
         statement += " Headers and layout are left out of every size."
     reading = {"format": format, "alphabet": alphabet}
-    return Sample(source, data, forms, reading, row, values.size, False, statement)
+    return Sample(source, data, forms, reading, row, values.size, statement)

@@ -44,14 +44,14 @@ _DROPPING_BLOCK = 100
 
 @dataclass
 class Sweep:
-    """`refusals` has the first reason for each method that could not run at some D."""
+    """`lossy` and `refusals` are by method and D. A refusal says why a method could not run."""
 
     sample: Sample
     target: Fraction
     distortions: list[Fraction]
     lossless: list[Point] = field(default_factory=list)
     lossy: dict[tuple[str, Fraction], Measurement] = field(default_factory=dict)
-    refusals: dict[str, str] = field(default_factory=dict)
+    refusals: dict[tuple[str, Fraction], str] = field(default_factory=dict)
 
     @property
     def at_target(self) -> dict[str, Measurement]:
@@ -74,10 +74,10 @@ def run_sweep(
             try:
                 sweep.lossy[method, distortion] = _trial(sample, method, distortion, seed)
             except OptionError as error:
-                sweep.refusals.setdefault(method, f"at D = {decimal(distortion)}, {error}")
+                sweep.refusals[method, distortion] = str(error)
             advance(1)
     if DEFAULT not in sweep.at_target:
-        raise OptionError(sweep.refusals[DEFAULT])
+        raise OptionError(sweep.refusals[DEFAULT, target])
     return sweep
 
 

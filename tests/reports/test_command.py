@@ -1,0 +1,130 @@
+import csv
+import errno
+import os
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from rsse_compress.cli.report import report
+from rsse_compress.errors import OptionError
+from rsse_compress.reports import folder, of_file, plots
+from rsse_compress.reports.model import Report
+
+QUICK = "--sweep", "0.1", "--sample", "2K"
+DATA = np.random.default_rng(0).bytes(5000)
+
+
+@pytest.fixture(autouse=True)
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data").write_bytes(DATA)
+    return tmp_path
+
+
+def run(*arguments, **settings):
+    app = typer.Typer()
+    app.command()(report)
+    return CliRunner().invoke(app, arguments, catch_exceptions=False, **settings)
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_outputs_stand_alone_and_keep_a_name_as_text(here):
+    name = '=1+1,"<b>&amp;$x$\n\x1b'
+    os.rename("data", name)
+    result = run(name, "-o", "new/out", *QUICK)
+    assert result.exit_code == 0 and "\x1b" not in result.output
+    assert result.stdout.splitlines()[-1].startswith("    rsse-compress -D 0.1 ")
+    pictures = {f"{plot}.png" for plot in of_file.PLOTS}
+    assert set(os.listdir("new/out")) == {"report.html", "results.csv", *pictures}
+
+    page, shown = Page((here / "new/out/report.html").read_text("utf-8")), name[:-2] + r"\n\x1b"
+    assert shown in page.text and not page.tags & {"b", "script", "link"}
+    assert [link[:15] for link in page.links] == ["data:image/png;"] * 3
+    with open("new/out/results.csv", newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert ",".join(rows[0]).startswith("figure,method,alphabet,block,distortion,rate,kind,")
+    assert {row["kind"] for row in rows} == {"measured", "computed"}
+    assert {row["file"] for row in rows} == {f"'{shown}"}
+
+
+def test_without_matplotlib_the_rest_is_written(monkeypatch, here):
+    monkeypatch.setattr(plots, "can_draw", lambda: False)
+    result = run("-", "-o", "out", *QUICK, input=DATA)
+    assert result.exit_code == 0 and "pip install matplotlib" in result.stderr
+    assert sorted(os.listdir("out")) == ["report.html", "results.csv"]
+    assert "matplotlib is not installed" in (here / "out/report.html").read_text("utf-8")
+
+
+def test_nothing_is_replaced_without_force(monkeypatch, here):
+    monkeypatch.setattr(plots, "can_draw", lambda: False)
+    (kept := here / "results.csv").write_text("mine")
+    result = run("data", "-o", ".", *QUICK)
+    assert result.exit_code == 1 and "-f" in result.stderr
+    assert kept.read_text() == "mine" and sorted(os.listdir()) == ["data", "results.csv"]
+    result = run("results.csv", "-o", ".", "-f", *QUICK)
+    assert "is the input itself" in result.stderr and kept.read_text() == "mine"
+    result = run("data", "-o", ".", "-f", "-q", *QUICK)
+    assert (result.exit_code, result.output) == (0, "") and kept.read_text().startswith("figure,")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "cause"),
+    [
+        (["missing"], 1, "No such file"),
+        ([os.devnull], 1, "no symbols"),
+        (["data", "--alphabet", "3"], 1, "outside the alphabet"),
+        (["data", "-o", "data/out"], 1, "Not a directory"),
+        (["data", "-D", "2"], 2, "from 0 to 1"),
+        (["data", "--sweep", "0.1,"], 2, "--sweep"),
+        (["data", "--per-row"], 2, "needs an array or an image"),
+    ],
+)
+def test_bad_input_leaves_nothing(arguments, status, cause):
+    result = run("-o", "out", *arguments)
+    assert result.exit_code == status and cause in result.stderr
+    assert os.listdir() == ["data"]
+
+
+@pytest.mark.parametrize("arguments", ["-D 0", "--per-row", "--seed -1", "--sample 1", "-o "])
+def test_a_wrong_call_with_no_file_is_refused(arguments):
+    with pytest.raises(OptionError):
+        run("-o", "out", *arguments.split(" "))
+    assert os.listdir() == ["data"]
+
+
+def test_a_failed_write_leaves_nothing(monkeypatch):
+    class FullDisk(folder.Output):
+        def __init__(self, path, replace):
+            if path.endswith(".csv"):
+                raise OSError(errno.ENOSPC, "full")
+            super().__init__(path, replace)
+
+    monkeypatch.setattr(folder, "Output", FullDisk)
+    with pytest.raises(OSError, match="full"):
+        folder.write_report(Report("title", [], [], []), "new/out", False)
+    assert os.listdir() == ["data"]
+
+
+def test_help_imports_neither_numpy_nor_numba():
+    command = [sys.executable, "-X", "importtime", "-m", "rsse_compress", "report", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "--sweep" in result.stdout and "typer" in result.stderr
+    assert "numpy" not in result.stderr and "numba" not in result.stderr

@@ -1,0 +1,115 @@
+import contextlib
+import dataclasses
+import gzip
+import io
+import lzma
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import rsse_compress as rsse
+from rsse_compress.options import Options
+from rsse_compress.reports import measure, sweep
+from rsse_compress.reports.of_file import file_report
+from rsse_compress.reports.sample import take_sample
+
+DATA = np.random.default_rng(0).bytes(12_000)
+TENTH = Fraction(1, 10)
+
+
+def swept(data, done=None, **reading):
+    @contextlib.contextmanager
+    def progress(total):
+        steps = [] if done is None else done
+        steps.append(-total)
+        yield steps.append
+
+    sample = take_sample(io.BytesIO(data), Options(**reading), 1 << 16)
+    return sweep.run_sweep(sample, TENTH, [], 5, progress)
+
+
+@pytest.fixture(scope="module")
+def found():
+    done = []
+    result = swept(DATA, done)
+    assert sum(done) == 0 < len(done)  # the bar ends full
+    return result
+
+
+def test_every_method_ran_and_kept_its_bound(found):
+    assert list(found.at_target) == [*sweep.SWEPT, *sweep.AT_TARGET] and not found.refusals
+    for method, each in found.at_target.items():
+        point = each.point
+        assert point.kind == "measured" and point.rate == point.size / len(DATA)
+        assert point.mean_distortion <= point.worst_distortion
+        assert (point.worst_distortion <= 0.1) == (method != sweep.SYMMETRIC)
+
+
+def test_a_point_is_what_the_api_gives(found):
+    blob = rsse.compress(DATA, 0.1, scheme="bch", seed=5)
+    point = found.at_target["bch"].point
+    changes = np.frombuffer(DATA, np.uint8) ^ np.frombuffer(rsse.decompress(blob), np.uint8)
+    bits = np.unpackbits(changes)
+    worst = np.add.reduceat(bits, np.arange(0, bits.size, point.block)).max()
+    assert (point.size, point.mean_distortion) == (len(blob), bits.mean())
+    assert point.worst_distortion == worst / point.block
+    assert found.lossless[1].size == len(lzma.compress(DATA))
+
+
+def test_dropping_a_tenth_saves_a_tenth_and_gets_half_of_it_wrong(found):
+    point = found.at_target[sweep.DROPPING].point
+    assert point.expected_rate == 0.9 and point.mean_distortion == pytest.approx(0.05, abs=0.002)
+
+
+def test_the_advice_is_the_smallest_and_its_options_give_that_size(found):
+    section = file_report(found, "my file", {}).sections[-1]
+    commands = {
+        f"rsse-compress -D 0.1 {measure.flags(options)} 'my file'": options
+        for options in (sweep.SWEPT | sweep.AT_TARGET).values()
+    }
+    size = len(rsse.compress(DATA, 0.1, seed=5, **commands[section.command]))
+    assert size <= 1.005 * min(each.point.size for each in found.at_target.values())
+    assert section.findings[0].startswith(f"{size / len(DATA):.4f} bits per symbol")
+
+
+def test_the_verdict_on_covering_codes_follows_the_sizes(found):
+    covering = found.at_target[sweep.COVERING]
+    for rate, verdict in ((0.1, "smaller"), (0.9, "larger")):
+        changed = dataclasses.replace(
+            covering, point=dataclasses.replace(covering.point, rate=rate)
+        )
+        other = dataclasses.replace(found, lossy=found.lossy | {(sweep.COVERING, TENTH): changed})
+        findings = file_report(other, "x", {}).sections[0].findings
+        assert len(findings) == 2 and all(f"is {verdict} at D = 0.1" in each for each in findings)
+
+
+def test_the_histogram_stands_beside_the_law(found):
+    panels = file_report(found, "x", {}).sections[2].plots[0].panels
+    seen, law = (dict(zip(each.x, each.y, strict=True)) for each in panels[0].series)
+    assert max(abs(seen.get(weight, 0) - share) for weight, share in law.items()) < 0.03
+    assert panels[1].series[1].method == "the ball's law, not promised"
+
+
+def test_a_file_that_is_better_kept_exact_gets_a_lossless_command():
+    report = file_report(swept(bytes(3000)), "-x", {})
+    assert report.sections[-1].command == "zstd -19 -k ./-x"
+    picture = swept(b"\x89PNG\r\n\x1a\n" + DATA)
+    assert "looks like a PNG image" in file_report(picture, "x", {}).sections[-1].findings[0]
+
+
+def test_schemes_that_do_not_fit_the_alphabet_are_named():
+    genome = swept(gzip.compress(b">one\n" + b"GATTACA" * 500 + b"\n"))
+    report = file_report(genome, "x.fa.gz", {})
+    assert any(
+        each.startswith("Left out: walk, at D = 0.1") for each in report.sections[0].findings
+    )
+    assert {point.alphabet for point in report.points} == {4}
+    assert report.sections[-1].command == "gzip -dc x.fa.gz | zstd -19 > x.fa.zst"
+
+
+def test_a_broken_promise_is_never_plotted(monkeypatch):
+    other = rsse.compress(bytes(len(DATA)), seed=1)
+    monkeypatch.setattr(measure.api, "compress", lambda *given, **options: other)
+    with pytest.raises(rsse.RSSEError, match="did not keep its promise"):
+        measure.lossy("figure", "method", DATA, {})
