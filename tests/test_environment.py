@@ -1,4 +1,4 @@
-"""Odd places to run in: no writable folder, threads, a fork, racing first runs, an old processor."""
+"""No writable folder, threads, a fork, racing first runs, an old processor."""
 
 import hashlib
 import multiprocessing

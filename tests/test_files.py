@@ -98,9 +98,9 @@ def test_a_failure_leaves_the_file_as_it_was(tmp_path, mode):
     with pytest.raises(KeyError), rsse.open(path, mode) as file:
         file.write(data)
         raise KeyError
-    with pytest.raises(rsse.InputError, match="outside the alphabet"):
-        with rsse.open(path, mode[0], alphabet=3, format="bytes") as file:
-            file.write(bytes(3 << 20) + b"\7")
+    refusal = pytest.raises(rsse.InputError, match="outside the alphabet")
+    with refusal, rsse.open(path, mode[0], alphabet=3, format="bytes") as file:
+        file.write(bytes(3 << 20) + b"\7")
     assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], FRAMES)
 
 

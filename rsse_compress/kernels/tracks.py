@@ -66,7 +66,7 @@ def search(
 ) -> None:
     """Fill `work.results` for the tracks that start at block `row`, of `rows` in all.
 
-    A shift has `stride` bytes, 1 to 3. `table` has a bit for each syndrome if `packed`, else a byte.
+    A shift has `stride` bytes, 1 to 3. `table` has a bit for each syndrome if `packed`, or a byte.
     """
     a, b, c, d = 1, 1 + _SPAN, 1 + 2 * _SPAN, 1 + 3 * _SPAN
     left, number = rows - row, 0

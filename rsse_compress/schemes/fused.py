@@ -1,4 +1,4 @@
-"""The fast path of the default plans: the same bytes as `SyndromeCoder`, with no array of blocks."""
+"""The fast path of the default plans: the bytes of `SyndromeCoder`, with no array of blocks."""
 
 import functools
 from typing import Any

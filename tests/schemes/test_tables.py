@@ -59,7 +59,7 @@ def syndromes_of(patterns, code):
 
 
 def one_iteration(search, rule, channel):
-    """The chance that it accepts with each outcome. Each pattern is checked to be what it claims."""
+    """The chance that it accepts with each outcome. Each pattern must be what it claims."""
     cosets, code, chances = search.cosets, search.cosets.code, collections.Counter()
     syndromes = all_vectors(code.checks, code.alphabet)
     classes = cosets.classes(syndromes)

@@ -1,0 +1,117 @@
+"""Measurements within one process. Each prints its rows."""
+
+import io
+import logging
+import os
+import time
+import timeit
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import rsse_compress as rsse
+
+_MIB = 1 << 20
+
+
+def _best(work: Callable[[], object]) -> float:
+    work()
+    return min(timeit.repeat(work, number=1, repeat=5))
+
+
+def polarsim(block: int) -> None:
+    from rsse_compress.reports.polarsim import polarsim_rate
+
+    for share in (0.02, 0.11, 0.25):
+        rate = polarsim_rate(block, share, 200, 0)
+        print(f"{rate - rsse.Symmetric(1, share).capacity:.4f}")
+
+
+def bch() -> None:
+    """Both are given uniform words, nearly all of them beyond the radius."""
+    import bchlib
+
+    options: dict[str, Any] = {"scheme": "bch", "block": 63, "radius": 6}
+    data, peer = os.urandom(_MIB), bchlib.BCH(6, m=6)
+    candidates = 8 * _MIB / 63 * rsse.plan(**options).expected_iterations
+    ours = _best(lambda: rsse.compress(data, threads=1, **options)) / candidates
+    words = [(os.urandom(3), os.urandom(peer.ecc_bytes)) for _ in range(100_000)]
+    theirs = _best(lambda: [peer.decode(*word) for word in words]) / len(words)
+    print(
+        f"BCH(63, 30) candidates against `bchlib` decodes, one thread | {theirs / ours:.0f} times "
+        f"as fast: {ours * 1e9:.0f} ns and {theirs * 1e9:.0f} ns"
+    )
+
+
+def probe() -> None:
+    from rsse_compress.formats import Piece
+    from rsse_compress.pipeline.lossless import smaller_than
+    from rsse_compress.symbols import Symbols
+
+    data = os.urandom(8 * _MIB)
+    rows = np.frombuffer(data, np.uint8).reshape(8, _MIB)
+    pieces = [Piece(Symbols(row, 8 * _MIB, 2), b"", _MIB) for row in rows]
+    test = _best(lambda: [smaller_than(0.64 * _MIB, piece) for piece in pieces])
+    whole = _best(lambda: rsse.compress(data, threads=1))
+    print(f"Trying zstd on random input, default options | {test / (whole - test):.1%} more time")
+
+
+def seek(path: str) -> None:
+    class Counted(io.FileIO):
+        count = 0
+
+        def read(self, size: int | None = -1) -> bytes:
+            self.count += len(data := super().read(size))
+            return data
+
+    with Counted(path) as source, rsse.open(source) as file:
+        size = file.seek(0, io.SEEK_END)
+        file.seek(size // 2)
+        file.read(4096)
+    share = source.count / os.path.getsize(path)
+    print(f"Reading 4 KB from the middle of {size // _MIB} MiB | {share:.2%} of the container")
+
+
+def cluster(folder: str, mebibytes: int) -> None:
+    """A packed array with rows of 768 bits, each within its bound."""
+    import dask.array as da
+    from distributed import Client, LocalCluster, wait
+
+    from rsse_compress.zarr_codec import RSSECodec
+
+    shape, chunks = (mebibytes * _MIB // 96, 96), (1 << 16, 96)
+    array = da.random.default_rng(0).integers(0, 256, shape, dtype=np.uint8, chunks=chunks)
+    store = {"serializer": RSSECodec(packed=True, per_row=True), "compressors": None}
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+
+    def worst_row(path: str) -> int:
+        return int((da.from_zarr(path) ^ array).map_blocks(np.bitwise_count).sum(axis=1).max())
+
+    seconds = []
+    for count in (1, 2):
+        with (
+            LocalCluster(n_workers=count, threads_per_worker=1, **settings) as workers,
+            Client(workers) as client,
+        ):
+            da.to_zarr(array[: 4 * chunks[0]], f"{folder}/warm-{count}", **store)
+            start = time.perf_counter()
+            da.to_zarr(array, f"{folder}/store-{count}", **store)
+            seconds.append(time.perf_counter() - start)
+            if count == 1:
+                continue
+            worst = worst_row(f"{folder}/store-2")
+            writing = client.compute(da.to_zarr(array, f"{folder}/killed", compute=False, **store))
+            victim = next(iter(client.run(os.getpid).values()))
+            time.sleep(seconds[-1] / 2)
+            midway = not writing.done()
+            os.kill(victim, 9)
+            wait(writing)
+            after = worst_row(f"{folder}/killed")
+    print(
+        f"Dask, {mebibytes} MiB to Zarr: two workers against one | {seconds[0] / seconds[1]:.2f} times as fast"
+    )
+    print(f"The worst row of that store, of 76 errors allowed | {worst}")
+    print(
+        f"The same, with a worker killed {'midway' if midway else 'too late to matter'} | {after}"
+    )

@@ -1,0 +1,109 @@
+"""Timing whole processes, making their inputs, and printing tables."""
+
+import functools
+import os
+import subprocess
+import sys
+import sysconfig
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+MIB = 1 << 20
+
+# A child starts with its parent's peak memory on record, so this process must stay small:
+# it imports neither NumPy nor the package, and leaves such work to children.
+_WRITE_FASTA = """
+import sys, numpy as np
+random, letters = np.random.default_rng(0), np.frombuffer(b"ACGT", np.uint8)
+for record in range(int(sys.argv[1])):
+    lines = np.full((12946, 81), 10, np.uint8)
+    lines[:, :80] = letters[random.integers(0, 4, (12946, 80), dtype=np.uint8)]
+    sys.stdout.buffer.write(b">record %d\\n" % record + lines.tobytes())
+"""
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float  # peak resident memory
+
+
+@dataclass(frozen=True)
+class Bench:
+    """`scale` multiplies the size of every large input."""
+
+    folder: Path
+    scale: float
+    repeats: int
+
+    def random_file(self, mebibytes: float) -> Path:
+        size = int(mebibytes * MIB * (self.scale if mebibytes > 1 else 1))
+        if not (path := self.folder / f"random-{size}").exists():
+            with path.open("wb") as file:
+                for left in range(size, 0, -MIB):
+                    file.write(os.urandom(min(left, MIB)))
+        return path
+
+    def fasta_file(self, mebibytes: int) -> Path:
+        path, records = self.folder / f"genome-{mebibytes}", max(1, round(mebibytes * self.scale))
+        with path.open("wb") as file:
+            subprocess.run(
+                [sys.executable, "-c", _WRITE_FASTA, str(records)], stdout=file, check=True
+            )
+        return path
+
+    @property
+    def output(self) -> Path:
+        return self.folder / "output"
+
+    def run(
+        self, line: str, *paths: Path, to: Path | None = None, once: bool = False, **variables: str
+    ) -> Run:
+        """The quickest of some runs. Standard output goes to the file `to`."""
+        program, *arguments = line.split()
+        search = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+        environment, runs = {**os.environ, "PATH": search, **variables}, []
+        for _ in range(1 if once else self.repeats):
+            (to or self.output).unlink(missing_ok=True)
+            with (to or self.output).open("wb") as file:
+                start = time.perf_counter()
+                child = subprocess.Popen(
+                    [program, *arguments, *paths], stdout=file, env=environment
+                )
+                _, status, usage = os.wait4(child.pid, 0)
+                runs.append(Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6))
+            child.returncode = os.waitstatus_to_exitcode(status)
+            if child.returncode:
+                sys.exit(f"{line} failed with status {child.returncode}")
+        return Run(min(run.seconds for run in runs), max(run.megabytes for run in runs))
+
+    @functools.cache  # noqa: B019
+    def gzip(self, path: Path) -> Run:
+        return self.run("gzip -1 -c", path, once=path.stat().st_size > 512 * MIB)
+
+    def round_trip(self, options: str, path: Path, threads: int = 2) -> tuple[float, Run, Run]:
+        """The container's share of the input, and both runs. A small run first fills the cache."""
+        container, sample = self.folder / "container", self.folder / "sample"
+        with path.open("rb") as file:
+            sample.write_bytes(file.read(MIB + 999))
+        for source, once in ((sample, True), (path, False)):
+            there = self.run(
+                f"rsse-compress -qc -T{threads} {options}", source, to=container, once=once
+            )
+            back = self.run(f"rsse-decompress -qc -T{threads}", container, once=once)
+        return container.stat().st_size / path.stat().st_size, there, back
+
+
+def python(code: str) -> str:
+    """What a child prints."""
+    folder = Path(__file__).parent.parent
+    return subprocess.check_output([sys.executable, "-c", code], text=True, cwd=folder).strip()
+
+
+def table(title: str, columns: str, rows: Iterable[Iterable[object]]) -> None:
+    """Markdown, a row at a time."""
+    print(f"\n### {title}\n\n| {columns} |\n|{'---|' * (columns.count('|') + 1)}", flush=True)
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
