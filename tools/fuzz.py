@@ -32,8 +32,10 @@ os.environ["RSSE_CACHE_DIR"] = str(FOLDER / "kernels")  # never the cache of unc
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 with atheris.instrument_imports(
-    include=["rsse_compress", "tests"], exclude=["rsse_compress.kernels"]
+    include=["rsse_compress", "tests", "reference_decoder"], exclude=["rsse_compress.kernels"]
 ):
+    import reference_decoder
+
     from rsse_compress import api, formats, kernels
     from rsse_compress import open as open_container
     from rsse_compress.container import contents, records
@@ -41,7 +43,7 @@ with atheris.instrument_imports(
     from rsse_compress.formats import characters, dialect, fasta, pnm_header, reader, sample
     from rsse_compress.pipeline import chunks, recover
     from rsse_compress.symbols import Symbols
-    from tests.formats import plain, plain_skeleton, reading
+    from tests.formats import plain, reading
 
 ALPHABETS = [None, None, None, 2, 3, 4, 16, 256]
 MAX_OUTPUT = 1 << 16
@@ -200,8 +202,8 @@ def fuzz_skeleton(data: bytes) -> None:
     except ContainerError:
         ours = None
     try:
-        theirs = plain_skeleton.render(values, alphabet, skeleton)
-    except ValueError:
+        theirs = reference_decoder.render(values, alphabet, skeleton)
+    except reference_decoder.Damaged:
         theirs = None
     assert ours == theirs
 

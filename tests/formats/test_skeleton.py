@@ -1,6 +1,7 @@
 import tracemalloc
 
 import pytest
+import reference_decoder
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,7 +9,6 @@ from rsse_compress.errors import ContainerError
 from rsse_compress.formats import output_size, render, rendered_size
 from rsse_compress.formats.draft import numbers
 from rsse_compress.symbols import Symbols, symbol_width
-from tests.formats import plain_skeleton
 from tests.formats.reading import seeded
 
 LIMIT = 2**27
@@ -80,7 +80,7 @@ def test_the_renderer_equals_its_twin(drawn):
     values = values_for(count, alphabet)
     symbols = Symbols.from_values(values, alphabet)
     for code in program, b"":
-        expected = plain_skeleton.render(values, alphabet, code)
+        expected = reference_decoder.render(values, alphabet, code)
         assert render(symbols, code) == expected
         assert output_size(symbols, code) == len(expected) <= rendered_size(count, alphabet, code)
 
@@ -94,8 +94,8 @@ def test_the_renderer_and_its_twin_refuse_the_same_damage(drawn, random):
         at = random.randrange(len(program))
         damaged = program[:at] + random.randbytes(random.randrange(3)) + program[at + 1 :]
         try:
-            expected = plain_skeleton.render(values, alphabet, damaged)
-        except ValueError:
+            expected = reference_decoder.render(values, alphabet, damaged)
+        except reference_decoder.Damaged:
             with pytest.raises(ContainerError, match="damaged container"):
                 rendered_size(count, alphabet, damaged)
         else:
@@ -136,8 +136,8 @@ def test_a_bad_skeleton_is_refused_before_any_output_is_made(program, cause):
         assert tracemalloc.get_traced_memory()[1] < 1 << 20
     finally:
         tracemalloc.stop()
-    with pytest.raises(ValueError, match=r"skeleton|spelling"):
-        plain_skeleton.render([0, 1, 1, 0], 2, program)
+    with pytest.raises(reference_decoder.Damaged):
+        reference_decoder.render([0, 1, 1, 0], 2, program)
 
 
 def test_the_limits_are_exact():
