@@ -25,8 +25,10 @@ from rsse_compress.schemes.registry import stored_decoder
 from rsse_compress.symbols import TIGHT_WIDTHS
 
 #: Nanoseconds for each bit of input that short blocks may take, by level.
-PACES = {1: 0.8, 2: 1.2, 3: 1.6, 4: 6.0, 5: 40.0, 6: 60.0, 7: 100.0, 8: 200.0, 9: 400.0}
-_WITH_STATES = 6  # more time for a law that is no ball or sphere
+PACES = {1: 0.5, 2: 0.8, 3: 1.2, 4: 6.0, 5: 40.0, 6: 60.0, 7: 100.0, 8: 200.0, 9: 400.0}
+#: Whatever its pace, a level gets this share of the saving that level 5 could.
+_LEAST_SAVING = {1: 0.5, 2: 0.65, 3: 0.8, 4: 0.9}
+_WITH_STATES = 8  # more time for a law that is no ball or sphere
 _LOOSE = 10  # more time for symbols that do not fill their bits
 _FOR_TAILS = 4
 _CHOSEN_BY_HAND = 25  # more time once a block, a code or a scheme is named
@@ -134,7 +136,7 @@ def _choose(request: Request) -> Candidate:
 
 
 def _budget(request: Request, found: Sequence[Candidate]) -> float:
-    """The level's pace, raised if need be to get half of the saving that is there to be had."""
+    """The level's pace, raised if need be to get most of the saving that is there to be had."""
     options = request.options
     if options.scheme != "auto" and options.block:
         return _SLOWEST_PACE
@@ -142,7 +144,8 @@ def _budget(request: Request, found: Sequence[Candidate]) -> float:
     factor *= _CHOSEN_BY_HAND if options.block or options.scheme != "auto" else 1
     known = [each for each in found if not each.offer.is_floor and each.pace <= PACES[5] * factor]
     rates = [each.offer.cost.bits / each.channel.block for each in known]
-    enough = (min(rates, default=0) + math.log2(request.alphabet)) / 2 + 1e-9
+    whole, share = math.log2(request.alphabet), _LEAST_SAVING.get(options.level, 1)
+    enough = whole - share * (whole - min(rates, default=0)) + 1e-9
     paces = (each.pace for each, rate in zip(known, rates, strict=True) if rate <= enough)
     return min(max(PACES[options.level] * factor, min(paces, default=0)), _SLOWEST_PACE)
 

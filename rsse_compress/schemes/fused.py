@@ -26,6 +26,11 @@ def fits(n: int, k: int, alphabet: int) -> bool:
     return 8 < (n - k) * width <= 16 and 0 < k * width <= _PART_BITS * _PARTS
 
 
+def nanoseconds(iterations: float) -> float:
+    """The time for one block."""
+    return 9 + 1.3 * iterations
+
+
 def decodes(decoder: Decoder) -> bool:
     if not isinstance(decoder, SyndromeDecoder) or len(decoder.stages) > 1:
         return False

@@ -35,6 +35,8 @@ from rsse_compress.schemes.syndrome import (
 #: The paper's values of epsilon are 1e-9 at n = 24 and 0.01 at n = 96.
 TOLERANCES = (1e-9, 1e-3, 0.01, 0.03, 0.08, 0.15, 0.25, 0.4, 0.6, 0.8)
 _SWEEPS = 2
+_SUITED = (1e-6, 0.1)  # a code is also tried alone if this share of the errors is too heavy for it
+_LIGHT_ENDINGS = 2
 _PART_BITS = 24
 _WORTHWHILE_BITS = 1e-6
 _ITERATION_BITS = 1e-4
@@ -59,13 +61,7 @@ def pure(channel: Channel, code: LinearCode, index_code: str) -> Coder:
         return noise.verbatim(channel)
     outcomes = channel.table.possible
     space = rsse.reachable_cosets(code, outcomes).space
-    law = space.law_of(channel)
-    rung = Rung(code.k, 1, lambda: code, space)
-    schedules = [
-        greedy.plan(law, [rung, _complete(channel, space, distance)], (1.0, tolerance))
-        for distance in range(1, 2 * max(map(sum, outcomes)) + 2, 2)
-        for tolerance in ((NEVER, *TOLERANCES) if distance == 1 else TOLERANCES[:1])
-    ]
+    schedules = _alone(Rung(code.k, 1, lambda: code, space), channel, max(map(sum, outcomes)))
     best = min(schedules, key=lambda schedule: (not schedule.runs, _price(schedule, channel)))
     return _coder(best, channel, space, index_code)
 
@@ -77,12 +73,15 @@ def mixed(channel: Channel, index_code: str, tolerance: float | None = None) -> 
     if space is None:
         return noise.verbatim(channel)
     law = space.law_of(channel)
-    schedules = [
-        greedy.plan(law, rungs, [tolerance] * len(rungs))
-        if tolerance is not None
-        else _search(law, rungs, channel)
-        for rungs in _ladders(channel, space)
-    ]
+    schedules = []
+    for rungs in _ladders(channel, space):
+        if tolerance is not None:
+            schedules.append(greedy.plan(law, rungs, [tolerance] * len(rungs)))
+            continue
+        schedules.append(_search(law, rungs, channel))
+        for rung in rungs[:-1]:
+            if _SUITED[0] < rung.heavy @ law < _SUITED[1] and rung.network:
+                schedules += _alone(rung, channel, _LIGHT_ENDINGS)
     best = min(schedules, key=lambda schedule: _price(schedule, channel))
     coder = _coder(best, channel, space, index_code)
     if tolerance is None and channel.name in ("ball", "weight", "types"):
@@ -93,6 +92,17 @@ def mixed(channel: Channel, index_code: str, tolerance: float | None = None) -> 
             if cheap and steady.cost.bits < coder.cost.bits + _WORTHWHILE_BITS:
                 coder = steady.build()
     return coder
+
+
+def _alone(rung: Rung, channel: Channel, heaviest: int) -> list[Schedule]:
+    """One code, until what is left is mostly weight 0, or all within a weight up to `heaviest`."""
+    law = rung.space.law_of(channel)
+    endings = [(1, tolerance) for tolerance in (NEVER, *TOLERANCES)]
+    endings += [(2 * weight + 1, TOLERANCES[0]) for weight in range(1, heaviest + 1)]
+    return [
+        greedy.plan(law, [rung, _complete(channel, rung.space, distance)], (1.0, tolerance))
+        for distance, tolerance in endings
+    ]
 
 
 def _complete(channel: Channel, space: OutcomeSpace, distance: int = 1) -> Rung:
@@ -130,9 +140,9 @@ def _search(law: Floats, rungs: Sequence[Rung], channel: Channel) -> Schedule:
     def price(tolerances: tuple[float, ...]) -> float:
         return _price(greedy.plan(law, rungs, tolerances), channel)
 
-    best = min(((tolerance,) * len(rungs) for tolerance in TOLERANCES), key=price)
     levels = (NEVER, *TOLERANCES, 1.0)
     first = max(at for at, rung in enumerate(rungs) if at == 0 or rung.heavy @ law < TOLERANCES[0])
+    best = min(((tolerance,) * len(rungs) for tolerance in TOLERANCES), key=price)
     for _, at in itertools.product(range(_SWEEPS), range(max(first, 1), len(rungs))):
         level = levels.index(best[at])
         for other in (NEVER, *levels[max(level - 2, 1) : level + 3]):

@@ -17,7 +17,7 @@ from rsse_compress.codes.linear import LinearCode
 from rsse_compress.entropy.design import for_geometric
 from rsse_compress.errors import OptionError
 from rsse_compress.randomness import CERTAIN
-from rsse_compress.schemes import noise
+from rsse_compress.schemes import fused, noise
 from rsse_compress.schemes.base import Coder, Cost, Offer
 from rsse_compress.schemes.flow import Network
 from rsse_compress.schemes.scramble import Scramble
@@ -66,7 +66,10 @@ def _packed(
     time, searcher = min(searches, key=lambda entry: entry[0])
     prefix_code, index_bits = for_geometric(accept, index_code)
     bits = recipe.k * math.log2(q) + index_bits
-    cost = Cost(bits, 1 / accept, nanoseconds(n, recipe.k, q) + time)
+    time += nanoseconds(n, recipe.k, q)
+    if searcher is table.TableSearch and fused.fits(n, recipe.k, q):
+        time = fused.nanoseconds(1 / accept)
+    cost = Cost(bits, 1 / accept, time)
 
     def build() -> SyndromeCoder:
         code = recipe.build()

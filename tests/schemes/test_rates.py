@@ -2,9 +2,12 @@
 
 import math
 
+import forge
 import pytest
+from scipy import stats
 
 import rsse_compress as rsse
+from rsse_compress.entropy.design import for_geometric
 from tests.data import random_bytes, random_symbols
 
 RSSE_24 = [20.280, 16.994, 13.762, 11.742, 9.636, 7.872, 6.339, 5.075, 3.922, 2.848, 2.192, 1.722]
@@ -76,13 +79,16 @@ def test_mixed_grsse_at_96_is_near_polarsim_at_4096():
     ],
 )
 def test_q_ary_codes(q, code, w, rate):
-    """`rate` has L at its entropy; Golomb's code adds under 0.04 bit to that here."""
+    """`rate` has L at its entropy, so what the prefix code adds to that is allowed on top."""
     data = random_symbols(1 << 20, q).tobytes()
     options = {"code": code, "radius": w, "alphabet": q, "format": "bytes", "scheme": "rsse"}
-    facts = rsse.info(rsse.compress(data, seed=1, **options))
-    assert -0.02 < facts.block * (facts.expected_rate - rate) < 0.04
-    framing = 8 * 200 * facts.chunks / facts.symbols
-    assert abs(facts.block * (facts.rate - framing - rate)) < 0.1 + facts.block * framing
+    facts = rsse.info(container := rsse.compress(data, seed=1, **options))
+    accept = 1 / facts.expected_iterations
+    entropy = stats.entropy([accept, 1 - accept], base=2) / accept
+    prefix_cost = for_geometric(accept)[1] - entropy
+    assert facts.expected_rate - prefix_cost / facts.block == pytest.approx(rate, abs=1e-4)
+    payload = 8 * sum(len(chunk.data) for chunk in forge.take_apart(container)[1]) / len(data)
+    assert abs(facts.block * (payload - rate) - prefix_cost) < 0.1
 
 
 @pytest.mark.parametrize(

@@ -32,16 +32,18 @@ SEARCHES = {
     "sliced-shortened": (SlicedSearch(BCH(22, 4), ((2,), (4,)), restart=1), 100),
     "sliced-long": (SlicedSearch(BCH(200, 2), BALL[2], restart=50), 300),
     "symbols-four": (SymbolSearch(BCH(13, 2, 4), BALL[2]), 300),
+    "symbols-types": (SymbolSearch(BCH(13, 2, 3), ((1, 1), (0, 2))), 300),
     "symbols-nine": (SymbolSearch(BCH(8, 2, 9), ((2,),)), 300),
 }
 
 
-def patterns_by_syndrome(code, weights):
+def patterns_by_syndrome(code, outcomes):
     n, q, patterns = code.n, code.alphabet, []
-    for weight in weights:
+    for weight in set(map(sum, outcomes)):
         for places in itertools.combinations(range(n), weight):
             for values in itertools.product(range(1, q), repeat=weight):
-                patterns.append(np.bincount(np.array(places, int), values, n))
+                if {(weight,), tuple(map(values.count, range(1, q)))} & set(outcomes):
+                    patterns.append(np.bincount(np.array(places, int), values, n))
     patterns = np.array(patterns, np.uint8)
     syndromes = arithmetic(q).product(patterns, code.parity_check.T)
     return dict(zip(map(bytes, syndromes), patterns.tolist(), strict=True))
@@ -60,7 +62,7 @@ def test_a_search_takes_the_first_shift_that_fits(name):
     search, count = SEARCHES[name]
     code = search.bch.code() if hasattr(search, "bch") else search.code
     q, track = code.alphabet, getattr(search, "restart", 0) or count
-    table = patterns_by_syndrome(code, [weight for (weight,) in search.outcomes])
+    table = patterns_by_syndrome(code, search.outcomes)
     syndromes, expected = random_symbols((count, code.checks), q), []
     for row, syndrome in enumerate(syndromes):
         if row % track == 0:

@@ -39,9 +39,13 @@ CASES = {
     "bch255": (8_000, {"scheme": "bch", "block": 255, "radius": 4}),
     "bch-weight": (8_000, {"scheme": "bch", "channel": "weight", "block": 60, "radius": 5}),
     "bch-symmetric": (30_000, {"scheme": "bch", "channel": "symmetric", "block": 31}),
-    "bch-type": (8_000, {"scheme": "bch", "channel": rsse.ConstantType([22, 2, 2])}),
+    "bch-type": (8_000, {"scheme": "bch", "channel": rsse.ConstantType([23, 2, 1])}),
     "ternary-golay": (20_000, {"scheme": "rsse", "code": "golay11", "radius": 2}),
     "dna": (40_000, {"scheme": "rsse", "alphabet": 4, "block": 20, "radius": 2}),
+    "dna-beyond-packing": (
+        20_000,
+        {"scheme": "rsse", "alphabet": 4, "code": "hamming5", "radius": 2},
+    ),
     "quaternary-bch": (3_000, {"scheme": "bch", "alphabet": 4, "block": 63, "radius": 3}),
     "reed-solomon": (8_000, {"scheme": "bch", "alphabet": 25, "block": 24, "radius": 3}),
     "bytes": (3_000, {"scheme": "rsse", "code": "rs255-251", "radius": 2}),
@@ -89,7 +93,7 @@ def test_all_2325_patterns_of_the_golay_ball_are_equally_likely(kind):
 
 
 @pytest.mark.parametrize("kind", laws.INPUTS)
-@pytest.mark.parametrize("name", ["beyond-packing", "grsse-small", "grsse-dna"])
+@pytest.mark.parametrize("name", ["beyond-packing", "grsse-small", "dna-beyond-packing"])
 def test_too_little_scrambling_is_caught(name, kind):
     plan = rsse.plan(**CASES[name][1])
     decoder = dataclasses.replace(plan.decoder, scramble=Scramble(plan.decoder.scramble - 1))

@@ -108,9 +108,8 @@ def cluster(folder: str, mebibytes: int) -> None:
             os.kill(victim, 9)
             wait(writing)
             after = worst_row(f"{folder}/killed")
-    print(
-        f"Dask, {mebibytes} MiB to Zarr: two workers against one | {seconds[0] / seconds[1]:.2f} times as fast"
-    )
+    gain = seconds[0] / seconds[1]
+    print(f"Dask, {mebibytes} MiB to Zarr: two workers against one | {gain:.2f} times as fast")
     print(f"The worst row of that store, of 76 errors allowed | {worst}")
     print(
         f"The same, with a worker killed {'midway' if midway else 'too late to matter'} | {after}"

@@ -26,7 +26,7 @@ def nanoseconds(bch: BCH, iterations: float) -> float:
     n, t, m, checks = bch.n, bch.t, bch.degree, bch.n - bch.k
     if bch.alphabet > 2:
         return iterations * (30 + 5 * t * checks + 20 * t * t + 3 * n * (t + 1))
-    batch = 700 * word_count(checks, 2) + 0.25 * t * m * (4 * t * m + 2 * checks + n + 2**m)
+    batch = 1200 * word_count(checks, 2) + 0.4 * t * m * (4 * t * m + 2 * checks + n + 2**m)
     return 20 + n + batch * max(_SLOT, iterations + _SLOT / 2) / _CANDIDATES
 
 

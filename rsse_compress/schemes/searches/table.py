@@ -28,7 +28,7 @@ def nanoseconds(n: int, k: int, alphabet: int, heaviest: int, iterations: float)
     words = patterns * word_count(n, alphabet)
     if words > _MOST_PATTERN_WORDS:
         return None
-    each = 1.0 + 0.8 * -(-size.bit_length() // 8) if alphabet in TIGHT_WIDTHS else 10 + 3 * (n - k)
+    each = 1.0 + 0.4 * -(-size.bit_length() // 8) if alphabet in TIGHT_WIDTHS else 10 + 3 * (n - k)
     cache_misses = max(0.0, math.log2(size) - 18) * 0.6 * iterations + 20 * (words > 1 << 16)
     return 8 + each * iterations + cache_misses
 
