@@ -29,7 +29,8 @@ if len(sys.argv) < 3:
 FOLDER = Path(sys.argv[2])
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["RSSE_CACHE_DIR"] = str(FOLDER / "kernels")  # never the cache of unchecked kernels
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
 
 with atheris.instrument_imports(
     include=["rsse_compress", "tests", "reference_decoder"], exclude=["rsse_compress.kernels"]
@@ -254,6 +255,9 @@ def containers() -> Iterator[bytes]:
         blob = api.compress(data, seed=1, threads=1, **options)
         assert repaired(blob, with_index=True) == blob
         yield b"\x18" + blob
+    for path in sorted(ROOT.glob("corpora/containers/good-*.rsse")):
+        if path.stat().st_size < 4096:
+            yield b"\x18" + path.read_bytes()
 
 
 def files(format: str) -> Iterator[bytes]:
