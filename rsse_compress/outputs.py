@@ -6,14 +6,17 @@ import functools
 import os
 import secrets
 import stat
+import threading
 from types import TracebackType
 from typing import BinaryIO, Self
 
 _unfinished: set[str] = set()
+_creating = threading.RLock()
 
 
 def remove_unfinished() -> None:
-    """For a signal handler: delete the temporary file of every open output."""
+    """For a process that is about to die: delete every temporary file, and allow no new one."""
+    _creating.acquire()
     for path in list(_unfinished):
         with contextlib.suppress(OSError):
             os.unlink(path)
@@ -46,7 +49,8 @@ class Output:
         mode = model.st_mode & 0o777 if model else 0o666
         try:
             opener = functools.partial(os.open, mode=mode)
-            self.file = open(self._temporary, "xb", opener=opener)  # noqa: SIM115
+            with _creating:
+                self.file = open(self._temporary, "xb", opener=opener)  # noqa: SIM115
         except OSError as error:
             _unfinished.discard(self._temporary)
             raise OSError(error.errno, error.strerror, path) from None

@@ -123,12 +123,15 @@ def _choose(request: Request) -> Candidate:
     best = _cheapest(found, budget, rate)
     if options.scheme == "auto" and options.code is None:
         block = options.block or min(request.walk_level[0], request.row or MAX_CHUNK_SYMBOLS)
-        wanted = options.level in walk.LEVELS or best is None
+        wants_long = options.level in walk.LEVELS
         if request.channel(block).bound == 0 and best is None:
             best = candidates.verbatim_candidate(request.channel(block))
-        elif wanted and candidates.may_walk(request.alphabet, block):
+        elif (wants_long or options.block or not best) and candidates.may_walk(
+            request.alphabet, block
+        ):
             long = candidates.long_candidate(request)
-            best = long if best is None or rate(long) < rate(best) else best
+            share = 1 if wants_long else _LEAST_SAVING[3]  # a short-block scheme goes first
+            best = long if best is None or 1 - rate(best) < share * (1 - rate(long)) else best
     best = best or _cheapest(found, _SLOWEST_PACE, rate)
     if best is None:
         raise _refusal(request, "take hours, or need a code that is out of reach")

@@ -53,17 +53,18 @@ class Symbols:
         return cls(data, flat.size, alphabet)
 
     @classmethod
-    def from_runs(cls, alphabet: int, *runs: tuple[Blocks, int, int]) -> "Symbols":
-        """Join `(rows, length, skip)`: of each row, `length` symbols before its last `skip`."""
-        width = symbol_width(alphabet)
-        count = sum(len(rows) * length for rows, length, _ in runs)
-        size = -(-count * width // 8)
+    def from_blocks(cls, rows: Blocks, length: int, alphabet: int, skip: int = 0) -> "Symbols":
+        """Of each row, the `length` symbols before its last `skip`."""
+        return cls(np.empty(0, np.uint8), 0, alphabet).followed_by(rows, length, skip)
+
+    def followed_by(self, rows: Blocks, length: int, skip: int = 0) -> "Symbols":
+        """These symbols, and then those that `from_blocks` would take."""
+        width, count = self.width, self.count + len(rows) * length
+        held, size = (-(-symbols * width // 8) for symbols in (self.count, count))
         data = np.empty(size + kernels.packing.SLACK, np.uint8)
-        position = 0
-        for rows, length, skip in runs:
-            kernels.packing.store_rows(rows, length * width, skip * width, data, position)
-            position += len(rows) * length * width
-        return cls(data[:size], count, alphabet)
+        data[:held] = self.data[:held]
+        kernels.packing.store_rows(rows, length * width, skip * width, data, self.count * width)
+        return Symbols(data[:size], count, self.alphabet)
 
     def values(self) -> Bytes:
         """One symbol per element."""

@@ -3,6 +3,7 @@
 import collections
 import dataclasses
 import io
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import BinaryIO, cast
 
@@ -12,6 +13,7 @@ from zlib_ng.zlib_ng import crc32
 
 from rsse_compress import fit
 from rsse_compress.channels.base import Channel
+from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.channels.standard import ConstantWeight, Cover, Symmetric
 from rsse_compress.container.seeking import Frame, find_frames
 from rsse_compress.description import Info, describe
@@ -80,18 +82,17 @@ class _Tally:
         layout = decoded.layout
         changes = Symbols(original.data ^ decoded.symbols.data, original.count, original.alphabet)
         self.symbols += original.count
-        for part, blocks in enumerate(layout.split(changes)):
-            channel, counts = (
-                layout.parts[part][0],
-                np.bincount(block_weights(blocks, original.alphabet)),
-            )
+        parts = zip(layout.split(changes), layout.parts, strict=True)
+        for is_tail, (part, (channel, count)) in enumerate(parts):
+            counts = np.bincount(block_weights(part.blocks(channel.block, count), channel.alphabet))
             found = {int(weight): int(counts[weight]) for weight in np.flatnonzero(counts)}
-            self.weights.update(found if part == 0 else {})
-            self.errors += sum(weight * count for weight, count in found.items())
+            self.weights.update({} if is_tail else found)
+            self.errors += sum(weight * blocks for weight, blocks in found.items())
             self.worst = max([self.worst, *found])
-            self.outside += sum(
-                count for weight, count in found.items() if not _fits(channel, weight)
+            allowed = _allowed_weights(
+                channel, is_cut=bool(is_tail) and channel.block > layout.tail
             )
+            self.outside += sum(blocks for weight, blocks in found.items() if weight not in allowed)
 
     def finish(self) -> None:
         if self.outside:
@@ -111,10 +112,10 @@ class _Tally:
         return fit.fit(observed, probabilities.astype(float))
 
 
-def _fits(channel: Channel, weight: int) -> bool:
-    if isinstance(channel, ConstantWeight):
-        return weight == channel.radius
-    return channel.bound is None or weight <= channel.bound
+def _allowed_weights(channel: Channel, is_cut: bool) -> Container[int]:
+    if isinstance(channel, ConstantWeight | ListedLaw) and not is_cut:
+        return set(channel.table.weights.tolist())
+    return range(1 + (channel.block if channel.bound is None else channel.bound))
 
 
 class _Slice(io.RawIOBase):

@@ -50,7 +50,7 @@ def test_first_runs_race_and_leave_a_good_cache(tmp_path):
     assert runs == [(digest({}), True)] * 2
     assert elsewhere({}, RSSE_CACHE_DIR=tmp_path) == (digest({}), False)
     assert not list(tmp_path.rglob("*polar*"))
-    for index, path in enumerate(sorted(tmp_path.rglob("packing*.nb?"))):
+    for index, path in enumerate(sorted(tmp_path.rglob("prefix_codes*.nb?"))):
         path.write_bytes(path.read_bytes()[: 50 * index])
     assert elsewhere({}, RSSE_CACHE_DIR=tmp_path) == (digest({}), True)
 

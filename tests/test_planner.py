@@ -46,6 +46,8 @@ def test_a_perfect_code_pays_nothing_for_the_iteration():
 
 def test_a_block_that_no_short_code_serves_gets_the_walk():
     assert [rsse.plan(block=block).scheme for block in (200, 5000)] == ["walk", "walk"]
+    assert rsse.plan(block=255, channel="symmetric").scheme == "walk"
+    assert rsse.plan(block=24).scheme != "walk"
 
 
 def test_a_plan_pickles_and_is_cached():

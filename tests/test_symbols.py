@@ -3,7 +3,7 @@ import reference_decoder
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rsse_compress.symbols import Symbols, block_weights, from_blocks, symbol_width, to_blocks
+from rsse_compress.symbols import Symbols, block_weights, from_blocks, symbol_width
 from tests.data import random_symbols
 
 ALPHABETS = st.sampled_from([2, 3, 4, 16, 200, 256])
@@ -24,7 +24,5 @@ def test_blocks_are_cut_and_joined_at_any_offset(q, length, count, start, pad):
     blocks = Symbols.from_values(values, q).blocks(length, count, start, pad)
     assert np.array_equal(from_blocks(blocks, length + pad, q), np.pad(rows, ((0, 0), (0, pad))))
     assert np.array_equal(block_weights(blocks, q), np.count_nonzero(rows, axis=1))
-    joined = Symbols.from_runs(
-        q, (to_blocks(values[None, :start], q), start, 0), (blocks, length, pad)
-    )
+    joined = Symbols.from_values(values[:start], q).followed_by(blocks, length, pad)
     assert np.array_equal(joined.data, Symbols.from_values(values, q).data)

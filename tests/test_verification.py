@@ -41,7 +41,7 @@ def test_an_original_of_another_length_fails(original, cause):
     assert cause in result.problems[0]
 
 
-@pytest.mark.parametrize("channel", ["symmetric", "weight"])
+@pytest.mark.parametrize("channel", ["symmetric", "weight", rsse.WeightLaw(9, {2: 1})], ids=str)
 def test_too_few_errors_fail_where_the_law_says_how_many(channel):
     container = rsse.compress(DATA, channel=channel, seed=1)
     assert rsse.verify(DATA, container).ok

@@ -3,24 +3,19 @@
 A command imports what it needs when it runs, so `--help` loads neither NumPy nor numba.
 """
 
-import contextlib
 import ctypes
 import gc
 import os
-import signal
 import sys
 from collections.abc import Callable
-from types import FrameType
 from typing import Any
 
 import typer
 
-from rsse_compress import outputs
-from rsse_compress.cli import compress, decompress, inspect, report
+from rsse_compress.cli import compress, decompress, inspect, report, signals
 from rsse_compress.cli import options as flags
-from rsse_compress.cli.console import EXPECTED, complain, program
+from rsse_compress.cli.console import EXPECTED, complain
 
-_STOPPING = ("SIGINT", "SIGTERM", "SIGHUP")
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
@@ -63,17 +58,6 @@ def rsse_decompress() -> None:
     _run(_app(decompress.decompress))
 
 
-def _stop(number: int, frame: FrameType | None) -> None:
-    """Leave no partial file, then die of the signal, so that a calling script stops too."""
-    outputs.remove_unfinished()
-    if number != getattr(signal, "SIGPIPE", None):
-        with contextlib.suppress(OSError):
-            os.write(2, f"{program()}: interrupted by {signal.Signals(number).name}\n".encode())
-    signal.signal(number, signal.SIG_DFL)
-    signal.raise_signal(number)
-    os._exit(128 + number)  # process 1 of a container ignores signals
-
-
 def _keep_freed_memory() -> None:
     """glibc would hand each chunk's arrays back to the system, and fault them in again."""
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
@@ -82,11 +66,7 @@ def _keep_freed_memory() -> None:
 
 
 def _run(app: typer.Typer) -> None:
-    for name in _STOPPING:
-        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _stop)
-    if hasattr(signal, "SIGPIPE"):
-        signal.signal(signal.SIGPIPE, _stop)
+    signals.install()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
     _keep_freed_memory()
     gc.set_threshold(200_000)  # importing numba makes many objects, and frees none

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from zlib_ng.zlib_ng import crc32
 
 from rsse_compress.container.contents import Chunk, Header, Method
@@ -48,14 +49,12 @@ def _encode(
 ) -> Symbols:
     if layout.tail:
         out.raw(stored_decoder(coders[1].decoder, layout.tail_channel))
-    if layout.is_flat and layout.blocks and fused.encodes(coders[0]):
-        fused.encode(coders[0], symbols, layout.blocks, key.child(0), out, room := layout.room())
-        tails = [coder.encode(layout.last(symbols), key.child(1), out) for coder in coders[1:]]
-        return layout.completed(room, tails)
     parts = layout.split(symbols)
-    for part, coder in enumerate(coders):
-        if len(parts[part]):
-            parts[part] = coder.encode(parts[part], key.child(part), out)
+    for part, (channel, count) in enumerate(layout.parts):
+        if count:
+            parts[part] = fused.encode(
+                coders[part], parts[part], channel.block, key.child(part), out
+            )
     return layout.join(parts)
 
 
@@ -64,8 +63,12 @@ def _with_noise(symbols: Symbols, layout: Layout, key: Key) -> Symbols:
         return symbols
     parts = layout.split(symbols)
     for part, (channel, count) in enumerate(layout.parts):
-        noise = Noise.of(channel).draw(count, key.child(part))
-        parts[part] = add_blocks(parts[part], noise, channel.alphabet)
+        n, q, noise = (
+            channel.block,
+            channel.alphabet,
+            Noise.of(channel).draw(count, key.child(part)),
+        )
+        parts[part] = Symbols.from_blocks(add_blocks(parts[part].blocks(n, count), noise, q), n, q)
     return layout.join(parts)
 
 
@@ -113,13 +116,12 @@ class FrameDecoder:
         decoders = [self.plan.decoder]
         if layout.tail:
             decoders.append(read_decoder(fields, layout.tail_channel))
-        if layout.is_flat and layout.blocks and fused.decodes(decoders[0]):
-            fused.decode(decoders[0], fields, layout.blocks, key.child(0), room := layout.room())
-            tails = [decoder.decode(fields, 1, key.child(1)) for decoder in decoders[1:]]
-            return layout.completed(room, tails)
+        nothing = Symbols(np.empty(0, np.uint8), 0, layout.channel.alphabet)
         parts = [
-            decoders[part].decode(fields, count, key.child(part)) if count else layout.no_blocks()
-            for part, (_, count) in enumerate(layout.parts)
+            fused.decode(decoders[part], channel, fields, count, key.child(part))
+            if count
+            else nothing
+            for part, (channel, count) in enumerate(layout.parts)
         ]
         return layout.join(parts)
 

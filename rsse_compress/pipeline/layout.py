@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from rsse_compress import kernels
-from rsse_compress.arrays import Blocks, Bytes
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.limits import MAX_CHUNK_BLOCKS
 from rsse_compress.errors import ContainerError
-from rsse_compress.symbols import Symbols, symbol_width, word_count
+from rsse_compress.symbols import Symbols
 
 
 @dataclass(frozen=True)
@@ -63,62 +59,30 @@ class Layout:
         whole = [(self.channel, self.blocks)]
         return [*whole, (self.tail_channel, self.tails)] if self.tail else whole
 
-    def no_blocks(self) -> Blocks:
-        return np.empty((0, word_count(self.channel.block, self.channel.alphabet)), np.int64)
-
-    def split(self, symbols: Symbols) -> list[Blocks]:
-        """The blocks of each part."""
-        n, q, tail = self.channel.block, symbols.alphabet, self.tail
+    def split(self, symbols: Symbols) -> list[Symbols]:
+        """The symbols of each part, block after block. A part's data may run on past its count."""
+        q, tail, whole = symbols.alphabet, self.tail, self.length - self.tail
         symbols = self._transposed(symbols, self.length // (self.group or 1), self.rows)
         if not tail:
-            return [symbols.blocks(n, self.blocks)]
-        if self.rows == 1:
-            return [symbols.blocks(n, self.blocks), self.last(symbols)]
-        rows = symbols.blocks(self.length, self.rows)
-        return [
-            Symbols.from_runs(q, (rows, self.length - tail, tail)).blocks(n, self.blocks),
-            Symbols.from_runs(q, (rows, tail, 0)).blocks(tail, self.rows),
-        ]
+            return [symbols]
+        if self.rows > 1:
+            rows = symbols.blocks(self.length, self.rows)
+            return [Symbols.from_blocks(rows, whole, q, tail), Symbols.from_blocks(rows, tail, q)]
+        padded = self.tail_channel.block
+        last = symbols.blocks(tail, 1, whole, padded - tail)
+        return [Symbols(symbols.data, whole, q), Symbols.from_blocks(last, padded, q)]
 
-    def join(self, parts: list[Blocks]) -> Symbols:
+    def join(self, parts: list[Symbols]) -> Symbols:
         """The inverse of `split`."""
-        q, tail, runs = self.channel.alphabet, self.tail, [(parts[0], self.channel.block, 0)]
+        symbols, tail = parts[0], self.tail
         if tail and self.rows == 1:
-            runs.append((parts[1], tail, self.tail_channel.block - tail))
+            symbols = symbols.followed_by(parts[1].blocks(tail, 1), tail)
         elif tail:
-            rows = Symbols.from_runs(q, *runs).blocks(self.length - tail, self.rows, pad=tail)
-            rows[:, : parts[1].shape[1]] |= parts[1]
-            runs = [(rows, self.length, 0)]
-        symbols = Symbols.from_runs(q, *runs)
+            rows = symbols.blocks(self.length - tail, self.rows, pad=tail)
+            tails = parts[1].blocks(tail, self.rows)
+            rows[:, : tails.shape[1]] |= tails
+            symbols = Symbols.from_blocks(rows, self.length, symbols.alphabet)
         return self._transposed(symbols, self.rows, self.length // (self.group or 1))
-
-    @property
-    def is_flat(self) -> bool:
-        """Whether the whole blocks lie in a row at the start."""
-        return not self.group and (self.rows == 1 or not self.tail)
-
-    def room(self) -> Bytes:
-        """Space for the symbols, into which a kernel may pack the whole blocks of a flat layout."""
-        return np.empty(self._size + kernels.packing.SLACK, np.uint8)
-
-    def completed(self, room: Bytes, tails: list[Blocks]) -> Symbols:
-        """The symbols in `room`, once the tail is added, if there is one."""
-        width = symbol_width(self.channel.alphabet)
-        for rows in tails:
-            padding, start = self.tail_channel.block - self.tail, self.count - self.tail
-            kernels.packing.store_rows(
-                rows, self.tail * width, padding * width, room, start * width
-            )
-        return Symbols(room[: self._size], self.count, self.channel.alphabet)
-
-    def last(self, symbols: Symbols) -> Blocks:
-        """The tail of a single row."""
-        padding = self.tail_channel.block - self.tail
-        return symbols.blocks(self.tail, 1, self.count - self.tail, padding)
-
-    @property
-    def _size(self) -> int:
-        return -(-self.count * symbol_width(self.channel.alphabet) // 8)
 
     def _transposed(self, symbols: Symbols, outer: int, inner: int) -> Symbols:
         if not self.group:

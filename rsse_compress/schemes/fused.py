@@ -1,15 +1,17 @@
-"""The fast path of the default plans: the bytes of `SyndromeCoder`, with no array of blocks."""
+"""Running a coder on packed symbols. The default plans do so with no array of blocks."""
 
 import functools
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from rsse_compress import kernels
 from rsse_compress.arrays import Bytes, Ints
+from rsse_compress.channels.base import Channel
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.entropy.messages import unpack_symbols
 from rsse_compress.randomness import Key
 from rsse_compress.schemes.base import Coder, Decoder
 from rsse_compress.schemes.scramble import Scramble
@@ -31,45 +33,58 @@ def nanoseconds(iterations: float) -> float:
     return 9 + 1.3 * iterations
 
 
-def decodes(decoder: Decoder) -> bool:
+def takes(decoder: Decoder) -> TypeGuard[SyndromeDecoder]:
     if not isinstance(decoder, SyndromeDecoder) or len(decoder.stages) > 1:
         return False
-    code, plain = (
-        decoder.stages[0].code,
-        decoder.scramble == Scramble.NONE and decoder.restart == kernels.TRACK,
+    code, is_plain = decoder.stages[0].code, decoder.shifted and decoder.scramble == Scramble.NONE
+    return is_plain and decoder.restart == kernels.TRACK and fits(code.n, code.k, code.alphabet)
+
+
+def encode(coder: Coder, symbols: Symbols, n: int, key: Key, out: FieldWriter) -> Symbols:
+    """`coder.encode` on symbols that are whole blocks of `n`."""
+    count, search = (
+        symbols.count // n,
+        coder.searches[0] if isinstance(coder, SyndromeCoder) else None,
     )
-    return plain and decoder.shifted and fits(code.n, code.k, code.alphabet)
-
-
-def encodes(coder: Coder) -> bool:
-    is_table = isinstance(coder, SyndromeCoder) and isinstance(coder.searches[0], TableSearch)
-    return is_table and decodes(coder.decoder)
-
-
-def encode(
-    coder: Any, symbols: Symbols, count: int, key: Key, out: FieldWriter, room: Bytes
-) -> None:
-    """Code the first `count` blocks of `symbols`, and put their output at the start of `room`."""
-    search, steps = coder.searches[0], np.empty(count, np.int64)
-    code, size = search.code, -(-count * search.code.k * symbols.width // 8)
-    messages = np.empty(size + kernels.packing.SLACK, np.uint8)
+    if not (isinstance(search, TableSearch) and takes(decoder := coder.decoder)):
+        return Symbols.from_blocks(
+            coder.encode(symbols.blocks(n, count), key, out), n, symbols.alphabet
+        )
+    code, steps = search.code, np.empty(count, np.int64)
+    messages, decoded = _room(count * code.k, code.alphabet), _room(count * n, code.alphabet)
     kernels.fused.encode(
         key.child(SHIFTS, 0).stream(), frozen(symbols.data), *_code_tables(code),
         *_search_tables(search), kernels.tracks.new_work(),
-        np.empty(kernels.tracks.TRACKS * kernels.TRACK, np.int64), steps, messages, room,
+        np.empty(kernels.tracks.TRACKS * kernels.TRACK, np.int64), steps, messages, decoded,
     )  # fmt: skip
-    coder.decoder.index_code.pack(steps, out)
-    out.raw(messages[:size].data)
+    decoder.index_code.pack(steps, out)
+    out.raw(messages.data)
+    return Symbols(decoded, symbols.count, code.alphabet)
 
 
-def decode(decoder: Any, payload: FieldReader, count: int, key: Key, room: Bytes) -> None:
-    """Put the output of `count` blocks at the start of `room`."""
+def decode(
+    decoder: Decoder, channel: Channel, payload: FieldReader, count: int, key: Key
+) -> Symbols:
+    """`decoder.decode`, as symbols."""
+    n, alphabet = channel.block, channel.alphabet
+    if not takes(decoder):
+        return Symbols.from_blocks(decoder.decode(payload, count, key), n, alphabet)
     code, steps = decoder.stages[0].code, decoder.index_code.unpack(payload, count)
-    data = payload.raw("list of messages", -(-count * code.k * TIGHT_WIDTHS[code.alphabet] // 8))
+    messages, decoded = (
+        unpack_symbols(payload, count * code.k, alphabet),
+        _room(count * n, alphabet),
+    )
     kernels.fused.decode(
-        key.child(SHIFTS, 0).stream(), np.frombuffer(data, np.uint8), *_code_tables(code),
-        np.zeros(kernels.fused.BUFFER_WORDS, np.int64), steps, room,
+        key.child(SHIFTS, 0).stream(), messages.data, *_code_tables(code),
+        np.zeros(kernels.fused.BUFFER_WORDS, np.int64), steps, decoded,
     )  # fmt: skip
+    return Symbols(decoded, count * n, alphabet)
+
+
+def _room(count: int, alphabet: int) -> Bytes:
+    """Bytes for `count` symbols, with slack behind them for a kernel's last store."""
+    size = -(-count * TIGHT_WIDTHS[alphabet] // 8)
+    return np.empty(size + kernels.packing.SLACK, np.uint8)[:size]
 
 
 @functools.lru_cache(maxsize=16)

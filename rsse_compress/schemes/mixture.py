@@ -25,6 +25,7 @@ _STATES, _CODERS = range(2)  # children of the key
 
 _RARE = Fraction(1, 1 << 24)  # rarer states share one coder, which keeps the header short
 _MOST_OUTCOMES = 1024
+_BCH_SERVES, _RSSE_SERVES = 0.99, 0.5  # with codes for fewer blocks than this, there is no offer
 _SORTING_NANOSECONDS = 35
 
 #: Nanoseconds that one bit is worth, when a state chooses between a slow code and sending whole.
@@ -105,6 +106,9 @@ def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Of
     common = sorted((state for state in states if state[0] >= _RARE), key=lambda state: -state[0])
     common = sorted(common[: MAX_STATES - 1], key=lambda state: state[1].bound or 0)
     menus = [_state_offers(state, index_code, only_bch) for _, state in common]
+    served = sum(share for (share, _), menu in zip(common, menus, strict=True) if menu)
+    if served < (_BCH_SERVES if only_bch else _RSSE_SERVES):
+        return []
     whole = noise.verbatim(channel).cost
     found = []
     for patience in _PATIENCES[-1:] if only_bch else _PATIENCES:

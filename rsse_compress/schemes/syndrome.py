@@ -184,7 +184,7 @@ class SyndromeCoder:
         indices, accepted, decoded = self._simulate(blocks, key)
         self.decoder.index_code.pack(indices, out)
         for code, words in accepted:
-            pack_symbols(Symbols.from_runs(code.alphabet, (words, code.k, code.checks)), out)
+            pack_symbols(Symbols.from_blocks(words, code.k, code.alphabet, code.checks), out)
         return decoded
 
     def encode_one(self, block: Blocks, key: Key) -> tuple[int, Bytes]:

@@ -114,7 +114,7 @@ def test_a_signal_leaves_nothing_behind(folder, number):
         while names(folder) == sorted(FILES):
             time.sleep(0.01)
         process.send_signal(number)
-        assert process.wait() == -number
+        assert process.wait(60) == -number
         assert process.stderr.read().decode() == f"rsse-compress: interrupted by {number.name}\n"
     assert untouched(folder)
 

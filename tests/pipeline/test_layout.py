@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import rsse_compress as rsse
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.symbols import Symbols, from_blocks
+from rsse_compress.symbols import Symbols
 from tests.data import random_symbols
 
 
@@ -27,10 +27,10 @@ def test_rows_fall_into_blocks_and_come_back(q, n, rows, columns, group):
         Layout(rsse.Ball(n, 0, q), matrix.size, length, group),
     )
     parts, whole = layout.split(symbols), length // n * n
-    assert np.array_equal(from_blocks(parts[0], n, q).ravel(), matrix[:, :whole].ravel())
-    assert [from_blocks(tails, length - whole, q).tolist() for tails in parts[1:]] == [
-        matrix[:, whole:].tolist()
-    ] * (whole < length)
+    expected = [side.ravel().tolist() for side in (matrix[:, :whole], matrix[:, whole:])]
+    assert [part.values()[: part.count].tolist() for part in parts] == expected[
+        : 1 + (whole < length)
+    ]
     assert np.array_equal(layout.join(parts).data, symbols.data)
 
 

@@ -11,7 +11,6 @@ from rsse_compress.codes import families
 from rsse_compress.codes.bch import BCH
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.container.fields import FieldReader, FieldWriter
-from rsse_compress.pipeline.layout import Layout
 from rsse_compress.randomness import Key
 from rsse_compress.schemes import fused
 from rsse_compress.schemes.searches.algebraic import SlicedSearch, SymbolSearch
@@ -79,14 +78,14 @@ def test_a_search_takes_the_first_shift_that_fits(name):
 @pytest.mark.parametrize("channel", [Ball(30, 3), Ball(23, 3), Ball(20, 2, 4)], ids=repr)
 def test_the_fused_path_writes_and_reads_the_same(channel, count):
     coder, n, q = plan(channel=channel, scheme="rsse").encoder, channel.block, channel.alphabet
-    assert fused.encodes(coder)
-    symbols, layout = (
+    assert fused.takes(coder.decoder)
+    symbols, slow, fast = (
         Symbols.from_values(random_symbols(n * count, q), q),
-        Layout(channel, n * count),
+        FieldWriter(),
+        FieldWriter(),
     )
-    slow, fast, rooms = FieldWriter(), FieldWriter(), [layout.room(), layout.room()]
-    expected = layout.join([coder.encode(symbols.blocks(n, count), KEY, slow)])
-    fused.encode(coder, symbols, count, KEY, fast, rooms[0])
-    fused.decode(coder.decoder, FieldReader(slow.getvalue()), count, KEY, rooms[1])
+    expected = Symbols.from_blocks(coder.encode(symbols.blocks(n, count), KEY, slow), n, q).data
+    assert np.array_equal(fused.encode(coder, symbols, n, KEY, fast).data, expected)
     assert fast.getvalue() == slow.getvalue()
-    assert all(np.array_equal(layout.completed(room, []).data, expected.data) for room in rooms)
+    restored = fused.decode(coder.decoder, channel, FieldReader(slow.getvalue()), count, KEY)
+    assert np.array_equal(restored.data, expected)
