@@ -99,8 +99,8 @@ def _start_block(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) ->
 def _start_piece(beliefs: Any, word: Ints, n: int, k: int, place: int) -> int:
     size = piece_size(n, place)
     about_zero = _first_beliefs(n, k, place, size)
-    for at in range(0, size, WIDTH):
-        store(beliefs, size + at, negate(about_zero, byte_at(word, place + at >> 3)))
+    for step in range(size // WIDTH):
+        store(beliefs, size + step * WIDTH, negate(about_zero, byte_at(word, (place >> 3) + step)))
     return size
 
 
