@@ -130,8 +130,7 @@ def long_candidate(request: Request, channel: Channel | None = None) -> Candidat
         block = polar.DEFAULT_BLOCK
     channel = channel or request.channel(options.block or min(block, request.row or block))
     if options.scheme == "polar":
-        law = _ball_of(channel)
-        return Candidate(channel, Offer.of("polar", polar.design(law, options.index_code)))
+        return Candidate(channel, Offer.of("polar", polar.design(channel, options.index_code)))
     return Candidate(channel, Offer.of("walk", walk.design(channel, effort, options.index_code)))
 
 

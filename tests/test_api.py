@@ -6,8 +6,9 @@ from fractions import Fraction
 import forge
 import numpy as np
 import pytest
+import reference_decoder
 from bitarray import bitarray
-from hypothesis import given
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import rsse_compress as rsse
@@ -158,3 +159,28 @@ def test_decompression_never_plans(tmp_path):
     )
     run = subprocess.run([sys.executable, "-c", script, path], capture_output=True, check=True)
     assert b"kernels" not in run.stdout
+
+
+@settings(max_examples=150)
+@given(
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "channel": st.sampled_from(["ball", "symmetric", "weight", "cover"]),
+            "scheme": st.sampled_from(["auto", "rsse", "bch", "grsse", "polar", "walk", "cover"]),
+            "alphabet": st.sampled_from([2, 2, 3, 4, 6]),
+            "distortion": st.sampled_from([0, 0.2, 0.5, 0.75, 1]),
+            "index_code": st.sampled_from(["golomb", "huffman", "elias"]),
+            "per_row": st.booleans(),
+        },
+    ),
+    st.sampled_from([1, 2, 5, 8]),
+)
+def test_any_options_are_refused_or_kept_by_both_decoders(options, block):
+    original = random_symbols((3, 37), options.get("alphabet", 2))
+    try:
+        container = rsse.compress(original, block=block, seed=1, **options)
+    except rsse.OptionError:
+        reject()
+    assert rsse.verify(original, container).problems == ()
+    assert reference_decoder.decode(container).endswith(rsse.decompress(container).tobytes())

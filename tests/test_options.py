@@ -31,6 +31,7 @@ import rsse_compress as rsse
         ({"code": [[1, 1, 0], [1, 1, 0]]}, "full rank"),
         ({"scheme": "cover"}, "cannot give the noise"),
         ({"scheme": "walk", "alphabet": 4}, "walk"),
+        ({"scheme": "polar", "channel": "cover"}, "cover has none"),
         ({"scheme": "bch", "alphabet": 6}, "prime power"),
         ({"channel": "leader"}, "needs --code"),
         ({"channel": "types"}, "needs --types"),

@@ -40,6 +40,11 @@ def for_geometric(accept_probability: float, name: str = "auto") -> tuple[IndexC
     return Golomb(modulus), 1 / within + bits - short
 
 
+def geometric_bits(accept_probability: float, name: str) -> float:
+    """The mean length, quickly. A Huffman table is slow to build, and as good as Golomb's code."""
+    return for_geometric(accept_probability, "golomb" if name == "huffman" else name)[1]
+
+
 def for_table(probabilities: Floats, name: str = "auto") -> tuple[IndexCode, float]:
     """The code for an L that is i + 1 with `probabilities[i]`, and its mean length."""
     if probabilities.size == 1:

@@ -69,7 +69,7 @@ class Offer:
     """A coder that could be built, for the planner to weigh.
 
     Making an offer is quick and imports no numba. Where the true cost takes work to find, `cost`
-    is a lower bound on it and `is_floor` is set.
+    is a lower bound on it and `is_floor` is set. Only the built coder's cost is exact.
     """
 
     scheme: str

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
@@ -137,11 +137,11 @@ def _offer(
     """The states left out of `chosen` are merged, and their blocks are sent whole."""
     shares = [share for share, _, _ in chosen]
     shares.append(1 - sum(shares, Fraction(0)))
-    costs = [*(offer.cost for _, _, offer in chosen), whole]
-    bits, iterations, time = np.array(shares, float) @ [
-        (cost.bits, cost.iterations, cost.nanoseconds + _SORTING_NANOSECONDS) for cost in costs
-    ]
-    cost = Cost(float(bits), float(iterations), float(time))
+
+    def mean(costs: Iterable[Cost]) -> Cost:
+        rows = [(cost.bits, cost.iterations, cost.nanoseconds) for cost in (*costs, whole)]
+        bits, iterations, time = (np.array(shares, float)[:, None] * rows).sum(axis=0).tolist()
+        return Cost(bits, iterations, time + _SORTING_NANOSECONDS)
 
     def build() -> MixtureCoder:
         coders, rest = [offer.build() for _, _, offer in chosen], channel.law()
@@ -156,6 +156,8 @@ def _offer(
             tuple(coder.decoder for coder in coders),
             word_count(channel.block, channel.alphabet),
         )
-        return MixtureCoder(decoder, tuple(coders), cost)
+        return MixtureCoder(
+            decoder, tuple(coders), mean(coder.cost for coder in coders[: len(chosen)])
+        )
 
-    return Offer("rsse", cost, build)
+    return Offer("rsse", mean(offer.cost for _, _, offer in chosen), build)

@@ -14,7 +14,7 @@ from rsse_compress.codes import families
 from rsse_compress.codes.catalogue import Recipe, bch_code, best_code
 from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.entropy.design import for_geometric
+from rsse_compress.entropy.design import for_geometric, geometric_bits
 from rsse_compress.errors import OptionError
 from rsse_compress.randomness import CERTAIN
 from rsse_compress.schemes import fused, noise
@@ -64,20 +64,20 @@ def _packed(
     if not searches:
         return None
     time, searcher = min(searches, key=lambda entry: entry[0])
-    prefix_code, index_bits = for_geometric(accept, index_code)
-    bits = recipe.k * math.log2(q) + index_bits
+    message_bits = recipe.k * math.log2(q)
     time += nanoseconds(n, recipe.k, q)
     if searcher is table.TableSearch and fused.fits(n, recipe.k, q):
         time = fused.nanoseconds(1 / accept)
-    cost = Cost(bits, 1 / accept, time)
 
     def build() -> SyndromeCoder:
         code = recipe.build()
         search = searcher(code, outcomes)
+        prefix_code, index_bits = for_geometric(accept, index_code)
         restart = getattr(search, "restart", 0)
         decoder = SyndromeDecoder((Stage(code),), prefix_code, restart=restart)
-        return SyndromeCoder(decoder, (search,), cost)
+        return SyndromeCoder(decoder, (search,), Cost(message_bits + index_bits, 1 / accept, time))
 
+    cost = Cost(message_bits + geometric_bits(accept, index_code), 1 / accept, time)
     return Offer("bch" if recipe.bch else "rsse", cost, build)
 
 
@@ -114,7 +114,7 @@ def _erasing(channel: Channel, outcomes: tuple[Outcome, ...], index_code: str) -
     accept = size / (math.comb(n, radius) * q**radius)
     if radius == n or accept * MOST_ITERATIONS < 1:
         return None
-    bits = (n - radius) * math.log2(q) + for_geometric(accept, index_code)[1]
+    bits = (n - radius) * math.log2(q) + geometric_bits(accept, index_code)
     time = nanoseconds(n, n - radius, q, scrambled=True) + 25 + (12 + 4 * radius) / accept
     code = families.erasure(n, n - radius, q)
     build = functools.partial(by_rule, channel, code, index_code)
