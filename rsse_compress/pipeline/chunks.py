@@ -11,6 +11,7 @@ from rsse_compress.container.limits import MAX_SKELETON_BYTES
 from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import FORMATS, Piece, output_size, render, rendered_size
+from rsse_compress.formats.tables import MAX_SPELLING
 from rsse_compress.pipeline import lossless
 from rsse_compress.pipeline.layout import Layout
 from rsse_compress.planner import Plan
@@ -20,7 +21,7 @@ from rsse_compress.schemes import fused
 from rsse_compress.schemes.base import Coder
 from rsse_compress.schemes.noise import Noise
 from rsse_compress.schemes.registry import read_decoder, stored_decoder
-from rsse_compress.symbols import Symbols, add_blocks
+from rsse_compress.symbols import Symbols, add_blocks, symbol_width
 
 _SMALL_SKELETON = 1 << 17
 
@@ -98,7 +99,9 @@ class FrameDecoder:
         law, key = self.plan.law, self.key.child(chunk.number)
         layout, fields = Layout(law, chunk.symbols, chunk.row, chunk.group), FieldReader(chunk.data)
         skeleton = read_squeezed(fields, "skeleton", 0, MAX_SKELETON_BYTES)
-        if rendered_size(chunk.symbols, law.alphabet, skeleton) < chunk.output_size:
+        most = rendered_size(chunk.symbols, law.alphabet, skeleton)
+        least = max(most // MAX_SPELLING, chunk.symbols * symbol_width(law.alphabet) // 8)
+        if not least <= chunk.output_size <= most:  # or a false size could slip under a cap
             raise _wrong(chunk, "size")
         if chunk.method == Method.CODED:
             symbols = self._coded(fields, layout, key)

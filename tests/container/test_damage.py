@@ -61,6 +61,12 @@ def test_a_size_past_the_limits_is_refused_before_it_is_allocated(name):
     assert peak < 1 << 20
 
 
+def test_a_chunk_that_understates_its_output_is_refused_before_it_is_decoded():
+    lying = forge.with_first_chunk(SMALL, symbols=2**26, output_size=1)
+    with pytest.raises(rsse.ContainerError, match="wrong size"):
+        rsse.decompress(lying, max_output=100)
+
+
 @settings(max_examples=250)
 @given(st.sampled_from(GOLDEN), st.booleans(), st.integers(0, 2**16), st.integers(0, 255))
 def test_under_right_checksums_both_decoders_agree_on_any_changed_byte(name, in_plan, at, value):
