@@ -9,6 +9,7 @@ Codewords and origins have two slots a level, one for a first child and one for 
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
 from rsse_compress.arrays import Ints
@@ -51,6 +52,10 @@ _HALF = pattern(0.5)
 _UNLIKELY = pattern(2**-60)
 _OCTAVE = 1 << 23  # doubling a float adds this to its bits
 _KEPT_OCTAVES = 16
+
+#: Merges a function into its caller before compiling. numba optimises a compiled function again
+#: in every layer of callers, which for the list encoder takes seconds each time.
+pasted = numba.njit(inline="always")
 
 
 class Lists(NamedTuple):
@@ -243,7 +248,7 @@ def _join(lists: Lists, live: int, half: int, second: int, parent: int) -> None:
             words[out + span] = high
 
 
-@routine
+@pasted
 def encode_node(lists: Lists, beliefs: Any, mask: Ints, place: int, size: int, out: Ints) -> None:
     """Add to `out` the best codeword found for a node, whose beliefs start at `beliefs[size]`."""
     for at in range(0, size, WIDTH):

@@ -11,7 +11,7 @@ import numpy as np
 
 from rsse_compress.arrays import Blocks, Ints
 from rsse_compress.kernels.generator import next_word
-from rsse_compress.kernels.jit import inline, kernel, routine
+from rsse_compress.kernels.jit import inline, kernel
 from rsse_compress.kernels.lanes import store
 from rsse_compress.kernels.polar_beliefs import (
     WIDTH,
@@ -26,7 +26,7 @@ from rsse_compress.kernels.polar_beliefs import (
     signs,
 )
 from rsse_compress.kernels.polar_code import Code, build, new_code, piece_dimension, piece_size
-from rsse_compress.kernels.polar_list import LONGEST, Lists, encode_node, new_lists
+from rsse_compress.kernels.polar_list import LONGEST, Lists, encode_node, new_lists, pasted
 from rsse_compress.kernels.polar_nodes import (
     best_byte,
     best_nibble,
@@ -117,12 +117,11 @@ def _add_byte(out: Ints, place: int, bits: int) -> None:
     out[np.uint64(place >> 6)] |= bits << (place & 63)
 
 
-@routine
+@pasted
 def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
     """Write to `out` a codeword of the [n, k] code that is near `word`.
 
-    It walks each piece's tree depth first, and splits only the nodes that are partly frozen. One
-    loop does it all, because each layer of calls would compile the list encoder once more.
+    It walks each piece's tree depth first, and splits only the nodes that are partly frozen.
     """
     _start_block(quantiser, word, n, k, out)
     mask, beliefs, noise = quantiser.code.mask, quantiser.beliefs, quantiser.noise
