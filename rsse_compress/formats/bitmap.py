@@ -21,9 +21,11 @@ def _end_on_a_byte(draft: Draft, width: int, done: int, total: int) -> None:
     if stop >= total or stop % width % 8 == 0:
         return
     unit, wanted = draft.unit, draft.target // draft.unit
-    fewest = max(1, -(-draft.count // unit), wanted - _MAX_UNITS)
-    most = min(_MAX_UNITS, limits.MAX_CHUNK_SYMBOLS // unit)
-    for units in np.arange(wanted, fewest - 1, -1), np.arange(wanted + 1, most + 1):
+    # Columns repeat after `width` units, and the end of the image always serves.
+    fewest = max(1, -(-draft.count // unit), wanted - min(width, _MAX_UNITS))
+    most = min(_MAX_UNITS, limits.MAX_CHUNK_SYMBOLS // unit, -(-(total - first) // unit))
+    for span in (wanted, fewest - 1, -1), (wanted + 1, most + 1, 1):
+        units = np.arange(*span)
         stops = first + units * unit
         usable = np.flatnonzero((stops % width % 8 == 0) | (stops >= total))
         if usable.size:

@@ -77,14 +77,17 @@ def open_text(reader: Reader, request: Request) -> Source:
     characters = Characters(reader)
     head, is_whole = characters.head()
     sample = Sample.take(head, is_whole)
-    dialect = sniff(sample, request.alphabet, sure=True)
+    inferred = None
+    if request.alphabet is None and (guess := sniff(sample, None, sure=True)):
+        inferred = max(2, _largest(head, is_whole, guess) + 1)
+    # The alphabet bears on the dialect. Naming it later, as `verify` does, must give this one.
+    dialect = sniff(sample, request.alphabet or inferred, sure=True)
     if dialect is None and head.strip():
         raise InputError(
             "the input is not a text of digits: none of its first lines is whole numbers from 0 "
             "to 255, or a string such as 0101"
         )
     dialect = dialect or Dialect(0, b" ", False, frozenset())
-    inferred = None if request.alphabet else max(2, _largest(head, is_whole, dialect) + 1)
     alphabet = request.alphabet or inferred or 2
     warning = doubt(head, sample, dialect, inferred) if sample.rows else None
     fields = _Fields(dialect, alphabet)

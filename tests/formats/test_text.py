@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rsse_compress.errors import InputError
+from rsse_compress.formats import open_source
 from rsse_compress.formats.dialect import sniff
 from rsse_compress.formats.sample import Sample
 from tests.formats import plain
@@ -104,6 +105,20 @@ def test_an_alphabet_keeps_the_columns_outside_it():
 def test_bad_text_is_refused_with_its_line(data, options, cause):
     with pytest.raises(InputError, match=cause):
         read_all(data, **options)
+
+
+def test_naming_the_inferred_alphabet_changes_nothing():
+    data = b"15%\xff911\xca 2\n110\n 1t 0\n8545\n1101.0010110"  # found by fuzzing
+
+    def outcome(**options):
+        source = open_source(io.BytesIO(data), "text", **options)
+        try:
+            return source.alphabet, source.read(64, 8).symbols.values().tolist()
+        except InputError as error:
+            return source.alphabet, str(error)
+
+    inferred = outcome()
+    assert outcome(alphabet=inferred[0]) == inferred
 
 
 def test_a_line_longer_than_the_sample_is_read():
