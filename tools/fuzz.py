@@ -28,7 +28,9 @@ if len(sys.argv) < 3:
     sys.exit(__doc__)
 FOLDER = Path(sys.argv[2])
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["RSSE_CACHE_DIR"] = str(FOLDER / "kernels")  # never the cache of unchecked kernels
+#: The coders write through views that have a word of slack behind them. The parsers do not.
+SLACK = 8 if sys.argv[1] == "container" else 0
+os.environ["RSSE_CACHE_DIR"] = str(FOLDER / f"kernels-{SLACK}")  # never that of unchecked kernels
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
@@ -99,7 +101,7 @@ def check_word_access() -> None:
 
     @kernels.jit.routine
     def store_word(array: Any, offset: int, word: int) -> None:
-        if not 0 <= offset <= array.size * array.itemsize - 8:
+        if not 0 <= offset <= array.size * array.itemsize - 8 + SLACK:
             raise IndexError("a word is written outside its array")
         store(array, offset, word)
 
@@ -175,8 +177,9 @@ def fuzz_fasta(data: bytes) -> None:
 def fuzz_text(data: bytes) -> None:
     whole = parse("text", data)
     head = as_text(data[2:]).encode("latin-1")
-    found = dialect.sniff(sample.Sample.take(head, True), ALPHABETS[data[0] & 7], sure=True)
-    if whole and found:
+    if whole and (
+        found := dialect.sniff(sample.Sample.take(head, True), whole.source.alphabet, True)
+    ):
         compare(whole, data, lambda text: plain.table_cells(text, found, whole.source.alphabet))
 
 
@@ -314,7 +317,7 @@ def main() -> None:
     for index, seed in enumerate(seeds(name)):
         (corpus / f"seed-{index}").write_bytes(seed)
         run(seed)  # compiles the kernels before any timeout applies
-    # Memory grows by a few kB a run under atheris, so the tight limit is on one allocation.
+    # Memory grows by up to tens of kB a run under atheris, so the tight limit is on one allocation.
     limits = ["-timeout=60", "-rss_limit_mb=8192", "-malloc_limit_mb=1024"]
     inputs = [corpus] if all(flag.startswith("-") for flag in flags) else []
     defaults = [*limits, "-print_final_stats=1", f"-artifact_prefix={FOLDER}/{name}-"]
