@@ -7,7 +7,8 @@ import zstandard
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.errors import ContainerError
 
-QUICK, THOROUGH = 3, 12
+GLANCE, QUICK, THOROUGH = 1, 3, 12
+_WINDOW_LOG = 21  # so that every level sees a whole chunk
 
 _local = threading.local()  # a compressor is slow to set up, and serves one thread
 
@@ -19,7 +20,11 @@ def squeeze(data: bytes | memoryview, level: int) -> bytes:
     if len(data):
         compressors = _local.__dict__.setdefault("compressors", {})
         if level not in compressors:
-            compressors[level] = zstandard.ZstdCompressor(level, write_content_size=False)
+            compressors[level] = zstandard.ZstdCompressor(
+                compression_params=zstandard.ZstdCompressionParameters(
+                    compression_level=level, window_log=_WINDOW_LOG, write_content_size=False
+                )
+            )
         frame = compressors[level].compress(data)
         out.sized(frame if len(frame) < len(data) else data)
     return out.getvalue()

@@ -76,14 +76,35 @@ def write_golomb(indices: Ints, modulus: int, out: Bytes) -> int:
     return position
 
 
+@inline
+def _read_rice(data: Bytes, bits: int, indices: Ints, at: int, position: int) -> tuple[int, int]:
+    """Four codes from each word, for as long as they fit one. Returns how far it got."""
+    while at + 4 <= indices.size:
+        window, size = peek(data, position), 0
+        for index in range(at, at + 4):
+            zeros = leading_zeros(window)
+            length = zeros + bits + 1
+            indices[np.uint64(index)] = (zeros - 1 << bits) + shift_down(window, -length & 63) + 1
+            window, size = window << (length & 63), size + length
+        if size > STEP:
+            break
+        at, position = at + 4, position + size
+    return at, position
+
+
 @kernel
 def read_golomb(data: Bytes, modulus: int, indices: Ints) -> int:
     """Reads ahead a word at a time, so that a short code costs no load."""
     bits = 64 - leading_zeros(modulus - 1)
     spare = (1 << bits) - modulus
-    position = window = held = 0
-    for at in range(indices.size):
+    at = position = window = held = 0
+    while at < indices.size:
         if at & 3 == 0:
+            at, position = (
+                (at, position) if spare else _read_rice(data, bits, indices, at, position)
+            )
+            if at == indices.size:
+                break
             window, held = peek(data, position), STEP
         quotient = leading_zeros(window)
         if quotient + 1 + bits <= held:
@@ -100,6 +121,7 @@ def read_golomb(data: Bytes, modulus: int, indices: Ints) -> int:
         window <<= bits + long
         held -= bits + long
         position += bits + long
+        at += 1
     return position
 
 

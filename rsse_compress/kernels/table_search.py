@@ -5,7 +5,15 @@ import numpy as np
 from rsse_compress.arrays import Blocks, Bytes, Ints
 from rsse_compress.kernels.jit import inline, kernel
 from rsse_compress.kernels.shifts import Shape, difference, table_index
-from rsse_compress.kernels.tracks import TRACK, TRACKS, Work, place_of, result_of, search
+from rsse_compress.kernels.tracks import (
+    TRACK,
+    TRACKS,
+    Work,
+    found_at,
+    search,
+    start_of,
+    write_steps,
+)
 from rsse_compress.kernels.words import popcount
 
 
@@ -20,12 +28,17 @@ def search_tight(
 ) -> None:
     """An iteration is one load, one XOR and one bit test."""
     rows = len(syndromes)
-    for first in range(0, rows, TRACKS * TRACK):
-        for index in range(min(rows - first, TRACKS * TRACK)):
-            work.syndromes[place_of(index)] = syndromes[first + index, 0]
-        search(stream, bits + 7 >> 3, (1 << bits) - 1, bitmap, True, first, rows, work)
-        for index in range(min(rows - first, TRACKS * TRACK)):
-            steps[first + index], found[first + index] = result_of(work, index)
+    for group in range(0, rows, TRACKS * TRACK):
+        for first in range(group, min(rows, group + TRACKS * TRACK), TRACK):
+            for index in range(min(rows - first, TRACK)):
+                work.syndromes[np.uint64(start_of(first) + index)] = syndromes[
+                    np.uint64(first + index), 0
+                ]
+        search(stream, bits + 7 >> 3, (1 << bits) - 1, bitmap, True, group, rows, work)
+        for first in range(group, min(rows, group + TRACKS * TRACK), TRACK):
+            write_steps(work, first, min(rows - first, TRACK), steps)
+            for index in range(min(rows - first, TRACK)):
+                found[np.uint64(first + index)] = found_at(work, start_of(first) + index)
 
 
 @kernel

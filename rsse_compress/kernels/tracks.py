@@ -38,17 +38,27 @@ def new_work() -> Work:
 
 
 @inline
-def place_of(index: int) -> Any:
-    """Where the work arrays hold the block that is `index` after the first of the four tracks."""
-    return np.uint64(1 + index + index // TRACK * _GAP)
+def start_of(first: int) -> int:
+    """Where the work arrays hold the track that begins with block `first`."""
+    return 1 + first // TRACK % TRACKS * _SPAN
 
 
 @inline
-def result_of(work: Work, index: int) -> tuple[int, int]:
-    """A block's iterations, and its error's syndrome. The place before a track holds zero."""
-    place = place_of(index)
-    result, before = work.results[place], work.results[place - np.uint64(1)]
-    return (result >> _FOUND_BITS) - (before >> _FOUND_BITS), result & (1 << _FOUND_BITS) - 1
+def write_steps(work: Work, first: int, count: int, steps: Ints) -> None:
+    """The iterations of a track's blocks. The place before a track holds zero."""
+    start = start_of(first)
+    for index in range(count):
+        result, before = (
+            work.results[np.uint64(start + index)],
+            work.results[np.uint64(start + index - 1)],
+        )
+        steps[np.uint64(first + index)] = (result >> _FOUND_BITS) - (before >> _FOUND_BITS)
+
+
+@inline
+def found_at(work: Work, place: int) -> Any:
+    """The syndrome of a block's error."""
+    return np.uint64(work.results[np.uint64(place)] & (1 << _FOUND_BITS) - 1)
 
 
 @inline

@@ -4,7 +4,7 @@ import numpy as np
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldReader
-from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
+from rsse_compress.container.squeezed import GLANCE, QUICK, THOROUGH, read_squeezed, squeeze
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import Piece
 from rsse_compress.symbols import Symbols, symbol_width
@@ -21,7 +21,12 @@ def smaller_than(expected: float, piece: Piece) -> tuple[Method, bytes] | None:
     """
     symbols = piece.symbols
     forms = {Method.PACKED: symbols.data}
-    stored = {Method.PACKED: squeeze(symbols.data.data, QUICK)}
+    # The lowest level's tables stay in the cache, so random input costs little more than a copy.
+    stored = {Method.PACKED: squeeze(symbols.data.data, GLANCE)}
+    if len(stored[Method.PACKED]) < symbols.data.size or symbols.data.size <= _SMALL:
+        stored[Method.PACKED] = min(
+            stored[Method.PACKED], squeeze(symbols.data.data, QUICK), key=len
+        )
     if piece.skeleton and symbols.width < 8:
         # Repeats in a text start at any symbol, and packing hides most of them from zstd.
         count = min(symbols.count, _SAMPLE)

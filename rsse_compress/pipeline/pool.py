@@ -23,7 +23,7 @@ def in_order(jobs: Iterable[Callable[[], _Result]], threads: int) -> Generator[_
             running.append(pool.submit(first.popleft()))
         for job in jobs:
             running.append(pool.submit(job))
-            while running and (len(running) > threads + 1 or running[0].done()):
+            while running and (len(running) > 2 * threads + 1 or running[0].done()):
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

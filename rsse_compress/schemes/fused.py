@@ -50,12 +50,11 @@ def encode(coder: Coder, symbols: Symbols, n: int, key: Key, out: FieldWriter) -
         return Symbols.from_blocks(
             coder.encode(symbols.blocks(n, count), key, out), n, symbols.alphabet
         )
-    code, steps = search.code, np.empty(count, np.int64)
+    code, steps, work = search.code, np.empty(count, np.int64), kernels.tracks.new_work()
     messages, decoded = _room(count * code.k, code.alphabet), _room(count * n, code.alphabet)
     kernels.fused.encode(
         key.child(SHIFTS, 0).stream(), frozen(symbols.data), *_code_tables(code),
-        *_search_tables(search), kernels.tracks.new_work(),
-        np.empty(kernels.tracks.TRACKS * kernels.TRACK, np.int64), steps, messages, decoded,
+        *_search_tables(search), work, np.empty_like(work.results), steps, messages, decoded,
     )  # fmt: skip
     decoder.index_code.pack(steps, out)
     out.raw(messages.data)

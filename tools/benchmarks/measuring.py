@@ -65,6 +65,7 @@ class Bench:
         program, *arguments = line.split()
         search = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
         environment, runs = {**os.environ, "PATH": search, **variables}, []
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         for _ in range(1 if once else self.repeats):
             (to or self.output).unlink(missing_ok=True)
             with (to or self.output).open("wb") as file:
