@@ -15,7 +15,6 @@ from rsse_compress.errors import OptionError
 if TYPE_CHECKING:
     from rsse_compress.reports.model import Progress, Report
 
-_FILE_SAMPLE, _PAPER_SAMPLE = 1 << 19, 1 << 20
 _SAMPLES = range(1 << 10, (1 << 30) + 1)
 
 
@@ -37,9 +36,8 @@ def report(
         str | None, _text(metavar="D,D,...", help="The Ds to measure (default 2% to 40%).")
     ] = None,
     sample: Annotated[
-        str | None,
-        _text(metavar="SIZE", help="Packed symbols to measure (default 512K; with no FILE, 1M)."),
-    ] = None,
+        str, _text(metavar="SIZE", help="Bytes of packed symbols to measure (default 512K).")
+    ] = "512K",
     alphabet: Annotated[int | None, _text(metavar="Q", help="As for rsse compress.")] = None,
     format: Annotated[str | None, _text(metavar="NAME", help="As for rsse compress.")] = None,
     packed: Annotated[bool, typer.Option("--packed", help="As for rsse compress.")] = False,
@@ -57,8 +55,7 @@ def report(
     console = Console(quiet)
     if not output:
         raise OptionError("-o needs a name")
-    size = _FILE_SAMPLE if file is not None else _PAPER_SAMPLE
-    if sample is not None and (size := flags.parse_size("--sample", sample)) not in _SAMPLES:
+    if (size := flags.parse_size("--sample", sample)) not in _SAMPLES:
         raise OptionError(f"--sample must be from 1K to 1G, not {sample}")
     reading = {"alphabet": alphabet, "format": format, "packed": packed, "per_row": per_row}
     progress = functools.partial(console.progress, "measuring")

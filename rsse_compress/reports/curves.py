@@ -27,8 +27,8 @@ POLARSIM, WALK = f"PolarSim, n = {LONG_BLOCK}", f"walk, n = {LONG_BLOCK}"
 LONGER_WALK = "walk, n = 65536"
 
 _POLARSIM_TRIALS = 200
-_NANOSECONDS_A_BYTE = 1000  # of the size asked for: a slower plan gets less input
-_BYTES_A_COUNT = 1024  # of the size asked for, for each block whose iterations are counted
+_NANOSECONDS_A_BYTE = 1400  # of the size asked for: a slower plan gets less input
+_BYTES_A_COUNT = 512  # of the size asked for, for each block whose iterations are counted
 _CURVE_POINTS = 50
 
 

@@ -92,9 +92,10 @@ def _rates(found: Sweep, limits: list[Point]) -> Section:
     )
     notes = [
         "Each method chose its own block. The noise of a ball is mostly near its radius, while a "
-        "covering code sends the nearest codeword, so at the same worst block its mean is lower.",
+        "covering code sends the nearest codeword, so at one block and radius its mean is lower.",
         "The bounds are for uniformly random input. A file with structure can go under them where "
-        "the default stores it with zstd; a named scheme never does that.",
+        "the default stores it with zstd; a named scheme never does that. A covering code can too, "
+        "where the file is near its codewords.",
     ]
     findings = [*against_covering(found), *_left_out(found)]
     plot = Plot(PLOTS[0], [*above, *under])

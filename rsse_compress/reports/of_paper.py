@@ -21,7 +21,7 @@ PLOTS = ("rate-distortion", "bch", "symmetric")
 _PROBABILITY = "probability of an error (fraction of bits)"
 _LONGER = (
     "The finite-length bounds are for the n in each panel's title. PolarSim and walk have longer "
-    "blocks, so only capacity binds them."
+    "blocks, so they can go under them."
 )
 
 
@@ -102,7 +102,7 @@ def _bch(points: list[Point]) -> Section:
             for each in series_of(own, y=lambda point: point.iterations)
         ]
         label = "mean iterations (per block)"
-        shown = [point for point in _of(points, figure) if point not in own or point.size]
+        shown = _of(points, figure)
         panels += [
             _excess(shown, block),
             Panel(f"Iterations, n = {block}", _PROBABILITY, label, counts),
@@ -117,6 +117,8 @@ def _bch(points: list[Point]) -> Section:
             "has under {} and {}.".format(*published.BCH_CLAIMS[block])
         )
     note = (
+        "The computed rate has no header. At n = 63 the slow containers are small, and their "
+        "header shows. "
         "Iterations are counted on blocks that are encoded one at a time. A few rare blocks take "
         "most of them, so the measured means scatter. The GRS bound here allows nothing for "
         "the loss of a prefix code."

@@ -15,7 +15,7 @@ from rsse_compress.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 
 STRETCHES = 16
 _LONGEST_SCAN = 1 << 30  # bytes of a file that cannot be sought in
-_MOST_CONTENT = 32  # bytes of a whole file, for each byte of sample that is asked for
+_MOST_CONTENT = 8  # bytes of a whole file, for each byte of sample that is asked for
 
 
 @dataclass(frozen=True)

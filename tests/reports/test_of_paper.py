@@ -46,7 +46,7 @@ def test_bch_agrees_with_the_paper(points, figure):
     gap, iterations = published.BCH_CLAIMS[counted.block]
     assert 0.95 * gap < max(each.rate - each.lower_bound for each in computed) < gap
     assert 0.95 * iterations < max(each.iterations for each in computed) < iterations
-    assert 0.1 < counted.iterations / counted.expected_iterations < 5  # 128 blocks, a heavy tail
+    assert 0.1 < counted.iterations / counted.expected_iterations < 5  # 256 blocks, a heavy tail
 
 
 def test_the_upper_bounds_by_hand():
