@@ -7,10 +7,27 @@ import zstandard
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.errors import ContainerError
 
-GLANCE, QUICK, THOROUGH = 1, 3, 12
+QUICK, THOROUGH = 3, 12
+_GLANCE = 1  # the level whose tables stay in the processor's cache
 _WINDOW_LOG = 21  # so that every level sees a whole chunk
 
 _local = threading.local()  # a compressor is slow to set up, and serves one thread
+
+
+def _frame(data: bytes | memoryview, level: int) -> bytes:
+    compressors: dict[int, zstandard.ZstdCompressor] = _local.__dict__.setdefault("compressors", {})
+    if level not in compressors:
+        compressors[level] = zstandard.ZstdCompressor(
+            compression_params=zstandard.ZstdCompressionParameters(
+                compression_level=level, window_log=_WINDOW_LOG, write_content_size=False
+            )
+        )
+    return compressors[level].compress(data)
+
+
+def shrinks(data: memoryview) -> bool:
+    """Whether zstd gains anything. On random bytes this costs little more than a copy."""
+    return len(_frame(data, _GLANCE)) < len(data)
 
 
 def squeeze(data: bytes | memoryview, level: int) -> bytes:
@@ -18,14 +35,7 @@ def squeeze(data: bytes | memoryview, level: int) -> bytes:
     out = FieldWriter()
     out.varint(len(data))
     if len(data):
-        compressors = _local.__dict__.setdefault("compressors", {})
-        if level not in compressors:
-            compressors[level] = zstandard.ZstdCompressor(
-                compression_params=zstandard.ZstdCompressionParameters(
-                    compression_level=level, window_log=_WINDOW_LOG, write_content_size=False
-                )
-            )
-        frame = compressors[level].compress(data)
+        frame = _frame(data, level)
         out.sized(frame if len(frame) < len(data) else data)
     return out.getvalue()
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldReader
-from rsse_compress.container.squeezed import GLANCE, QUICK, THOROUGH, read_squeezed, squeeze
+from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, shrinks, squeeze
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import Piece
 from rsse_compress.symbols import Symbols, symbol_width
@@ -20,22 +20,20 @@ def smaller_than(expected: float, piece: Piece) -> tuple[Method, bytes] | None:
     It looks at the input and the expected size alone, so the choice cannot bias the noise.
     """
     symbols = piece.symbols
-    forms = {Method.PACKED: symbols.data}
-    # The lowest level's tables stay in the cache, so random input costs little more than a copy.
-    stored = {Method.PACKED: squeeze(symbols.data.data, GLANCE)}
-    if len(stored[Method.PACKED]) < symbols.data.size or symbols.data.size <= _SMALL:
-        stored[Method.PACKED] = min(
-            stored[Method.PACKED], squeeze(symbols.data.data, QUICK), key=len
-        )
+    forms, stored = {Method.PACKED: symbols.data}, {}
+    if symbols.data.size <= _SMALL or symbols.data.size < expected or shrinks(symbols.data.data):
+        stored[Method.PACKED] = squeeze(symbols.data.data, QUICK)
     if piece.skeleton and symbols.width < 8:
         # Repeats in a text start at any symbol, and packing hides most of them from zstd.
         count = min(symbols.count, _SAMPLE)
         start = Symbols(symbols.data[: -(-count * symbols.width // 8)], count, symbols.alphabet)
         sample = squeeze(np.ascontiguousarray(start.values()).data, QUICK)
-        repeats = len(stored[Method.PACKED]) < 0.95 * symbols.data.size
+        repeats = any(len(field) < 0.95 * symbols.data.size for field in stored.values())
         if repeats or len(sample) * symbols.count < _PROMISING * expected * count:
             forms[Method.SPREAD] = np.ascontiguousarray(symbols.values())
             stored[Method.SPREAD] = squeeze(forms[Method.SPREAD].data, QUICK)
+    if not stored:
+        return None
     method = min(stored, key=lambda method: len(stored[method]))
     best = stored[method]
     if len(best) < min(_PROMISING * expected, symbols.data.size) and forms[method].size <= _SMALL:

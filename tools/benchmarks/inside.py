@@ -3,6 +3,7 @@
 import io
 import logging
 import os
+import statistics
 import time
 import timeit
 from collections.abc import Callable
@@ -45,16 +46,15 @@ def bch() -> None:
 
 
 def probe() -> None:
-    from rsse_compress.formats import Piece
-    from rsse_compress.pipeline.lossless import smaller_than
-    from rsse_compress.symbols import Symbols
+    """A named scheme never tries zstd, so the default plan by name is the peer."""
+    data, plan = os.urandom(16 * _MIB), rsse.plan()
+    named: dict[str, Any] = {"scheme": plan.scheme, "block": plan.block, "radius": plan.radius}
 
-    data = os.urandom(8 * _MIB)
-    rows = np.frombuffer(data, np.uint8).reshape(8, _MIB)
-    pieces = [Piece(Symbols(row, 8 * _MIB, 2), b"", _MIB) for row in rows]
-    test = _best(lambda: [smaller_than(0.64 * _MIB, piece) for piece in pieces])
-    whole = _best(lambda: rsse.compress(data, threads=1))
-    print(f"Trying zstd on random input, default options | {test / (whole - test):.1%} more time")
+    def seconds(options: dict[str, Any]) -> float:
+        return timeit.timeit(lambda: rsse.compress(data, threads=1, **options), number=1)
+
+    share = statistics.median(seconds({}) / seconds(named) - 1 for _ in range(41))
+    print(f"Trying zstd on random input, default options | {share:.1%} more time")
 
 
 def seek(path: str) -> None:
