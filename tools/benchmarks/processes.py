@@ -1,16 +1,20 @@
 """The commands as whole processes, beside their peers."""
 
+import dataclasses
+import functools
 import math
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.measuring import MIB, Bench, python, table
 
 _COLUMNS = "input | size | compress | restore | memory, MB"
 _LEVEL_MEBIBYTES = {1: 1024, 2: 1024, 3: 1024, 4: 256, 5: 64, 6: 256, 7: 256, 8: 64, 9: 64}
+_THREAD_MEBIBYTES = {"-3": 2560, "-7": 512, "--scheme bch --block 63 --radius 6": 64}
 _PEERS = {"gzip -1": 256, "zstd -3": 256, "xz -6": 16}
 
 
@@ -94,16 +98,32 @@ def scaling(bench: Bench) -> None:
 
 
 def threads(bench: Bench) -> None:
+    """Runs on one and on two threads take turns, so that a busy spell slows both."""
+    single = dataclasses.replace(bench, repeats=1)
+
+    def gain(seconds: Callable[[int], list[float]]) -> list[str]:
+        rounds = [(seconds(1), seconds(2)) for _ in range(bench.repeats)]
+        one, two = (map(min, zip(*runs, strict=True)) for runs in zip(*rounds, strict=True))
+        return [f"{a / b:.2f}" for a, b in zip(one, two, strict=True)]
+
+    def ours(options: str, path: Path, count: int) -> list[float]:
+        return [run.seconds for run in single.round_trip(options, path, count)[1:]]
+
+    def peer(path: Path, count: int) -> list[float]:
+        def run(index: int) -> float:
+            return single.run("gzip -1 -c", path, to=bench.folder / f"gzip-{index}").seconds
+
+        with ThreadPoolExecutor(count) as pool:
+            return [max(pool.map(run, range(count))) / count]
+
     def rows() -> Iterator[list[str]]:
-        for options, size in (
-            ("-3", 2560),
-            ("-7", 256),
-            ("--scheme bch --block 63 --radius 6", 32),
-        ):
+        for options, size in _THREAD_MEBIBYTES.items():
             path = bench.random_file(size)
-            (_, *one), (_, *two) = (bench.round_trip(options, path, count) for count in (1, 2))
-            gains = (f"{a.seconds / b.seconds:.2f}" for a, b in zip(one, two, strict=True))
+            gains = gain(functools.partial(ours, options, path))
             yield [f"`{options}`", f"{path.stat().st_size / MIB:.0f} MiB", *gains]
+        path = bench.random_file(256)
+        gains = gain(functools.partial(peer, path))
+        yield ["two `gzip -1` at once", f"{path.stat().st_size / MIB:.0f} MiB", *gains, ""]
 
     table("Two threads against one", "options | input | compress | restore", rows())
 
