@@ -82,7 +82,7 @@ class Bench:
 
     @functools.cache  # noqa: B019
     def gzip(self, path: Path) -> Run:
-        return self.run("gzip -1 -c", path, once=path.stat().st_size > 512 * MIB)
+        return self.run("gzip -1 -c", path)
 
     def round_trip(self, options: str, path: Path, threads: int = 2) -> tuple[float, Run, Run]:
         """The container's share of the input, and both runs. A small run first fills the cache."""
