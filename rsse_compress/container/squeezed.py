@@ -25,19 +25,23 @@ def _frame(data: bytes | memoryview, level: int) -> bytes:
     return compressors[level].compress(data)
 
 
-def shrinks(data: memoryview) -> bool:
-    """Whether zstd gains anything. On random bytes this costs little more than a copy."""
-    return len(_frame(data, _GLANCE)) < len(data)
+def _field(data: bytes | memoryview, frame: bytes) -> bytes:
+    out = FieldWriter()
+    out.varint(len(data))
+    if len(data):
+        out.sized(frame if len(frame) < len(data) else data)
+    return out.getvalue()
 
 
 def squeeze(data: bytes | memoryview, level: int) -> bytes:
     """The field that holds `data`."""
-    out = FieldWriter()
-    out.varint(len(data))
-    if len(data):
-        frame = _frame(data, level)
-        out.sized(frame if len(frame) < len(data) else data)
-    return out.getvalue()
+    return _field(data, _frame(data, level) if len(data) else b"")
+
+
+def glance(data: memoryview) -> bytes | None:
+    """`squeeze` at the lowest level, if that gains anything. Random bytes cost about one copy."""
+    frame = _frame(data, _GLANCE)
+    return _field(data, frame) if len(frame) < len(data) else None
 
 
 def read_squeezed(fields: FieldReader, name: str, low: int, high: int) -> bytes:

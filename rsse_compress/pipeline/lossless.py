@@ -4,7 +4,7 @@ import numpy as np
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldReader
-from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, shrinks, squeeze
+from rsse_compress.container.squeezed import QUICK, THOROUGH, glance, read_squeezed, squeeze
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import Piece
 from rsse_compress.symbols import Symbols, symbol_width
@@ -21,8 +21,10 @@ def smaller_than(expected: float, piece: Piece) -> tuple[Method, bytes] | None:
     """
     symbols = piece.symbols
     forms, stored = {Method.PACKED: symbols.data}, {}
-    if symbols.data.size <= _SMALL or symbols.data.size < expected or shrinks(symbols.data.data):
-        stored[Method.PACKED] = squeeze(symbols.data.data, QUICK)
+    first = glance(symbols.data.data)
+    if first or symbols.data.size <= _SMALL or symbols.data.size < expected:
+        second = squeeze(symbols.data.data, QUICK)
+        stored[Method.PACKED] = min(first or second, second, key=len)  # biased bits favour `first`
     if piece.skeleton and symbols.width < 8:
         # Repeats in a text start at any symbol, and packing hides most of them from zstd.
         count = min(symbols.count, _SAMPLE)

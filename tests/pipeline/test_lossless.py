@@ -51,3 +51,8 @@ def test_a_named_scheme_is_always_used():
 def test_under_cover_a_lossless_chunk_comes_back_unchanged():
     data = INPUTS["sparse"]()[:20_000]
     assert rsse.decompress(rsse.compress(data, channel="cover")) == data
+
+
+def test_biased_bits_get_the_zstd_level_that_suits_them():
+    data = np.packbits(random_symbols(8 * MIB, 10) == 0).tobytes()
+    assert len(rsse.compress(data, format="raw", seed=1)) < 0.95 * len(zstandard.compress(data, 3))
