@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measure rate, speed and memory beside peers, and print the tables of docs/performance.md.
 
-Needs Linux, gzip, 8 GB of temporary space, and `pip install -e '.[bench]'`.
+Needs Linux, gzip, 12 GB of temporary space, and `pip install -e '.[bench]'`.
 """
 
 import argparse
