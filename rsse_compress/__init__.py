@@ -17,30 +17,30 @@ from rsse_compress.errors import (
 )
 
 if TYPE_CHECKING:
-    from rsse_compress.api import compress, decompress, info, plan, verify
-    from rsse_compress.block_coder import BlockCoder
+    from rsse_compress.api.description import Info
+    from rsse_compress.api.files import open
+    from rsse_compress.api.functions import compress, decompress, info, plan, verify
+    from rsse_compress.api.verification import Verification
     from rsse_compress.channels.base import Channel
     from rsse_compress.channels.custom import ConstantType, RestrictedType, TypeLaw, WeightLaw
     from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetric
     from rsse_compress.codes.linear import LinearCode
-    from rsse_compress.description import Info
-    from rsse_compress.files import open
-    from rsse_compress.planner import Plan
-    from rsse_compress.verification import Verification
+    from rsse_compress.planning.choose import Plan
+    from rsse_compress.schemes.block_coder import BlockCoder
 
 __version__ = "1.0.0"
 
 _MODULES = {
-    "api": ("compress", "decompress", "info", "plan", "verify"),
-    "block_coder": ("BlockCoder",),
+    "api.functions": ("compress", "decompress", "info", "plan", "verify"),
+    "schemes.block_coder": ("BlockCoder",),
     "channels.base": ("Channel",),
     "channels.custom": ("ConstantType", "RestrictedType", "TypeLaw", "WeightLaw"),
     "channels.standard": ("Ball", "ConstantWeight", "Cover", "Symmetric"),
     "codes.linear": ("LinearCode",),
-    "description": ("Info",),
-    "files": ("open",),
-    "planner": ("Plan",),
-    "verification": ("Verification",),
+    "api.description": ("Info",),
+    "api.files": ("open",),
+    "planning.choose": ("Plan",),
+    "api.verification": ("Verification",),
 }
 
 __all__ = [

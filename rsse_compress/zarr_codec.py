@@ -8,14 +8,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from rsse_compress import api
+from rsse_compress.api import functions as api
+from rsse_compress.api.objects import job_for
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.channels.standard import Bounded, Symmetric
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.data import job_for
 from rsse_compress.errors import ContainerError, OptionError
-from rsse_compress.options import Options
+from rsse_compress.planning.options import Options
 
 try:
     from zarr.abc.codec import ArrayBytesCodec

@@ -12,8 +12,8 @@ from scipy import stats
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.channels.base import pattern_count
 from rsse_compress.container.fields import FieldReader, FieldWriter
-from rsse_compress.randomness import Key
-from rsse_compress.symbols import from_blocks, to_blocks
+from rsse_compress.core.randomness import Key
+from rsse_compress.core.symbols import from_blocks, to_blocks
 
 INPUTS = ("zeros", "random", "uneven")
 PASS = 1e-5  # an exact coder stays above this p-value

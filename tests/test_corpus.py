@@ -13,8 +13,8 @@ import rsse_compress as rsse
 from rsse_compress.container.contents import Method, Origin
 from rsse_compress.container.reader import read_frames
 from rsse_compress.formats import FORMATS
-from rsse_compress.options import CHANNELS, SCHEMES
-from rsse_compress.plans import read_plan
+from rsse_compress.planning.options import CHANNELS, SCHEMES
+from rsse_compress.planning.stored import read_plan
 
 ENTRIES = json.loads(MANIFEST.read_text())
 GOOD = [name for name in ENTRIES if name.startswith("good-")]

@@ -4,13 +4,13 @@ import dataclasses
 import io
 from typing import Any
 
+from rsse_compress.api.objects import job_for
 from rsse_compress.container import records
 from rsse_compress.container.contents import Chunk, Header
 from rsse_compress.container.fields import FieldWriter
 from rsse_compress.container.reader import read_frames
 from rsse_compress.container.writer import FrameWriter
-from rsse_compress.data import job_for
-from rsse_compress.options import Options
+from rsse_compress.planning.options import Options
 
 
 def compress(

@@ -39,13 +39,16 @@ with atheris.instrument_imports(
 ):
     import reference_decoder
 
-    from rsse_compress import api, formats, kernels
+    from rsse_compress import formats, kernels
     from rsse_compress import open as open_container
+    from rsse_compress.api import functions as api
     from rsse_compress.container import contents, records
+    from rsse_compress.core.symbols import Symbols
     from rsse_compress.errors import ContainerError, InputError, RSSEError
-    from rsse_compress.formats import characters, dialect, fasta, pnm_header, reader, sample
+    from rsse_compress.formats import characters, fasta, reader
+    from rsse_compress.formats.pnm import header as pnm_header
+    from rsse_compress.formats.text import dialect, sample
     from rsse_compress.pipeline import chunks, recover
-    from rsse_compress.symbols import Symbols
     from tests.formats import plain, reading
 
 ALPHABETS = [None, None, None, 2, 3, 4, 16, 256]
@@ -91,15 +94,19 @@ PLANS = [
 
 def check_word_access() -> None:
     """Give bounds checks to whole-word loads and stores too, which numba's own do not see."""
-    words, load, store = kernels.words, kernels.words.load_word, kernels.words.store_word
+    words, load, store = (
+        kernels.runtime.words,
+        kernels.runtime.words.load_word,
+        kernels.runtime.words.store_word,
+    )
 
-    @kernels.jit.routine
+    @kernels.runtime.jit.routine
     def load_word(array: Any, offset: int) -> int:
         if not 0 <= offset <= array.size * array.itemsize - 8:
             raise IndexError("a word is read outside its array")
         return load(array, offset)
 
-    @kernels.jit.routine
+    @kernels.runtime.jit.routine
     def store_word(array: Any, offset: int, word: int) -> None:
         if not 0 <= offset <= array.size * array.itemsize - 8 + SLACK:
             raise IndexError("a word is written outside its array")

@@ -8,11 +8,12 @@ import json
 import numpy as np
 
 from rsse_compress import kernels
-from rsse_compress.arrays import Ints
-from rsse_compress.randomness import Key
-from rsse_compress.schemes import polar, walk
-from rsse_compress.schemes.polar_errors import LONGEST, LONGEST_COUNTED, TABLE
-from rsse_compress.symbols import block_weights, word_count
+from rsse_compress.core.arrays import Ints
+from rsse_compress.core.randomness import Key
+from rsse_compress.core.symbols import block_weights, word_count
+from rsse_compress.schemes.polar import polar_rsse as polar
+from rsse_compress.schemes.polar import walk
+from rsse_compress.schemes.polar.polar_errors import LONGEST, LONGEST_COUNTED, TABLE
 
 _FEWEST_TRIALS = 24
 _TRIALS_FOR_SKEW = 500
@@ -34,9 +35,9 @@ def error_weights(size: int, k: int, paths: int, trials: int) -> Ints:
     words = key.child(0).words(trials * word_count(size, 2)).reshape(trials, -1)
     if size < 64:
         words &= (1 << size) - 1
-    quantiser = kernels.polar_pass.new_quantiser(size, paths, key.child(1).stream())
+    quantiser = kernels.polar.quantiser.new_quantiser(size, paths, key.child(1).stream())
     codewords = np.empty_like(words)
-    kernels.polar_pass.quantise_rows(quantiser, words, size, k, codewords)
+    kernels.polar.quantiser.quantise_rows(quantiser, words, size, k, codewords)
     return block_weights(words ^ codewords, 2)
 
 

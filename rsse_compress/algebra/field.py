@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes, Ints
 
 
 def prime_power(order: int) -> tuple[int, int] | None:

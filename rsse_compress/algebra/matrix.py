@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsse_compress.algebra.field import Arithmetic
-from rsse_compress.arrays import Bytes
+from rsse_compress.core.arrays import Bytes
 
 
 def row_reduce(matrix: Bytes, field: Arithmetic) -> tuple[Bytes, list[int]]:

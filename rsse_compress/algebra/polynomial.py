@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress.algebra.field import Arithmetic, digit_sum, logarithms, powers, prime_power
-from rsse_compress.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes, Ints
 
 
 def gcd(left: Bytes, right: Bytes, field: Arithmetic) -> Bytes:

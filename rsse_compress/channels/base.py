@@ -12,10 +12,10 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from rsse_compress.arrays import Floats, Ints
 from rsse_compress.container.limits import MAX_BLOCK
+from rsse_compress.core.arrays import Floats, Ints
+from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.errors import OptionError
-from rsse_compress.randomness import CERTAIN
 
 #: A class of equally likely error patterns: `(weight,)`, or for a law on types the count of each
 #: nonzero symbol. On the binary alphabet the two are the same.

@@ -9,8 +9,8 @@ from rsse_compress.channels.custom import LeaderLaw, ListedLaw, RestrictedType
 from rsse_compress.channels.standard import Ball, Bounded, ConstantWeight, Cover, Symmetric
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
 from rsse_compress.container.limits import MAX_BLOCK, MAX_LAW_ENTRIES
+from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.errors import ContainerError
-from rsse_compress.randomness import CERTAIN
 
 #: The position of a channel is its number in the header.
 _KINDS = (Ball, Symmetric, ConstantWeight, Cover, ListedLaw, RestrictedType, LeaderLaw)

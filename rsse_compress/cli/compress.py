@@ -27,8 +27,8 @@ def compress(
     coding: dict[str, Any],
 ) -> None:
     """Compress each FILE to FILE.rsse, lossily. FILE is never removed or changed."""
-    from rsse_compress.options import Options, thread_count
     from rsse_compress.pipeline.compress import Job
+    from rsse_compress.planning.options import Options, thread_count
 
     console, options, count = Console(quiet, verbose), Options.of(**coding), thread_count(threads)
     targets = streams.Targets(files or [streams.STANDARD], output, stdout, force)

@@ -36,7 +36,7 @@ def decompress(
     version: flags.Version = False,
 ) -> None:
     """Restore each FILE.rsse to FILE, with the noise that the container promises."""
-    from rsse_compress.options import thread_count
+    from rsse_compress.planning.options import thread_count
 
     console, count = Console(quiet, verbose), thread_count(threads)
     limit = None if max_output is None else flags.parse_size("--max-output", max_output)

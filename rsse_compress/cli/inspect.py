@@ -35,7 +35,7 @@ def _blaming(container: str, other: str) -> Iterator[None]:
 
 def info(file: _Container = streams.STANDARD, as_json: flags.Json = False) -> None:
     """Show what a container holds and promises, without decoding it."""
-    from rsse_compress import api
+    from rsse_compress.api import functions as api
 
     with _blaming(file, file), streams.reading(file) as stream:
         facts = api.info(stream).as_dict()
@@ -50,7 +50,7 @@ def verify(
     threads: flags.Threads = None,
 ) -> None:
     """Decode a container and measure it against its original. Exits 1 if a bound is broken."""
-    from rsse_compress import api
+    from rsse_compress.api import functions as api
 
     if original == file == streams.STANDARD:
         raise OptionError("only one of the two can be standard input")
@@ -79,7 +79,7 @@ def plan(
     coding: dict[str, Any],
 ) -> None:
     """Show what the coding options would choose, and its exact expected cost."""
-    from rsse_compress import api
+    from rsse_compress.api import functions as api
 
     Console(quiet)
     _show(api.plan(row_length=row_length, **coding).as_dict(), as_json)

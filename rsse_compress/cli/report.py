@@ -79,7 +79,7 @@ def report(
 
 
 def _on_paper(output: str, force: bool, size: int, seed: int, progress: "Progress") -> "Report":
-    from rsse_compress.options import Options
+    from rsse_compress.planning.options import Options
     from rsse_compress.reports import curves, folder, of_paper
 
     Options(seed=seed)
@@ -99,7 +99,7 @@ def _on_file(
     reading: dict[str, Any],
 ) -> "Report":
     from rsse_compress.channels.standard import exact_fraction
-    from rsse_compress.options import DEFAULT_DISTORTION, Options
+    from rsse_compress.planning.options import DEFAULT_DISTORTION, Options
     from rsse_compress.reports import folder, of_file
     from rsse_compress.reports.sample import take_sample
     from rsse_compress.reports.sweep import DISTORTIONS, run_sweep

@@ -5,8 +5,8 @@ import os
 import signal
 import threading
 
-from rsse_compress import outputs
 from rsse_compress.cli.console import program
+from rsse_compress.core import outputs
 
 
 def install() -> None:

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 import typer
 
 from rsse_compress.cli.console import EXPECTED, complain
+from rsse_compress.core.outputs import Output
 from rsse_compress.errors import InputError, OptionError
-from rsse_compress.outputs import Output
 
 SUFFIX = ".rsse"
 STANDARD = "-"

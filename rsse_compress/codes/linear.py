@@ -9,9 +9,9 @@ import numpy as np
 
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.algebra.matrix import all_vectors, row_reduce
-from rsse_compress.arrays import Bytes
 from rsse_compress.channels.base import whole_number
 from rsse_compress.container.limits import MAX_CODE_LENGTH
+from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import OptionError
 
 

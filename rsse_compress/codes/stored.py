@@ -4,9 +4,9 @@ import numpy as np
 
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.fields import FieldReader, FieldWriter, unsupported
+from rsse_compress.core.symbols import Symbols
 from rsse_compress.entropy.messages import pack_symbols, unpack_symbols
 from rsse_compress.errors import ContainerError
-from rsse_compress.symbols import Symbols
 
 _ZERO, _MATRIX, _POLYNOMIAL, _JUXTAPOSITION = range(4)
 

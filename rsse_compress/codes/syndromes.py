@@ -7,10 +7,10 @@ import numpy as np
 
 from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
-from rsse_compress.arrays import Blocks, Bytes, Ints
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.randomness import Key
-from rsse_compress.symbols import TIGHT_WIDTHS, symbol_width, to_blocks, word_count
+from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.randomness import Key
+from rsse_compress.core.symbols import TIGHT_WIDTHS, symbol_width, to_blocks, word_count
 
 #: Draws that share a random word have at most this many joint values.
 LARGEST_BATCH = 1 << 56
@@ -36,7 +36,7 @@ class SyndromeMap:
 
     @functools.cached_property
     def shape(self) -> tuple[int, int, int, int, int]:
-        """How shifts are drawn; see `kernels.shifts`."""
+        """How shifts are drawn; see `kernels.syndrome.shifts`."""
         q, checks = self.code.alphabet, self.code.checks
         digits = max(count for count in range(1, 57) if q**count <= LARGEST_BATCH)
         return checks * self.width if self.tight else -1, q, checks, digits, q**digits
@@ -50,12 +50,12 @@ class SyndromeMap:
         if self.code.checks == 0:
             out[:] = 0
         elif self.tight:
-            kernels.shifts.tight_syndromes(blocks, self._byte_tables, out)
+            kernels.syndrome.shifts.tight_syndromes(blocks, self._byte_tables, out)
         else:
             parity = self.code.parity[::-1, ::-1].copy()
             times = arithmetic(self.code.alphabet).multiply
             rows, checks = blocks.view(np.uint8), out.view(np.uint8)
-            kernels.shifts.symbol_syndromes(rows, parity, self.subtract, times, checks)
+            kernels.syndrome.shifts.symbol_syndromes(rows, parity, self.subtract, times, checks)
         return out
 
     def numbers(self, syndromes: Blocks) -> Ints:
@@ -74,7 +74,7 @@ class SyndromeMap:
             return
         syndromes = self.syndromes(blocks)
         if key is not None:
-            kernels.shifts.fill_checks(
+            kernels.syndrome.shifts.fill_checks(
                 key.stream(), self.shape, numbers, syndromes, self.subtract, self.empty(1), blocks
             )
             return

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from bitarray.util import canonical_huffman
 
-from rsse_compress.arrays import Floats
+from rsse_compress.core.arrays import Floats
 from rsse_compress.entropy.index_codes import MAX_MODULUS, Elias, Golomb, Huffman, IndexCode
 
 INDEX_CODES = ("auto", "golomb", "huffman", "elias")

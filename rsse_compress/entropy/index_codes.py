@@ -8,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 
 from rsse_compress import kernels
-from rsse_compress.arrays import Bytes, Ints
 from rsse_compress.container.fields import FieldReader, FieldWriter, unsupported
 from rsse_compress.container.limits import MAX_ITERATION
+from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import ContainerError
 
 MAX_MODULUS = 1 << 28
@@ -30,7 +30,7 @@ class IndexCode:
 
     def pack(self, indices: Ints, out: FieldWriter) -> None:
         """Write the codes of `indices`, padded to a whole byte."""
-        data = np.empty(self._most_bits(indices) // 8 + 2 * kernels.packing.SLACK, np.uint8)
+        data = np.empty(self._most_bits(indices) // 8 + 2 * kernels.entropy.packing.SLACK, np.uint8)
         out.raw(data[: -(-self._encode(indices, data) // 8)].data)
 
     def unpack(self, payload: FieldReader, count: int) -> Ints:
@@ -70,10 +70,10 @@ class Golomb(IndexCode):
         return int(indices.sum()) // self.modulus + indices.size * (self.modulus.bit_length() + 1)
 
     def _encode(self, indices: Ints, data: Bytes) -> int:
-        return kernels.prefix_codes.write_golomb(indices, self.modulus, data)
+        return kernels.entropy.prefix_codes.write_golomb(indices, self.modulus, data)
 
     def _decode(self, data: Bytes, indices: Ints) -> int:
-        return kernels.prefix_codes.read_golomb(data, self.modulus, indices)
+        return kernels.entropy.prefix_codes.read_golomb(data, self.modulus, indices)
 
 
 @dataclass(frozen=True)
@@ -87,10 +87,10 @@ class Elias(IndexCode):
         return indices.size * 2 * int(indices.max(initial=1)).bit_length()
 
     def _encode(self, indices: Ints, data: Bytes) -> int:
-        return kernels.prefix_codes.write_elias(indices, data)
+        return kernels.entropy.prefix_codes.write_elias(indices, data)
 
     def _decode(self, data: Bytes, indices: Ints) -> int:
-        return kernels.prefix_codes.read_elias(data, indices)
+        return kernels.entropy.prefix_codes.read_elias(data, indices)
 
 
 @dataclass(frozen=True)
@@ -123,12 +123,12 @@ class Huffman(IndexCode):
 
     def _encode(self, indices: Ints, data: Bytes) -> int:
         lengths, words, _, _ = self._tables
-        return kernels.prefix_codes.write_huffman(indices, words, lengths, data)
+        return kernels.entropy.prefix_codes.write_huffman(indices, words, lengths, data)
 
     def _decode(self, data: Bytes, indices: Ints) -> int:
         _, _, counts, symbols = self._tables
         span = len(self.lengths) - 1
-        return kernels.prefix_codes.read_huffman(data, counts, symbols, span, indices)
+        return kernels.entropy.prefix_codes.read_huffman(data, counts, symbols, span, indices)
 
 
 def _read_huffman(fields: FieldReader) -> Huffman:

@@ -1,6 +1,6 @@
 """A user's file as symbols plus an exact skeleton, and back."""
 
-from rsse_compress.formats.in_memory import array_stream, load_array
+from rsse_compress.formats.npy.in_memory import array_stream, load_array
 from rsse_compress.formats.recognise import FORMATS, open_source
 from rsse_compress.formats.skeleton import output_size, render, rendered_size
 from rsse_compress.formats.source import Piece, Source

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress import kernels
-from rsse_compress.arrays import Bytes
+from rsse_compress.core.arrays import Bytes
+from rsse_compress.core.symbols import frozen
 from rsse_compress.formats.draft import Draft, Steps
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.tables import Style, Table
-from rsse_compress.symbols import frozen
 
 #: Text is recognised from this many bytes at its start.
 HEAD_BYTES = 1 << 20
@@ -123,7 +123,7 @@ class Characters:
                 if table in draft.tables:
                     slots[kind] = draft.tables.index(table)
             known, start = len(draft.tables), position
-            position, found, runs_size, layout_size = kernels.format_layout.lay_out(
+            position, found, runs_size, layout_size = kernels.text.layout.lay_out(
                 source, size, kinds, values, start, stop, draft.room, slots, known,
                 symbols, runs, layout,
             )  # fmt: skip

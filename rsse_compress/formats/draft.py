@@ -6,14 +6,14 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.arrays import Bytes
 from rsse_compress.container import limits
 from rsse_compress.container.fields import FieldWriter
+from rsse_compress.core.arrays import Bytes
+from rsse_compress.core.symbols import Symbols, symbol_width
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.skeleton import LINES, LITERAL, PACKED
 from rsse_compress.formats.source import Piece
 from rsse_compress.formats.tables import Style, Table
-from rsse_compress.symbols import Symbols, symbol_width
 
 #: The most input that a parser takes in one step.
 STEP_BYTES = 1 << 20

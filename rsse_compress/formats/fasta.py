@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from rsse_compress import kernels
-from rsse_compress.arrays import Bytes
+from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import FIRST_LETTERS, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
@@ -71,7 +71,7 @@ def _check_peptide(sequence: bytes) -> None:
 
 def _kinds() -> Bytes:
     """The kind of each character, in DNA and in RNA."""
-    marks = kernels.format_marks
+    marks = kernels.text.marks
     kind_of = np.zeros((2, 256), np.uint8)
     kind_of[:, list(_UNCERTAIN)] = list(_UNCERTAIN)
     kind_of[:, list(_AMINO_ONLY)] = marks.FOREIGN
@@ -100,7 +100,7 @@ def open_fasta(reader: Reader, request: Request) -> Source:
     kind_of = _kinds()
 
     def mark(text: Bytes, is_last: bool, kinds: Bytes, values: Bytes) -> int:
-        stop = kernels.format_marks.mark_bases(text, kind_of, state, kinds, values)
+        stop = kernels.text.marks.mark_bases(text, kind_of, state, kinds, values)
         if stop < text.size:
             found = f"line {characters.line(stop)} has {chr(text[stop])!r}"
             raise InputError(f"{found}, which is not a nucleotide: {_PROTEIN}")

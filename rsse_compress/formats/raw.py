@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 from rsse_compress.errors import InputError, OptionError
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, first_outside
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Piece, Request, Source
-from rsse_compress.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 
 
 def open_raw(reader: Reader, request: Request) -> Source:

@@ -4,13 +4,17 @@ import io
 from collections.abc import Callable
 from typing import BinaryIO
 
+from rsse_compress.core.symbols import TIGHT_WIDTHS
 from rsse_compress.errors import InputError, OptionError
-from rsse_compress.formats import fasta, foreign, npy, npy_header, pnm, raw, text
+from rsse_compress.formats import fasta, foreign, raw
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
-from rsse_compress.formats.pnm_header import ImageHeader
+from rsse_compress.formats.npy import header as npy_header
+from rsse_compress.formats.npy import source as npy
+from rsse_compress.formats.pnm import source as pnm
+from rsse_compress.formats.pnm.header import ImageHeader
 from rsse_compress.formats.reader import GZIP_MAGIC, Filled, Gunzip, Reader, gunzip_start
 from rsse_compress.formats.source import Request, Source
-from rsse_compress.symbols import TIGHT_WIDTHS
+from rsse_compress.formats.text import source as text
 
 #: A format's position here is its number in a container's header.
 FORMATS = ("raw", "bytes", "npy", "pnm", "fasta", "text")

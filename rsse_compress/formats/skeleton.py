@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress import kernels
-from rsse_compress.arrays import Bytes, Ints
 from rsse_compress.container import limits
 from rsse_compress.container.fields import FieldReader
+from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.core.symbols import Symbols, frozen, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats.tables import MAX_SPELLING, MAX_TABLES, Style, Table
-from rsse_compress.symbols import Symbols, frozen, symbol_width
 
 #: The instructions of a layout.
 LITERAL, LINES, PACKED = range(3)
@@ -52,7 +52,7 @@ def _check(count: int, alphabet: int, skeleton: bytes) -> _Program:
     spellings = [table.spellings(alphabet) for table in tables]
     longest = np.array([max(map(len, strings)) for strings in spellings], np.int64)
     takes_symbol = np.array([table.style != Style.FIXED for table in tables], np.int64)
-    size = kernels.format_render.measure(
+    size = kernels.text.render.measure(
         runs, layout, longest, takes_symbol, count, symbol_width(alphabet), limits.MAX_CHUNK_OUTPUT
     )
     if size < 0:
@@ -102,7 +102,7 @@ def _run(program: _Program, symbols: Symbols) -> memoryview:
         lengths[index, : len(strings)] = [len(string) for string in strings]
     values = symbols.values() if program.runs.size else symbols.data
     out = np.empty(program.size + MAX_SPELLING, np.uint8)
-    size = kernels.format_render.write(
+    size = kernels.text.render.write(
         program.runs,
         program.layout,
         letters,

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import OptionError
-from rsse_compress.symbols import Symbols
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,26 @@
 """numba loops on plain arrays.
 
 Importing numba takes most of a second, so a submodule loads when it is first used: write
-`from rsse_compress import kernels`, then `kernels.packing.load_rows(...)`.
+`from rsse_compress import kernels`, then `kernels.entropy.packing.load_rows(...)`.
 """
 
 import importlib.util
+from collections.abc import Callable
 from typing import Any
 
 #: Blocks in a track of the table search. It stands here so that planning loads no kernel.
 TRACK = 4096
 
 
-def __getattr__(name: str) -> Any:
-    if name.startswith("_") or importlib.util.find_spec(f"{__name__}.{name}") is None:
-        raise AttributeError(name)
-    return importlib.import_module(f"{__name__}.{name}")
+def on_first_use(package: str) -> Callable[[str], Any]:
+    """A package's `__getattr__`, which imports the submodule of that name."""
+
+    def load(name: str) -> Any:
+        if name.startswith("_") or importlib.util.find_spec(f"{package}.{name}") is None:
+            raise AttributeError(name)
+        return importlib.import_module(f"{package}.{name}")
+
+    return load
+
+
+__getattr__ = on_first_use(__name__)

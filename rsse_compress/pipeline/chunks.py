@@ -9,19 +9,19 @@ from rsse_compress.container.contents import Chunk, Header, Method
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
 from rsse_compress.container.limits import MAX_SKELETON_BYTES
 from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
+from rsse_compress.core.randomness import Key
+from rsse_compress.core.symbols import Symbols, add_blocks, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import FORMATS, Piece, output_size, render, rendered_size
 from rsse_compress.formats.tables import MAX_SPELLING
 from rsse_compress.pipeline import lossless
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.planner import Plan
-from rsse_compress.plans import StoredPlan, read_plan
-from rsse_compress.randomness import Key
-from rsse_compress.schemes import fused
+from rsse_compress.planning.choose import Plan
+from rsse_compress.planning.stored import StoredPlan, read_plan
 from rsse_compress.schemes.base import Coder
-from rsse_compress.schemes.noise import Noise
 from rsse_compress.schemes.registry import read_decoder, stored_decoder
-from rsse_compress.symbols import Symbols, add_blocks, symbol_width
+from rsse_compress.schemes.syndrome import fused
+from rsse_compress.schemes.syndrome.noise import Noise
 
 _SMALL_SKELETON = 1 << 17
 

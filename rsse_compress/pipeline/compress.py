@@ -8,13 +8,13 @@ from typing import BinaryIO
 
 from rsse_compress.container.contents import Header, Method, Origin
 from rsse_compress.container.writer import FrameWriter
+from rsse_compress.core.randomness import Key
 from rsse_compress.formats import FORMATS, Source, open_source
-from rsse_compress.options import Options
 from rsse_compress.pipeline.chunks import encode_chunk
 from rsse_compress.pipeline.cutting import cut
 from rsse_compress.pipeline.pool import in_order
-from rsse_compress.planner import Plan, make_plan
-from rsse_compress.randomness import Key
+from rsse_compress.planning.choose import Plan, make_plan
+from rsse_compress.planning.options import Options
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.limits import MAX_CHUNK_BLOCKS
+from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import ContainerError
-from rsse_compress.symbols import Symbols
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ import numpy as np
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldReader
 from rsse_compress.container.squeezed import QUICK, THOROUGH, glance, read_squeezed, squeeze
+from rsse_compress.core.symbols import Symbols, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import Piece
-from rsse_compress.symbols import Symbols, symbol_width
 
 _SAMPLE = 1 << 17  # symbols
 _PROMISING = 1.15  # times the expected size

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rsse_compress import api
+from rsse_compress.api import functions as api
 from rsse_compress.channels.standard import Ball, Symmetric
 from rsse_compress.reports import bounds, measure, published
 from rsse_compress.reports.model import Point, Progress

@@ -5,8 +5,8 @@ import errno
 import os
 from collections.abc import Iterable
 
+from rsse_compress.core.outputs import Output
 from rsse_compress.errors import InputError
-from rsse_compress.outputs import Output
 from rsse_compress.reports import plots
 from rsse_compress.reports.model import Report
 from rsse_compress.reports.page import html_page

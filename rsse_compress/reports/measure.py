@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import zstandard
 
-from rsse_compress import api
+from rsse_compress.api import functions as api
 from rsse_compress.channels.standard import Symmetric
 from rsse_compress.errors import RSSEError
-from rsse_compress.planner import Plan
+from rsse_compress.planning.choose import Plan
 from rsse_compress.reports.model import Point
 
 ZSTD, XZ = "zstd -19", "xz -6"

@@ -9,10 +9,10 @@ is told where the two differ. Those corrections are the message.
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.arrays import Floats
 from rsse_compress.channels.base import whole_number
 from rsse_compress.channels.standard import exact_fraction
 from rsse_compress.container.limits import MAX_BLOCK
+from rsse_compress.core.arrays import Floats
 from rsse_compress.errors import OptionError
 
 _BELIEFS_AT_ONCE = 1 << 17  # a batch of trials that stays in the processor's cache

@@ -8,10 +8,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 from rsse_compress.errors import InputError
 from rsse_compress.formats import Piece, Source, array_stream, open_source, render
-from rsse_compress.options import Options
-from rsse_compress.symbols import TIGHT_WIDTHS, Symbols, symbol_width
+from rsse_compress.planning.options import Options
 
 STRETCHES = 16
 _LONGEST_SCAN = 1 << 30  # bytes of a file that cannot be sought in

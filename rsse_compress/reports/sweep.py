@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from rsse_compress import api
+from rsse_compress.api import functions as api
 from rsse_compress.codes import families
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.limits import MAX_CODE_LENGTH

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from rsse_compress.arrays import Blocks, Bytes
 from rsse_compress.container.fields import FieldReader, FieldWriter
-from rsse_compress.randomness import Key
+from rsse_compress.core.arrays import Blocks, Bytes
+from rsse_compress.core.randomness import Key
 
 
 @dataclass(frozen=True)

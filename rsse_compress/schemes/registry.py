@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
-from rsse_compress.schemes import mixture, noise, syndrome, walk_format
 from rsse_compress.schemes.base import Decoder
+from rsse_compress.schemes.polar import walk_format
+from rsse_compress.schemes.syndrome import coder as syndrome
+from rsse_compress.schemes.syndrome import mixture, noise
 
 _VERBATIM = 0  # short for the syndrome decoder of the complete code, at any length
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.core.symbols import Symbols
 from rsse_compress.entropy.design import for_geometric, for_table
 from rsse_compress.entropy.index_codes import Elias, Golomb, Huffman, read_index_code
 from rsse_compress.entropy.messages import pack_symbols, unpack_symbols
 from rsse_compress.errors import ContainerError
-from rsse_compress.symbols import Symbols
 from tests.data import random_symbols
 
 CODES = st.one_of(

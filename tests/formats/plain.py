@@ -5,7 +5,7 @@ A cell is `(start, stop, symbol, spellings)`, in characters.
 
 import re
 
-from rsse_compress.formats.sample import PADDING
+from rsse_compress.formats.text.sample import PADDING
 
 DECIMAL = [str(value) for value in range(256)]
 

@@ -8,6 +8,7 @@ import numpy as np
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
+from rsse_compress.core.symbols import Symbols
 from rsse_compress.formats import (
     Source,
     characters,
@@ -16,7 +17,6 @@ from rsse_compress.formats import (
     render,
     rendered_size,
 )
-from rsse_compress.symbols import Symbols
 
 seeded = settings(
     derandomize=True,

@@ -5,10 +5,10 @@ import reference_decoder
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rsse_compress.core.symbols import Symbols, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import output_size, render, rendered_size
 from rsse_compress.formats.draft import numbers
-from rsse_compress.symbols import Symbols, symbol_width
 from tests.formats.reading import seeded
 
 LIMIT = 2**27

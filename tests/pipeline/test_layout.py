@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rsse_compress as rsse
+from rsse_compress.core.symbols import Symbols
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.symbols import Symbols
 from tests.data import random_symbols
 
 

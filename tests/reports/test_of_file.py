@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import rsse_compress as rsse
-from rsse_compress.options import Options
+from rsse_compress.planning.options import Options
 from rsse_compress.reports import measure, sweep
 from rsse_compress.reports.of_file import file_report
 from rsse_compress.reports.sample import take_sample

@@ -6,7 +6,7 @@ import pytest
 
 from rsse_compress.errors import OptionError
 from rsse_compress.reports.polarsim import polarsim_rate
-from tests.kernels import plain_polar as plain
+from tests.kernels.polar import plain_polar as plain
 
 
 def entropy(share):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rsse_compress.errors import InputError
-from rsse_compress.options import Options
+from rsse_compress.planning.options import Options
 from rsse_compress.reports import sample
 from rsse_compress.reports.sample import take_sample
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.arrays import Blocks, Bytes, Floats, Ints
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.symbols import block_weights, from_blocks
+from rsse_compress.core.arrays import Blocks, Bytes, Floats, Ints
+from rsse_compress.core.symbols import block_weights, from_blocks
 
 MAX_OUTCOMES = 1 << 12
 MAX_CLASSES = 1 << 12

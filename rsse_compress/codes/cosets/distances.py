@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress.algebra.field import arithmetic
-from rsse_compress.arrays import Blocks, Ints
 from rsse_compress.codes.cosets.base import (
     MAX_CLASSES,
     Cosets,
@@ -14,7 +13,8 @@ from rsse_compress.codes.cosets.base import (
     distinct_columns,
 )
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.symbols import add_blocks, to_blocks
+from rsse_compress.core.arrays import Blocks, Ints
+from rsse_compress.core.symbols import add_blocks, to_blocks
 
 _MOST_CODEWORDS = 16
 _MOST_ENTRIES = 1 << 19  # states, times symbols, times codewords

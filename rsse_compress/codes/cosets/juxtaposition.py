@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.arrays import Blocks, Ints
 from rsse_compress.codes.cosets.base import (
     MAX_CLASSES,
     Cosets,
@@ -15,7 +14,8 @@ from rsse_compress.codes.cosets.base import (
     distinct_columns,
 )
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.symbols import from_blocks, to_blocks
+from rsse_compress.core.arrays import Blocks, Ints
+from rsse_compress.core.symbols import from_blocks, to_blocks
 
 _MOST_PAIRS = 1 << 18
 _MOST_MOVES = 1 << 21

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
-from rsse_compress.arrays import Blocks, Bytes, Ints
 from rsse_compress.codes.cosets.base import (
     MAX_CLASSES,
     Cosets,
@@ -17,7 +16,8 @@ from rsse_compress.codes.cosets.base import (
 )
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
-from rsse_compress.symbols import symbol_width, word_count
+from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.symbols import symbol_width, word_count
 
 _MOST_SYNDROMES = 1 << 20
 _MOST_ENTRIES = 1 << 24
@@ -38,7 +38,7 @@ class TrellisCosets(Cosets):
         errors = np.zeros((len(syndromes), word_count(n, q)), np.int64)
         numbers = np.ascontiguousarray(syndrome_map(self.code).numbers(syndromes))
         layout = n, q, symbol_width(q), arithmetic(q).base
-        kernels.trellis.trace(
+        kernels.syndrome.trellis.trace(
             self.last_steps, self.step_syndromes, self.previous, layout, numbers, outcomes, errors
         )
         return errors
@@ -62,7 +62,7 @@ def build(code: LinearCode, space: OutcomeSpace) -> Cosets | None:
     columns = arithmetic(q).multiply[code.parity_check.T[: code.k, None], np.arange(1, q)[:, None]]
     for position, multiples in enumerate(columns):
         sources = np.array([_less(multiple, q) for multiple in multiples])
-        kernels.trellis.advance(last_steps, sources, previous, 1 + position * (q - 1))
+        kernels.syndrome.trellis.advance(last_steps, sources, previous, 1 + position * (q - 1))
     members, kinds = distinct_columns(last_steps[:-1] >= 0)
     if members.shape[1] > MAX_CLASSES:
         return None

@@ -1,0 +1,1 @@
+"""Symbol buffers, randomness, and the other small values that every layer shares."""

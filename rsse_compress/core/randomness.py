@@ -1,0 +1,46 @@
+"""Common randomness: a tree of keys grown from the seed, each the key of one ChaCha8 stream."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.core.arrays import Ints
+
+#: Probabilities are integers out of 2^62, compared with the top 62 bits of a random word.
+PRECISION = 62
+CERTAIN = 1 << PRECISION
+
+
+@dataclass(frozen=True)
+class Key:
+    """A node of the key tree. Use a key for one stream or for its children, never for both."""
+
+    secret: bytes
+
+    @classmethod
+    def from_seed(cls, seed: bytes) -> "Key":
+        return cls(hashlib.sha256(seed).digest())
+
+    def child(self, *path: int) -> "Key":
+        secret = self.secret
+        for number in path:
+            secret = hashlib.sha256(secret + int(number).to_bytes(8, "little")).digest()
+        return Key(secret)
+
+    def stream(self) -> Ints:
+        """This key's stream at its start, as the kernels take it."""
+        return kernels.runtime.generator.new_stream(self.secret)
+
+    def words(self, count: int) -> Ints:
+        """The first `count` words of the stream."""
+        batch = kernels.runtime.generator.BATCH_WORDS
+        out = np.empty(-(-count // batch) * batch, np.int64)
+        kernels.runtime.generator.generate(self.stream(), 0, out)
+        return out[:count]
+
+    def choices(self, thresholds: Ints, count: int) -> Ints:
+        """`count` draws, a word each: the first index whose threshold is above the draw."""
+        draws = self.words(count) >> 64 - PRECISION & CERTAIN - 1
+        return np.searchsorted(thresholds, draws, side="right")

@@ -1,0 +1,1 @@
+"""Tables and strings of symbols, as text."""

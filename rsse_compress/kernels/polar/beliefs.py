@@ -1,0 +1,178 @@
+"""Beliefs about bits, in vector lanes, and the two steps that carry them down a polar tree.
+
+A belief is P(0) - P(1) as a 32-bit float. In that form the exact check-node rule is one product.
+Every operation is a single IEEE 754 addition, product or quotient, never fused and never
+subnormal, so every processor gives the same result. Vectors hold the floats' bit patterns.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from rsse_compress.core.arrays import Ints
+from rsse_compress.kernels.runtime.jit import inline
+from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, shuffler, store
+
+WIDTH = 8
+_WIDE = 16  # for long runs; a processor with shorter vectors takes two steps
+SIGN = 1 << 31
+
+_OCTET = Lanes(types.int32, WIDTH)
+load, fill = loader(_OCTET), filler(_OCTET)
+_load_wide = loader(Lanes(types.int32, _WIDE))
+
+
+def pattern(value: float) -> int:
+    """The bits of a 32-bit float."""
+    return int(np.float32(value).view(np.int32))
+
+
+def aligned(count: int) -> Any:
+    """Room for `count` beliefs, placed so that no vector straddles two cache lines."""
+    memory = np.empty(count + _WIDE, np.int32)
+    return memory[-memory.ctypes.data // 4 % _WIDE :][:count]
+
+
+ONE = pattern(1)
+
+
+def _arithmetic(instruction: str) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = signature.return_type
+        left, right = (builder.bitcast(v, ir.VectorType(ir.FloatType(), lanes.count)) for v in args)
+        return builder.bitcast(getattr(builder, instruction)(left, right), lanes.llvm)
+
+    return intrinsic(lambda _, left, right: (left(left, right), emit))
+
+
+def _chooser(comparison: str) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.icmp_signed(comparison, *args), *args)
+
+    return intrinsic(lambda _, left, right: (_OCTET(left, right), emit))
+
+
+def _constant(values: Sequence[int]) -> Any:
+    return intrinsic(lambda _: (_OCTET(), lambda *_: _OCTET.llvm(list(values))))
+
+
+plus, minus, times, over = map(_arithmetic, ("fadd", "fsub", "fmul", "fdiv"))
+larger, smaller = _chooser(">"), _chooser("<")  # right for integers and for positive floats
+lane_numbers = _constant(range(WIDTH))
+other_half, other_pair, other_lane = (
+    shuffler([lane ^ distance for lane in range(WIDTH)]) for distance in (4, 2, 1)
+)
+
+
+@intrinsic
+def signs(_: Any, vector: Any) -> Any:
+    """The lanes' sign bits as a byte, lane 0 lowest."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        negative = builder.icmp_signed("<", args[0], _OCTET.llvm(None))
+        return builder.zext(builder.bitcast(negative, ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(vector), emit
+
+
+@intrinsic
+def first_lane(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.sext(builder.extract_element(args[0], ir.IntType(32)(0)), ir.IntType(64))
+
+    return types.int64(vector), emit
+
+
+@intrinsic
+def pattern_of(_: Any, value: Any) -> Any:
+    """`pattern`, for kernels."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.sext(builder.bitcast(args[0], ir.IntType(32)), ir.IntType(64))
+
+    return types.int64(types.float32), emit
+
+
+@inline
+def largest(vector: Any) -> Any:
+    """The largest lane, in every lane."""
+    vector = larger(vector, other_half(vector, vector))
+    vector = larger(vector, other_pair(vector, vector))
+    return larger(vector, other_lane(vector, vector))
+
+
+@intrinsic
+def negate(_: Any, vector: Any, bits: Any) -> Any:
+    """Change the sign of the lanes that the low bits of `bits` mark."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        marks = builder.trunc(args[1], ir.IntType(vector.count))
+        marks = builder.bitcast(marks, ir.VectorType(ir.IntType(1), vector.count))
+        return builder.select(
+            marks, builder.xor(args[0], vector.llvm([SIGN] * vector.count)), args[0]
+        )
+
+    return vector(vector, types.int64), emit
+
+
+def _constant_like(value: float) -> Any:
+    def typer(_: Any, vector: Any) -> Any:
+        return vector(vector), lambda *_: vector.llvm([pattern(value)] * vector.count)
+
+    return intrinsic(typer)
+
+
+_just_over_one = _constant_like(1 + 2**-20)  # keeps every belief short of certainty
+_flush = _constant_like(2**-16)  # added and taken away, it rounds a tiny belief to zero
+
+
+@inline
+def check(low: Any, high: Any) -> Any:
+    """The belief about the sum of two bits."""
+    return minus(plus(times(low, high), _flush(low)), _flush(low))
+
+
+@inline
+def merge(low: Any, high: Any, sums: int) -> Any:
+    """The belief about the high bit, once the sum of the two is known."""
+    low = negate(low, sums)
+    return over(plus(low, high), plus(times(low, high), _just_over_one(low)))
+
+
+@inline
+def check_halves(beliefs: Any, source: int, target: int, half: int) -> None:
+    """From a node's beliefs to its first child's. `half` is a multiple of the width."""
+    if half == WIDTH:
+        store(beliefs, target, check(load(beliefs, source), load(beliefs, source + half)))
+    for at in range(0, half & -_WIDE, _WIDE):
+        low, high = _load_wide(beliefs, source + at), _load_wide(beliefs, source + half + at)
+        store(beliefs, target + at, check(low, high))
+
+
+@inline
+def merge_halves(beliefs: Any, source: int, target: int, half: int, sums: Ints, place: int) -> None:
+    """From a node's beliefs to its second child's. The first's bits are in `sums` at `place`."""
+    if half == WIDTH:
+        low, high = load(beliefs, source), load(beliefs, source + half)
+        store(beliefs, target, merge(low, high, byte_at(sums, place >> 3)))
+    for step in range(half // _WIDE):
+        at = step * _WIDE
+        lows, highs = _load_wide(beliefs, source + at), _load_wide(beliefs, source + half + at)
+        store(beliefs, target + at, merge(lows, highs, _two_bytes_at(sums, (place >> 4) + step)))
+
+
+def _reader(bits: int) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        start = builder.bitcast(data, ir.IntType(bits).as_pointer())
+        return builder.zext(builder.load(builder.gep(start, [args[1]])), ir.IntType(64))
+
+    return intrinsic(lambda _, array, index: (types.int64(array, types.int64), emit))
+
+
+#: Unit number i, of 8 or of 16 bits, of a contiguous array. Nothing is checked.
+byte_at, _two_bytes_at = _reader(8), _reader(_WIDE)

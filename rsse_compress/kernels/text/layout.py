@@ -1,0 +1,139 @@
+"""From marked text to symbols and the two programs of a skeleton, for every text format."""
+
+from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.runtime.jit import inline, kernel, routine
+from rsse_compress.kernels.runtime.words import load_word, store_word, trailing_zeros
+
+LITERAL, LINES = 0, 1
+GAP, TAIL, FIXED = 0, 1, 32
+EVERY_BYTE = 0x0101010101010101
+
+
+@routine
+def _put_number(out: Bytes, at: int, value: int) -> int:
+    while value > 127:
+        out[at] = value & 127 | 128
+        value >>= 7
+        at += 1
+    out[at] = value
+    return at + 1
+
+
+@routine
+def _put_string(out: Bytes, at: int, source: Bytes, span: tuple[int, int]) -> int:
+    start, size = span
+    at = _put_number(out, at, size)
+    for index in range(size):
+        out[at + index] = source[start + index]
+    return at + size
+
+
+@inline
+def _same(source: Bytes, left: tuple[int, int], right: tuple[int, int]) -> bool:
+    if left[1] != right[1]:
+        return False
+    index = 0
+    while index < left[1] and source[left[0] + index] == source[right[0] + index]:
+        index += 1
+    return index == left[1]
+
+
+@routine
+def _put_lines(
+    out: Bytes,
+    at: int,
+    source: Bytes,
+    repeat: int,
+    width: int,
+    separator: tuple[int, int],
+    end: tuple[int, int],
+) -> int:
+    if repeat == 0:
+        return at
+    out[at] = LINES
+    at = _put_number(out, _put_number(out, at + 1, repeat), width)
+    return _put_string(out, _put_string(out, at, source, separator), source, end)
+
+
+@kernel
+def lay_out(
+    source: Bytes,
+    size: int,
+    kinds: Bytes,
+    values: Bytes,
+    position: int,
+    stop: int,
+    room: int,
+    slots: Ints,
+    table_count: int,
+    symbols: Bytes,
+    runs: Bytes,
+    layout: Bytes,
+) -> tuple[int, int, int, int]:
+    """Lay out characters of `size` bytes until `stop`, or until symbol `room + 1` comes next.
+
+    Cells that touch make a line, as do single cells with equal gaps between them; equal lines make
+    one instruction. `slots` numbers the kinds' tables in order of first use. `kinds` has a word of
+    gaps after `stop`, so that cells can be matched and copied eight at a time.
+
+    Returns the position reached, and how much of `symbols`, `runs` and `layout` is filled.
+    """
+    count = runs_at = layout_at = run_slot = run_length = 0
+    repeat = width = singles = 0
+    nothing = separator = end = between = (position, 0)
+    done = False
+    while not done:
+        cells = 0
+        while kinds[position] != GAP:
+            kind = kinds[position]
+            limit = stop if kind >= FIXED else room - count
+            if limit == 0:
+                break
+            length, matched = 0, 8
+            while matched == 8 and length < limit:
+                store_word(symbols, count + length, load_word(values, position + length))
+                others = load_word(kinds, position + length) ^ EVERY_BYTE * kind
+                matched = trailing_zeros(others) >> 3
+                length += matched
+            length = min(length, limit)
+            position += length
+            while kinds[position] == TAIL:
+                position += 1
+            cells += length
+            count += length if kind < FIXED else 0
+            if slots[kind] < 0:
+                slots[kind] = table_count
+                table_count += 1
+            if slots[kind] != run_slot and run_length:
+                runs[runs_at] = run_slot
+                runs_at, run_length = _put_number(runs, runs_at + 1, run_length), 0
+            run_slot = slots[kind]
+            run_length += length
+        gap_start = position
+        while position < stop and kinds[position] == GAP:
+            position += 1
+        gap = (gap_start * size, (position - gap_start) * size)
+        done = position == stop or (count == room and kinds[position] < FIXED)
+        if cells == 0:
+            if gap[1]:
+                layout[layout_at] = LITERAL
+                layout_at = _put_string(layout, layout_at + 1, source, gap)
+            continue
+        if cells == 1 and not done and (singles == 0 or _same(source, gap, between)):
+            singles += 1
+            between = gap
+            continue
+        if singles and cells > 1:  # the single cells end their line, and these start another
+            layout_at = _put_lines(layout, layout_at, source, repeat, width, separator, end)
+            repeat, width, separator, end, singles = singles, 1, nothing, between, 0
+        inner = between if singles else nothing
+        cells, singles = cells + singles, 0
+        if cells != width or not (_same(source, inner, separator) and _same(source, gap, end)):
+            layout_at = _put_lines(layout, layout_at, source, repeat, width, separator, end)
+            repeat, width, separator, end = 0, cells, inner, gap
+        repeat += 1
+    layout_at = _put_lines(layout, layout_at, source, repeat, width, separator, end)
+    if run_length:
+        runs[runs_at] = run_slot
+        runs_at = _put_number(runs, runs_at + 1, run_length)
+    return position, count, runs_at, layout_at

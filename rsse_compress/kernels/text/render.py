@@ -1,0 +1,171 @@
+"""The skeleton language: `measure` checks a skeleton, and `write` runs one that has passed."""
+
+from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.entropy.packing import peek
+from rsse_compress.kernels.runtime.jit import inline, kernel, routine
+from rsse_compress.kernels.runtime.words import byte_swap, load_word, store_word
+
+LITERAL, LINES, PACKED = range(3)
+BAD_RUN, BAD_INSTRUCTION, TOO_LARGE, WRONG_CELLS, WRONG_SYMBOLS = -1, -2, -3, -4, -5
+
+
+@routine
+def _number(code: Bytes, at: int) -> tuple[int, int]:
+    """A varint of at most four bytes and the position after it; -1 and the end if it is bad."""
+    value = 0
+    for index in range(min(4, code.size - at)):
+        byte = code[at + index]
+        value |= (byte & 127) << 7 * index
+        if byte < 128:
+            if byte == 0 and index > 0:
+                break
+            return value, at + index + 1
+    return -1, code.size
+
+
+@routine
+def _string(code: Bytes, at: int) -> tuple[int, int]:
+    """The length of a string and the position after it; -1 and the end if it is bad."""
+    size, at = _number(code, at)
+    if size < 0 or size > code.size - at:
+        return -1, code.size
+    return size, at + size
+
+
+@kernel
+def measure(
+    runs: Bytes, layout: Bytes, longest: Ints, takes_symbol: Ints, count: int, bits: int, limit: int
+) -> int:
+    """The most bytes that the skeleton can write, or a fault. The work is linear in its length.
+
+    Numbers are below 2^28 and the totals are checked at each step, so that no product overflows.
+    """
+    size = cells = at = 0
+    while at < runs.size:
+        table, at = _number(runs, at)
+        length, at = _number(runs, at)
+        if length < 1 or table >= longest.size:
+            return BAD_RUN
+        cells += length
+        count -= length * takes_symbol[table]
+        size += length * longest[table]
+        if size > limit:
+            return TOO_LARGE
+    at = 0
+    while at < layout.size:
+        instruction, at = _number(layout, at)
+        if instruction == LITERAL:
+            length, at = _string(layout, at)
+            if length < 1:
+                return BAD_INSTRUCTION
+            size += length
+        else:
+            repeat, at = _number(layout, at)
+            width, at = _number(layout, at)
+            if repeat < 1 or width < 1 or instruction > PACKED:
+                return BAD_INSTRUCTION
+            if instruction == LINES:
+                separator, at = _string(layout, at)
+                end, at = _string(layout, at)
+                if end < 0:
+                    return BAD_INSTRUCTION
+                cells -= repeat * width
+                if cells < 0:
+                    return WRONG_CELLS
+                size += repeat * ((width - 1) * separator + end)
+            else:
+                padding, at = _number(layout, at)
+                if padding < 0 or padding >> (-width * bits & 7):
+                    return BAD_INSTRUCTION
+                count -= repeat * width
+                size += repeat * (width * bits + 7 >> 3)
+        if size > limit:
+            return TOO_LARGE
+    if cells:
+        return WRONG_CELLS
+    return WRONG_SYMBOLS if count else size
+
+
+@inline
+def _copy(code: Bytes, stop: int, size: int, out: Bytes, position: int) -> int:
+    for index in range(size):
+        out[position + index] = code[stop - size + index]
+    return position + size
+
+
+@routine
+def _packed_row(data: Bytes, start: int, bits: int, padding: int, out: Bytes, position: int) -> int:
+    size = bits + 7 >> 3
+    for index in range(0, size, 7):
+        store_word(out, position + index, byte_swap(peek(data, start + 8 * index)))
+    last = position + size - 1
+    out[last] = out[last] & -1 << (-bits & 7) | padding
+    return last + 1
+
+
+@routine
+def _spell_bytes(values: Bytes, letters: Bytes, out: Bytes) -> None:
+    for index in range(values.size):
+        out[index] = letters[values[index], 0]
+
+
+@kernel
+def write(
+    runs: Bytes,
+    layout: Bytes,
+    letters: Bytes,
+    lengths: Bytes,
+    longest: Ints,
+    takes_symbol: Ints,
+    values: Bytes,
+    data: Bytes,
+    bits: int,
+    out: Bytes,
+) -> int:
+    """Render, and return the size. Cells go out as whole words, so `out` needs a cell of slack.
+
+    `values` and `data` are the same symbols, unpacked and packed.
+    """
+    position = symbol = at = run_at = table = left = 0
+    while at < layout.size:
+        instruction, at = _number(layout, at)
+        if instruction == LITERAL:
+            length, at = _string(layout, at)
+            position = _copy(layout, at, length, out, position)
+            continue
+        repeat, at = _number(layout, at)
+        width, at = _number(layout, at)
+        if instruction == PACKED:
+            padding, at = _number(layout, at)
+            for _ in range(repeat):
+                position = _packed_row(data, symbol * bits, width * bits, padding, out, position)
+                symbol += width
+            continue
+        separator, separator_stop = _string(layout, at)
+        end, at = _string(layout, separator_stop)
+        for _ in range(repeat):
+            missing = width
+            while missing:
+                if left == 0:
+                    table, run_at = _number(runs, run_at)
+                    left, run_at = _number(runs, run_at)
+                span = min(left, missing)
+                left -= span
+                if separator == 0 and longest[table] == 1 and takes_symbol[table]:
+                    _spell_bytes(values[symbol : symbol + span], letters[table], out[position:])
+                    symbol += span
+                    position += span
+                    missing -= span
+                    continue
+                for _ in range(span):
+                    value = values[symbol] if takes_symbol[table] else 0
+                    symbol += takes_symbol[table]
+                    start = (table * 256 + value) * letters.shape[2]
+                    for index in range(0, longest[table], 8):
+                        store_word(out, position + index, load_word(letters, start + index))
+                    position += lengths[table, value]
+                    missing -= 1
+                    if missing:
+                        position = _copy(layout, separator_stop, separator, out, position)
+            position = _copy(layout, at, end, out, position)
+    return position

@@ -1,0 +1,1 @@
+"""Long binary blocks: `polar` and `walk`, which share one decoder."""

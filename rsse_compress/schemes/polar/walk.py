@@ -1,0 +1,47 @@
+"""The `walk` scheme: one pass of a polar quantiser, then flips until the error has weight W.
+
+docs/schemes/walk.md has the method and the proof that the noise is exact.
+"""
+
+from typing import NamedTuple
+
+from rsse_compress.channels.base import Channel, whole_number
+from rsse_compress.channels.standard import Cover
+from rsse_compress.schemes.polar.polar_errors import LONGEST, ErrorLaw
+from rsse_compress.schemes.polar.walk_coder import WalkCoder
+from rsse_compress.schemes.polar.walk_design import Targets, assemble, check_request
+from rsse_compress.schemes.polar.walk_rule import Search, best_walk
+
+
+class _Effort(NamedTuple):
+    paths: int  # of the quantiser's list
+    price: float  # the bits per symbol that would be worth one more pass
+
+
+_EFFORTS = (_Effort(1, 0.008), _Effort(4, 0.005), _Effort(16, 0.003))
+
+EFFORTS = tuple(range(len(_EFFORTS)))
+PATHS = tuple(effort.paths for effort in _EFFORTS)
+
+#: The block length and the effort of each level.
+LEVELS = {6: (1 << 12, 0), 7: (1 << 16, 0), 8: (1 << 18, 1), 9: (1 << 20, 2)}
+
+
+def fits(block: int) -> bool:
+    """Whether `design` takes this length. It need not be a power of two."""
+    return 1 <= block <= LONGEST
+
+
+def design(channel: Channel, effort: int = 0, index_code: str = "auto") -> WalkCoder:
+    """The coder for any binary channel. Under `cover` it neither permutes nor walks.
+
+    >>> from rsse_compress.channels.standard import Ball
+    >>> round(design(Ball(65536, 7208)).cost.bits / 65536, 2)
+    0.52
+    """
+    check_request("walk", channel, index_code)
+    paths, price = _EFFORTS[whole_number("effort", effort, 0, EFFORTS[-1])]
+    errors, price = ErrorLaw(channel.block, paths), price * channel.block
+    if isinstance(channel, Cover):
+        return assemble(channel, Search(errors, None, price), index_code)
+    return assemble(channel, best_walk(errors, price, Targets.of(channel).typical(5)), index_code)

@@ -1,0 +1,1 @@
+"""Short blocks: `rsse`, `bch`, `grsse` and `cover`, which share one decoder."""

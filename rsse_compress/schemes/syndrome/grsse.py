@@ -1,0 +1,200 @@
+"""The greedy RSSE: pure, on one code, or mixed, on a ladder of codes from low rate to high."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.channels.base import Channel
+from rsse_compress.channels.custom import ListedLaw
+from rsse_compress.codes import catalogue, families
+from rsse_compress.codes.cosets import OutcomeSpace
+from rsse_compress.codes.linear import LinearCode
+from rsse_compress.codes.names import side_by_side
+from rsse_compress.container.limits import MAX_STAGES
+from rsse_compress.core.arrays import Floats
+from rsse_compress.core.randomness import CERTAIN
+from rsse_compress.entropy.design import for_table
+from rsse_compress.schemes.base import Coder, Cost, Offer
+from rsse_compress.schemes.syndrome import greedy, noise, rsse
+from rsse_compress.schemes.syndrome.coder import (
+    Search,
+    Stage,
+    SyndromeCoder,
+    SyndromeDecoder,
+    nanoseconds,
+)
+from rsse_compress.schemes.syndrome.greedy import NEVER, Rung, Schedule
+from rsse_compress.schemes.syndrome.scramble import Scramble
+from rsse_compress.schemes.syndrome.searches import rules
+
+#: The paper's values of epsilon are 1e-9 at n = 24 and 0.01 at n = 96.
+TOLERANCES = (1e-9, 1e-3, 0.01, 0.03, 0.08, 0.15, 0.25, 0.4, 0.6, 0.8)
+_SWEEPS = 2
+_SUITED = (1e-6, 0.1)  # a code is also tried alone if this share of the errors is too heavy for it
+_LIGHT_ENDINGS = 2
+_PART_BITS = 24
+_WORTHWHILE_BITS = 1e-6
+_ITERATION_BITS = 1e-4
+
+
+def natural_block(alphabet: int) -> int:
+    """The longest block whose codes need not be juxtaposed."""
+    return max(3, int(_PART_BITS / math.log2(alphabet)))
+
+
+def offer(channel: Channel, index_code: str) -> Offer:
+    """Mixed GRSSE. Its cost is known only once it is planned."""
+    n, q = channel.block, channel.alphabet
+    time = nanoseconds(n, n // 2, q, scrambled=True) + 6 * n
+    floor = Cost(channel.excess_information_bound * n, 1.0, time)
+    return Offer("grsse", floor, functools.partial(mixed, channel, index_code), is_floor=True)
+
+
+def pure(channel: Channel, code: LinearCode, index_code: str) -> Coder:
+    """GRSSE on one code, ended by the complete code where that is the cheaper."""
+    if code.checks == 0:
+        return noise.verbatim(channel)
+    outcomes = channel.table.possible
+    space = rsse.reachable_cosets(code, outcomes).space
+    schedules = _alone(Rung(code.k, 1, lambda: code, space), channel, max(map(sum, outcomes)))
+    best = min(schedules, key=lambda schedule: (not schedule.runs, _price(schedule, channel)))
+    return _coder(best, channel, space, index_code)
+
+
+@functools.lru_cache(maxsize=32)
+def mixed(channel: Channel, index_code: str, tolerance: float | None = None) -> Coder:
+    """The best schedule that the search finds; with a `tolerance`, the paper's rule alone."""
+    space = OutcomeSpace.below(channel.alphabet, channel.table.possible)
+    if space is None:
+        return noise.verbatim(channel)
+    law = space.law_of(channel)
+    schedules = []
+    for rungs in _ladders(channel, space):
+        if tolerance is not None:
+            schedules.append(greedy.plan(law, rungs, [tolerance] * len(rungs)))
+            continue
+        schedules.append(_search(law, rungs, channel))
+        for rung in rungs[:-1]:
+            if _SUITED[0] < rung.heavy @ law < _SUITED[1] and rung.network:
+                schedules += _alone(rung, channel, _LIGHT_ENDINGS)
+    best = min(schedules, key=lambda schedule: _price(schedule, channel))
+    coder = _coder(best, channel, space, index_code)
+    if tolerance is None and channel.name in ("ball", "weight", "types"):
+        # Within the packing radius the greedy flow never changes: it is the pure RSSE's rule,
+        # which needs neither a scramble nor a last iteration.
+        for steady in rsse.offers(channel, index_code):
+            cheap = steady.cost.iterations < greedy.LAST_ITERATION / 10
+            if cheap and steady.cost.bits < coder.cost.bits + _WORTHWHILE_BITS:
+                coder = steady.build()
+    return coder
+
+
+def _alone(rung: Rung, channel: Channel, heaviest: int) -> list[Schedule]:
+    """One code, until what is left is mostly weight 0, or all within a weight up to `heaviest`."""
+    law = rung.space.law_of(channel)
+    endings = [(1, tolerance) for tolerance in (NEVER, *TOLERANCES)]
+    endings += [(2 * weight + 1, TOLERANCES[0]) for weight in range(1, heaviest + 1)]
+    return [
+        greedy.plan(law, [rung, _complete(channel, rung.space, distance)], (1.0, tolerance))
+        for distance, tolerance in endings
+    ]
+
+
+def _complete(channel: Channel, space: OutcomeSpace, distance: int = 1) -> Rung:
+    n, q = channel.block, channel.alphabet
+    return Rung(n, distance, lambda: families.complete(n, q), space)
+
+
+def _ladders(channel: Channel, space: OutcomeSpace) -> Iterator[list[Rung]]:
+    """The best codes; on long blocks, short ones side by side; beyond bits, erasure codes."""
+    n, q = channel.block, channel.alphabet
+    best = [Rung(code.k, d, code.build, space) for code, d in catalogue.ladder(q, n)]
+    yield best[:-1][: MAX_STAGES - 1] + best[-1:]
+    count = -(-n // natural_block(q))
+    if count > 1 and space.by_weight:
+        lengths, rungs = [(n + part) // count for part in range(count)], best[:2]
+        for _, distance in catalogue.ladder(q, lengths[0])[1:]:
+            parts = [catalogue.best_code(q, length, distance) for length in lengths]
+            k, build = sum(part.k for part in parts), functools.partial(_juxtapose, parts)
+            rungs.append(Rung(k, count * distance, build, space))
+        yield [*rungs[:-1], _complete(channel, space, count)]
+    if q > 2 and space.by_weight:
+        erased = range(min(len(space), MAX_STAGES) - 1, -1, -1)
+        codes = [(families.erasure(n, n - checks, q), 2 * checks + 1) for checks in erased]
+        yield [Rung(code.k, d, functools.partial(code.shortened, n), space) for code, d in codes]
+
+
+def _juxtapose(parts: Sequence[catalogue.Recipe]) -> LinearCode:
+    return side_by_side([part.build() for part in parts])
+
+
+def _search(law: Floats, rungs: Sequence[Rung], channel: Channel) -> Schedule:
+    """Try the paper's rule with each tolerance, then give each code a tolerance of its own."""
+
+    @functools.cache
+    def price(tolerances: tuple[float, ...]) -> float:
+        return _price(greedy.plan(law, rungs, tolerances), channel)
+
+    levels = (NEVER, *TOLERANCES, 1.0)
+    first = max(at for at, rung in enumerate(rungs) if at == 0 or rung.heavy @ law < TOLERANCES[0])
+    best = min(((tolerance,) * len(rungs) for tolerance in TOLERANCES), key=price)
+    for _, at in itertools.product(range(_SWEEPS), range(max(first, 1), len(rungs))):
+        level = levels.index(best[at])
+        for other in (NEVER, *levels[max(level - 2, 1) : level + 3]):
+            trial = (*best[:at], other, *best[at + 1 :])
+            if price(trial) < price(best) - _WORTHWHILE_BITS:
+                best = trial
+    return greedy.plan(law, rungs, best)
+
+
+def _message_bits(schedule: Schedule, channel: Channel) -> float:
+    dimensions = [*(run.cosets.code.k for run in schedule.runs), channel.block]
+    return schedule.mean(dimensions) * math.log2(channel.alphabet)
+
+
+def _price(schedule: Schedule, channel: Channel) -> float:
+    """Its bits, and a little for each iteration: the last hundredth of a bit can take thousands."""
+    law = np.sort(schedule.index_law[schedule.index_law > rules.ROUNDING])
+    index_bits = kernels.entropy.prefix_codes.huffman_cost(law, np.empty_like(law))
+    iterations = float((schedule.index_law * np.arange(schedule.index_law.size)).sum())
+    return _message_bits(schedule, channel) + index_bits + _ITERATION_BITS * iterations
+
+
+def _coder(schedule: Schedule, channel: Channel, space: OutcomeSpace, index_code: str) -> Coder:
+    if not schedule.runs:
+        return noise.verbatim(channel)
+    n, q = channel.block, channel.alphabet
+    stages, time, passed = [], 0.0, 0
+    searches: list[Search] = []
+    law, reaching = schedule.index_law, schedule.index_law[::-1].cumsum()[::-1]
+    for cosets, runs in itertools.groupby(schedule.runs, key=lambda run: run.cosets):
+        own = [rules.Rule.from_flow(r.iterations, r.flow, cosets.probabilities) for r in runs]
+        length = sum(rule.iterations for rule in own)
+        stages.append(Stage(cosets.code, length))
+        searches.append(rules.RuleSearch(cosets, tuple(own)))
+        time += reaching[passed] * (nanoseconds(n, cosets.code.k, q) + 20)
+        time += reaching[passed : passed + length].sum() * rules.iteration_nanoseconds(cosets)
+        time += law[passed : passed + length].sum() * rules.pattern_nanoseconds(cosets)
+        passed += length
+    if (own[-1].totals(cosets.members.shape[1]) == CERTAIN).all():
+        stages[-1], law = Stage(cosets.code), law[:-1]
+    else:
+        masses = zip(space.outcomes, map(Fraction, schedule.left.tolist()), strict=True)
+        rest = ListedLaw.from_masses(n, q, masses) if schedule.left.any() else channel
+        stages.append(Stage(families.complete(n, q)))
+        searches.append(noise.Noise.of(rest))
+    prefix_code, index_bits = for_table(law, index_code)
+    scramble = Scramble.needed_for(channel, (stage.code for stage in stages))
+    cost = Cost(
+        _message_bits(schedule, channel) + index_bits,
+        float(reaching.sum()),
+        float(time) + nanoseconds(n, n, q, scrambled=True),
+    )
+    return SyndromeCoder(
+        SyndromeDecoder(tuple(stages), prefix_code, scramble), tuple(searches), cost
+    )

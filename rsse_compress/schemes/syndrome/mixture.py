@@ -1,0 +1,164 @@
+"""The state-dependent RSSE: common randomness picks each block's state, and each has its coder."""
+
+import functools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar
+
+import numpy as np
+
+from rsse_compress.channels.base import Channel, thresholds_of
+from rsse_compress.channels.custom import ListedLaw
+from rsse_compress.channels.states import decompose
+from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.container.limits import MAX_STATES
+from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.randomness import CERTAIN, Key
+from rsse_compress.core.symbols import word_count
+from rsse_compress.errors import ContainerError
+from rsse_compress.schemes.base import Coder, Cost, Decoder, Offer
+from rsse_compress.schemes.syndrome import coder as syndrome
+from rsse_compress.schemes.syndrome import noise, rsse
+
+_STATES, _CODERS = range(2)  # children of the key
+
+_RARE = Fraction(1, 1 << 24)  # rarer states share one coder, which keeps the header short
+_MOST_OUTCOMES = 1024
+_BCH_SERVES, _RSSE_SERVES = 0.99, 0.5  # with codes for fewer blocks than this, there is no offer
+_SORTING_NANOSECONDS = 35
+
+#: Nanoseconds that one bit is worth, when a state chooses between a slow code and sending whole.
+_PATIENCES = (300.0, 30_000.0, math.inf)
+
+
+@dataclass(frozen=True)
+class MixtureDecoder:
+    thresholds: tuple[int, ...]
+    decoders: tuple[Decoder, ...]
+    words: int  # in a block
+    kind: ClassVar[int] = 2
+
+    def write(self, out: FieldWriter) -> None:
+        out.varint(len(self.decoders), *np.diff(self.thresholds, prepend=0))
+        for decoder in self.decoders:
+            decoder.write(out)
+
+    def by_state(self, count: int, key: Key) -> Iterator[tuple[int, Ints, Key]]:
+        """Each state that occurs, its blocks, and its coder's key."""
+        states = key.child(_STATES).choices(np.array(self.thresholds), count)
+        order = np.argsort(states.astype(np.uint16), kind="stable")
+        for state, rows in enumerate(np.split(order, np.bincount(states).cumsum()[:-1])):
+            if rows.size:
+                yield state, rows, key.child(_CODERS, state)
+
+    def decode(self, payload: FieldReader, count: int, key: Key) -> Blocks:
+        blocks = np.empty((count, self.words), np.int64)
+        for state, rows, own in self.by_state(count, key):
+            blocks[rows] = self.decoders[state].decode(payload, rows.size, own)
+        return blocks
+
+    def decode_one(self, index: int, message: Bytes, key: Key) -> Blocks:
+        state, _, own = next(self.by_state(1, key))
+        return self.decoders[state].decode_one(index, message, own)
+
+
+def read_decoder(fields: FieldReader, channel: Channel) -> MixtureDecoder:
+    count = fields.varint("number of states", 1, MAX_STATES)
+    masses = [fields.varint("mass of a state", 0, CERTAIN) for _ in range(count)]
+    if sum(masses) != CERTAIN:
+        raise ContainerError("damaged container: the states' probabilities do not sum to 1")
+    decoders = tuple(syndrome.read_decoder(fields, channel) for _ in masses)
+    thresholds = tuple(thresholds_of(masses).tolist())
+    return MixtureDecoder(thresholds, decoders, word_count(channel.block, channel.alphabet))
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureCoder:
+    decoder: MixtureDecoder
+    coders: tuple[Coder, ...]
+    cost: Cost
+    batch: ClassVar[int] = 1
+
+    @property
+    def label(self) -> str:
+        likeliest = self.coders[int(np.diff(self.decoder.thresholds, prepend=0).argmax())]
+        return f"{len(self.coders)} states, most often {likeliest.label}"
+
+    def encode(self, blocks: Blocks, key: Key, out: FieldWriter) -> Blocks:
+        decoded = np.empty_like(blocks)
+        for state, rows, own in self.decoder.by_state(len(blocks), key):
+            decoded[rows] = self.coders[state].encode(blocks.take(rows, axis=0), own, out)
+        return decoded
+
+    def encode_one(self, block: Blocks, key: Key) -> tuple[int, Bytes]:
+        state, _, own = next(self.decoder.by_state(1, key))
+        return self.coders[state].encode_one(block, own)
+
+
+def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Offer]:
+    """The S*-dependent coders for any channel. A uniform one has a single state."""
+    if len(channel.table.outcomes) > _MOST_OUTCOMES:
+        return []
+    states = decompose(channel)
+    if len(states) == 1:
+        return list(_state_offers(states[0][1], index_code, only_bch))
+    common = sorted((state for state in states if state[0] >= _RARE), key=lambda state: -state[0])
+    common = sorted(common[: MAX_STATES - 1], key=lambda state: state[1].bound or 0)
+    menus = [_state_offers(state, index_code, only_bch) for _, state in common]
+    served = sum(share for (share, _), menu in zip(common, menus, strict=True) if menu)
+    if served < (_BCH_SERVES if only_bch else _RSSE_SERVES):
+        return []
+    whole = noise.verbatim(channel).cost
+    found = []
+    for patience in _PATIENCES[-1:] if only_bch else _PATIENCES:
+        price = functools.partial(_price, patience=patience)
+        chosen = []
+        for (share, state), menu in zip(common, menus, strict=True):
+            best = min(menu, key=lambda offer: price(offer.cost), default=None)
+            if best and (only_bch or price(best.cost) < price(whole)):
+                chosen.append((share, state, best))
+        found.append(_offer(channel, chosen, whole))
+    return found
+
+
+@functools.lru_cache(maxsize=1024)
+def _state_offers(state: Channel, index_code: str, only_bch: bool) -> tuple[Offer, ...]:
+    return tuple(rsse.offers(state, index_code, only_bch))
+
+
+def _price(cost: Cost, patience: float) -> float:
+    return cost.bits + cost.nanoseconds / patience
+
+
+def _offer(
+    channel: Channel, chosen: Sequence[tuple[Fraction, Channel, Offer]], whole: Cost
+) -> Offer:
+    """The states left out of `chosen` are merged, and their blocks are sent whole."""
+    shares = [share for share, _, _ in chosen]
+    shares.append(1 - sum(shares, Fraction(0)))
+
+    def mean(costs: Iterable[Cost]) -> Cost:
+        rows = [(cost.bits, cost.iterations, cost.nanoseconds) for cost in (*costs, whole)]
+        bits, iterations, time = (np.array(shares, float)[:, None] * rows).sum(axis=0).tolist()
+        return Cost(bits, iterations, time + _SORTING_NANOSECONDS)
+
+    def build() -> MixtureCoder:
+        coders, rest = [offer.build() for _, _, offer in chosen], channel.law()
+        for share, state, _ in chosen:
+            for outcome, probability in state.law().items():
+                rest[outcome] -= share * probability
+        if shares[-1]:
+            merged = ListedLaw.from_masses(channel.block, channel.alphabet, rest.items())
+            coders.append(noise.verbatim(merged))
+        decoder = MixtureDecoder(
+            tuple(thresholds_of(shares[: len(coders)]).tolist()),
+            tuple(coder.decoder for coder in coders),
+            word_count(channel.block, channel.alphabet),
+        )
+        return MixtureCoder(
+            decoder, tuple(coders), mean(coder.cost for coder in coders[: len(chosen)])
+        )
+
+    return Offer("rsse", mean(offer.cost for _, _, offer in chosen), build)

@@ -1,0 +1,65 @@
+"""Noise drawn straight from its law, and the coder that sends the noisy block whole."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.channels.base import Channel, NoiseTable
+from rsse_compress.channels.standard import Cover
+from rsse_compress.codes.families import complete
+from rsse_compress.core.arrays import Blocks, Ints
+from rsse_compress.core.randomness import Key
+from rsse_compress.core.symbols import symbol_width, word_count
+from rsse_compress.entropy.index_codes import IndexCode
+from rsse_compress.schemes.base import Cost
+from rsse_compress.schemes.syndrome.coder import Stage, SyndromeCoder, SyndromeDecoder, nanoseconds
+
+_OUTCOMES, _PATTERNS = range(2)  # children of the key
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Error patterns that follow `table`. As a search, it serves the complete code."""
+
+    table: NoiseTable
+    block: int
+    alphabet: int
+
+    @classmethod
+    def of(cls, channel: Channel) -> "Noise":
+        """The channel's noise. `cover` promises no law, so it gets none."""
+        lossless = Cover(channel.block, 0, channel.alphabet)
+        table = (lossless if isinstance(channel, Cover) else channel).table
+        return cls(table, channel.block, channel.alphabet)
+
+    @property
+    def is_silent(self) -> bool:
+        return not self.table.outcomes.any()
+
+    def draw(self, count: int, key: Key) -> Blocks:
+        errors = np.zeros((count, word_count(self.block, self.alphabet)), np.int64)
+        if not self.is_silent:
+            kernels.syndrome.noise.draw(
+                key.child(_PATTERNS).stream(), self.table.outcomes,
+                key.child(_OUTCOMES).choices(self.table.thresholds, count),
+                self.block, self.alphabet, symbol_width(self.alphabet), errors,
+            )  # fmt: skip
+        return errors
+
+    def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
+        return np.ones(len(syndromes), np.int64), self.draw(len(syndromes), coins)
+
+
+def verbatim_decoder(channel: Channel) -> SyndromeDecoder:
+    return SyndromeDecoder((Stage(complete(channel.block, channel.alphabet)),), IndexCode())
+
+
+def verbatim(channel: Channel) -> SyndromeCoder:
+    """Simulates any channel on a short block, and saves nothing."""
+    n, q, noise = channel.block, channel.alphabet, Noise.of(channel)
+    errors = float(noise.table.probabilities @ noise.table.weights)
+    time = nanoseconds(n, n, q) + (0 if noise.is_silent else 25 + 8 * errors)
+    cost = Cost(n * math.log2(q), 1.0, time, errors)
+    return SyndromeCoder(verbatim_decoder(channel), (noise,), cost)

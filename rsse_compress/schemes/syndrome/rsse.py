@@ -1,0 +1,191 @@
+"""The pure RSSE: one code, and the same rule at every iteration, so L is geometric."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from rsse_compress.channels.base import Channel, Outcome, pattern_count
+from rsse_compress.channels.custom import LeaderLaw
+from rsse_compress.channels.states import decompose, outcomes_of
+from rsse_compress.codes import families
+from rsse_compress.codes.catalogue import Recipe, bch_code, best_code
+from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
+from rsse_compress.codes.linear import LinearCode
+from rsse_compress.core.randomness import CERTAIN
+from rsse_compress.entropy.design import for_geometric, geometric_bits
+from rsse_compress.errors import OptionError
+from rsse_compress.schemes.base import Coder, Cost, Offer
+from rsse_compress.schemes.syndrome import fused, noise
+from rsse_compress.schemes.syndrome.coder import (
+    Search,
+    Stage,
+    SyndromeCoder,
+    SyndromeDecoder,
+    nanoseconds,
+)
+from rsse_compress.schemes.syndrome.flow import Network
+from rsse_compress.schemes.syndrome.scramble import Scramble
+from rsse_compress.schemes.syndrome.searches import algebraic, codewords, rules, table
+
+#: No coder expects more iterations than this, so L stays far below the format's limit.
+MOST_ITERATIONS = 1 << 24
+
+_Searcher = Callable[[LinearCode, tuple[Outcome, ...]], Search]
+
+
+def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Offer]:
+    """The coders for a uniform channel."""
+    n, q, outcomes = channel.block, channel.alphabet, outcomes_of(channel)
+    radius = max(map(sum, outcomes))
+    if radius == 0:
+        return [Offer.of("rsse", noise.verbatim(channel))]
+    recipes = [bch_code(q, n, radius)]
+    if not only_bch and best_code(q, n, 2 * radius + 1).k > recipes[0].k:
+        recipes.append(best_code(q, n, 2 * radius + 1))
+    found = [_packed(channel, outcomes, recipe, index_code) for recipe in recipes]
+    if not only_bch and q > 2 and len(outcomes[0]) == 1:
+        found.append(_erasing(channel, outcomes, index_code))
+    return [offer for offer in found if offer]
+
+
+def _packed(
+    channel: Channel, outcomes: tuple[Outcome, ...], recipe: Recipe, index_code: str
+) -> Offer | None:
+    """Within the packing radius each pattern has its own syndrome, so no scramble is needed."""
+    n, q = channel.block, channel.alphabet
+    size, cosets = sum(pattern_count(outcome, n, q) for outcome in outcomes), q ** (n - recipe.k)
+    accept = 1.0 if size == cosets else min(size / cosets, 1 - rules.ROUNDING)
+    if accept * MOST_ITERATIONS < 1:
+        return None
+    searches = list(_searches(n, q, outcomes, recipe, 1 / accept))
+    if not searches:
+        return None
+    time, searcher = min(searches, key=lambda entry: entry[0])
+    message_bits = recipe.k * math.log2(q)
+    time += nanoseconds(n, recipe.k, q)
+    if searcher is table.TableSearch and fused.fits(n, recipe.k, q):
+        time = fused.nanoseconds(1 / accept)
+
+    def build() -> SyndromeCoder:
+        code = recipe.build()
+        search = searcher(code, outcomes)
+        prefix_code, index_bits = for_geometric(accept, index_code)
+        restart = getattr(search, "restart", 0)
+        decoder = SyndromeDecoder((Stage(code),), prefix_code, restart=restart)
+        return SyndromeCoder(decoder, (search,), Cost(message_bits + index_bits, 1 / accept, time))
+
+    cost = Cost(message_bits + geometric_bits(accept, index_code), 1 / accept, time)
+    return Offer("bch" if recipe.bch else "rsse", cost, build)
+
+
+def _searches(
+    n: int, alphabet: int, outcomes: tuple[Outcome, ...], recipe: Recipe, iterations: float
+) -> Iterator[tuple[float, _Searcher]]:
+    """Each way to search, with its time. They all accept the same shifts."""
+    shape = n, recipe.k, alphabet, max(map(sum, outcomes)), iterations
+    listed = len(outcomes[0]) == 1 or OutcomeSpace.below(alphabet, outcomes) is not None
+    if listed and (time := table.nanoseconds(*shape)):
+        yield time, table.TableSearch
+    if time := codewords.nanoseconds(*shape):
+        yield time, codewords.CodewordSearch
+    if bch := recipe.bch:
+        search = algebraic.search_for(bch, outcomes, iterations)
+        yield algebraic.nanoseconds(bch, iterations), lambda *_: search
+    if listed and alphabet > 2 and recipe.k == 0:
+        yield 25 + iterations * (12 + 5 * n), _trivial_search
+
+
+def _trivial_search(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Search:
+    cosets = reachable_cosets(code, outcomes)
+    flow = (
+        cosets.members * np.isin(range(len(cosets.space)), cosets.space.numbers(outcomes))[:, None]
+    )
+    rule = rules.Rule.from_flow(rules.ENDLESS, flow.astype(float), np.ones(flow.shape[1]))
+    return rules.RuleSearch(cosets, (rule,))
+
+
+def _erasing(channel: Channel, outcomes: tuple[Outcome, ...], index_code: str) -> Offer | None:
+    """Erase as many symbols as may be wrong. The heaviest outcome limits the acceptance."""
+    n, q, (radius,) = channel.block, channel.alphabet, max(outcomes)
+    size = sum(pattern_count(outcome, n, q) for outcome in outcomes)
+    accept = size / (math.comb(n, radius) * q**radius)
+    if radius == n or accept * MOST_ITERATIONS < 1:
+        return None
+    bits = (n - radius) * math.log2(q) + geometric_bits(accept, index_code)
+    time = nanoseconds(n, n - radius, q, scrambled=True) + 25 + (12 + 4 * radius) / accept
+    code = families.erasure(n, n - radius, q)
+    build = functools.partial(by_rule, channel, code, index_code)
+    return Offer("rsse", Cost(bits, 1 / accept, time), build)
+
+
+def reachable_cosets(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Cosets:
+    """The code's classes of cosets, or an error that says why not."""
+    space = OutcomeSpace.below(code.alphabet, outcomes)
+    cosets = cosets_of(code, space) if space else None
+    if cosets is None:
+        raise OptionError(
+            f"the cosets of {code.label} over {code.alphabet} symbols cannot be listed: the code "
+            "is too large, or the alphabet is no prime power; choose a shorter code, or none"
+        )
+    return cosets
+
+
+def with_code(channel: Channel, code: LinearCode, index_code: str) -> Coder:
+    """The coder on a given code: with no scramble if it can be, else by the general rule."""
+    if code.checks == 0:
+        return noise.verbatim(channel)
+    states = decompose(channel)
+    if len(states) == 1:
+        outcomes = outcomes_of(states[0][1])
+        recipe = correcting(code, max(map(sum, outcomes)))
+        if recipe and (offer := _packed(channel, outcomes, recipe, index_code)):
+            return offer.build()
+    return by_rule(channel, code, index_code)
+
+
+def correcting(code: LinearCode, radius: int) -> Recipe | None:
+    """The code as a recipe, if it is shown to correct `radius` errors."""
+    n, k, q = code.n, code.k, code.alphabet
+    for t in range(max(radius, 1), n // 2 + 1) if code.polynomial else ():
+        if (recipe := bch_code(q, n, t)).k == k and recipe.bch and recipe.build() == code:
+            return recipe
+    if codewords.nanoseconds(n, k, q, radius, 1):
+        corrects = (
+            np.count_nonzero(code.codewords()[1:], axis=1).min(initial=2 * n + 1) > 2 * radius
+        )
+    else:
+        corrects = table.nanoseconds(n, k, q, radius, 1) and table.tells_apart(code, radius)
+    return Recipe(k, lambda: code) if corrects else None
+
+
+def by_rule(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCoder:
+    """The general rule: any law on any code, accepting as often as the cosets allow."""
+    cosets = reachable_cosets(code, channel.table.possible)
+    accept, flow = Network(cosets).proportional(cosets.space.law_of(channel))
+    if accept * MOST_ITERATIONS < 1:
+        raise OptionError(
+            f"{code.label} gives some errors of this channel too rarely, or never; "
+            "use a larger code, or --scheme grsse"
+        )
+    rule = rules.Rule.from_flow(rules.ENDLESS, flow, cosets.probabilities)
+    certain = (rule.totals(flow.shape[1]) == CERTAIN).all()
+    accept = 1.0 if certain else min(accept, 1 - rules.ROUNDING)
+    prefix_code, index_bits = for_geometric(accept, index_code)
+    time = nanoseconds(code.n, code.k, code.alphabet, scrambled=True)
+    time += rules.pattern_nanoseconds(cosets) + rules.iteration_nanoseconds(cosets) / accept
+    return SyndromeCoder(
+        SyndromeDecoder((Stage(code),), prefix_code, Scramble.needed_for(channel, [code])),
+        (rules.RuleSearch(cosets, (rule,)),),
+        Cost(code.k * math.log2(code.alphabet) + index_bits, 1 / accept, time),
+    )
+
+
+def leader_law(code: LinearCode) -> LeaderLaw:
+    """The channel that the minimum-distance syndrome coder simulates with no rejection."""
+    cosets = reachable_cosets(code, tuple((weight,) for weight in range(code.checks + 1)))
+    shares = np.bincount(cosets.members.argmax(axis=0), cosets.probabilities)
+    masses = (((weight,), Fraction(share)) for weight, share in enumerate(shares.tolist()))
+    return LeaderLaw.from_masses(code.n, code.alphabet, masses)

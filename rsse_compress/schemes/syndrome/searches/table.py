@@ -1,0 +1,101 @@
+"""Look each candidate up in a table: for codes with few check symbols."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.channels.base import Outcome, pattern_count
+from rsse_compress.codes.cosets import OutcomeSpace
+from rsse_compress.codes.linear import LinearCode
+from rsse_compress.codes.syndromes import syndrome_map
+from rsse_compress.core.arrays import Blocks, Ints
+from rsse_compress.core.randomness import Key
+from rsse_compress.core.symbols import TIGHT_WIDTHS, to_blocks, word_count
+
+_MOST_SYNDROMES = 1 << 24
+_MOST_PATTERN_WORDS = 1 << 21
+
+
+def nanoseconds(n: int, k: int, alphabet: int, heaviest: int, iterations: float) -> float | None:
+    """The time for one block; None if the table would be too large."""
+    size = alphabet ** (n - k)
+    if size > _MOST_SYNDROMES:
+        return None
+    patterns = sum(pattern_count((weight,), n, alphabet) for weight in range(heaviest + 1))
+    words = patterns * word_count(n, alphabet)
+    if words > _MOST_PATTERN_WORDS:
+        return None
+    each = 1.0 + 0.4 * -(-size.bit_length() // 8) if alphabet in TIGHT_WIDTHS else 10 + 3 * (n - k)
+    cache_misses = max(0.0, math.log2(size) - 18) * 0.6 * iterations + 20 * (words > 1 << 16)
+    return 8 + each * iterations + cache_misses
+
+
+@dataclass(frozen=True)
+class TableSearch:
+    """Accepts the syndromes of the `outcomes`, which lie within the packing radius."""
+
+    code: LinearCode
+    outcomes: tuple[Outcome, ...]
+
+    @property
+    def restart(self) -> int:
+        return kernels.TRACK if self.code.alphabet in TIGHT_WIDTHS else 0
+
+    @property
+    def tables(self) -> tuple[Ints, Ints, Blocks]:
+        """A bit for each syndrome, the set bits before each word, and the patterns in order."""
+        return _tables(self.code, self.outcomes)
+
+    def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
+        bitmap, ranks, patterns = self.tables
+        mapping, loops = syndrome_map(self.code), kernels.syndrome.table_search
+        steps, found = np.empty(len(syndromes), np.int64), np.empty(len(syndromes), np.int64)
+        if mapping.tight:
+            bits, work = mapping.shape[0], kernels.syndrome.tracks.new_work()
+            loops.search_tight(shifts.stream(), bits, syndromes, bitmap, work, steps, found)
+        else:
+            loops.search_symbols(
+                shifts.stream(), mapping.shape, syndromes, mapping.subtract, mapping.empty(1),
+                bitmap, steps, found,
+            )  # fmt: skip
+        errors = np.empty((len(syndromes), patterns.shape[1]), np.int64)
+        loops.look_up(found, bitmap, ranks, patterns, errors)
+        return steps, errors
+
+
+def tells_apart(code: LinearCode, heaviest: int) -> bool:
+    """Whether each pattern up to a weight has a syndrome of its own."""
+    mapping = syndrome_map(code)
+    numbers = mapping.numbers(mapping.syndromes(_patterns(code.n, code.alphabet, heaviest)))
+    return np.unique(numbers).size == numbers.size
+
+
+@functools.lru_cache(maxsize=16)
+def _tables(code: LinearCode, outcomes: tuple[Outcome, ...]) -> tuple[Ints, Ints, Blocks]:
+    patterns = _patterns(code.n, code.alphabet, max(map(sum, outcomes)))
+    space = OutcomeSpace.below(code.alphabet, outcomes)
+    assert space is not None
+    patterns = patterns[np.isin(space.classify(patterns, code.n), space.numbers(outcomes))]
+    mapping = syndrome_map(code)
+    numbers = mapping.numbers(mapping.syndromes(patterns))
+    marks = np.zeros(-(-(code.alphabet**code.checks) // 64) * 64, bool)
+    marks[numbers] = True
+    bitmap = np.packbits(marks, bitorder="little").view(np.uint64)
+    counts = np.bitwise_count(bitmap).astype(np.int64)
+    return bitmap.view(np.int64), counts.cumsum() - counts, patterns[np.argsort(numbers)]
+
+
+def _patterns(n: int, alphabet: int, heaviest: int) -> Blocks:
+    """Every pattern up to a weight."""
+    symbols = np.arange(1, alphabet, dtype=np.uint8)
+    singles = np.eye(n, dtype=np.uint8)[:, None] * symbols[:, None]
+    rows = to_blocks(singles.reshape(-1, n), alphabet).reshape(n, alphabet - 1, 1, -1)
+    layers, before = [np.zeros((1, rows.shape[-1]), np.int64)], [1] * n
+    for _ in range(heaviest):  # `before[i]` patterns of the last layer lie left of position i
+        grown = [(layers[-1][: before[i]] | rows[i]).reshape(-1, rows.shape[-1]) for i in range(n)]
+        layers.append(np.concatenate(grown))
+        before = [0, *np.cumsum([len(part) for part in grown]).tolist()]
+    return np.concatenate(layers)

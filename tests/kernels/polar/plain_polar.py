@@ -1,0 +1,115 @@
+"""Plain twins of the polar and walk kernels. A word is an array of bits, place 0 first."""
+
+import math
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.core.symbols import from_blocks, to_blocks
+
+UNIT = 1 << 30
+FLUSH, JUST_OVER_ONE = np.float32(2**-16), np.float32(1 + 2**-20)
+
+
+def pack(words):
+    return to_blocks(words[:, ::-1], 2)
+
+
+def unpack(rows, n):
+    return from_blocks(rows, n, 2)[:, ::-1]
+
+
+def pieces(n):
+    sizes = [1 << power for power in reversed(range(n.bit_length())) if n >> power & 1]
+    return [slice(n & -2 * size, (n & -2 * size) + size) for size in sizes]
+
+
+def node_mask(size, k, leading=True):
+    if k in (0, size):
+        return [int(k > 0)] * size
+    rate = k * UNIT // size
+    spread = rate * (UNIT - rate) // UNIT
+    lag = rate * (5 * UNIT - 2 * rate) // UNIT // 14 if leading else spread // 8
+    first = ((rate - spread + spread * lag // UNIT) * size // 2 + UNIT // 3) // UNIT
+    return node_mask(size // 2, first, leading) + node_mask(size // 2, k - first, False)
+
+
+def mask(n, k):
+    """A one at each place that carries a message bit."""
+    shares = [(p.stop - p.start, k * p.stop // n - k * p.start // n) for p in pieces(n)]
+    return np.concatenate([node_mask(*share) for share in shares]).astype(np.uint8)
+
+
+def transform(words):
+    """Of each row."""
+    words = words.copy()
+    for piece in pieces(words.shape[1]):
+        places = np.arange(piece.start, piece.stop)
+        for half in (1 << power for power in range(places.size.bit_length() - 1)):
+            lows = places[places & half == 0]
+            words[:, lows] ^= words[:, lows + half]
+    return words
+
+
+def codewords(carriers):
+    """All of them, in the order of their messages."""
+    places = np.flatnonzero(carriers)
+    words = np.zeros((1 << places.size, carriers.size), np.uint8)
+    words[:, places] = np.arange(len(words))[:, None] >> np.arange(places.size) & 1
+    return transform(words)
+
+
+def cancel(beliefs, carriers, uniforms):
+    """Successive cancellation: greedy, or by randomised rounding if there are `uniforms`."""
+    size, half = beliefs.size, beliefs.size // 2
+    if not carriers.any():
+        return np.zeros(size, np.uint8)
+    if carriers.all() and uniforms is None:
+        return np.signbit(beliefs).astype(np.uint8)
+    if carriers.all() and (size == 1 or size >= 8):
+        return np.signbit(beliefs - uniforms).astype(np.uint8)
+    if size == 4 and uniforms is None:
+        a, b, c, d = (1 + np.where(codewords(carriers), -beliefs, beliefs)).T
+        return codewords(carriers)[np.argmax((a * b) * (c * d))]
+    coins = (None, None) if uniforms is None else (uniforms[:half], uniforms[half:])
+    low, high = beliefs[:half], beliefs[half:]
+    sums = cancel(low * high + FLUSH - FLUSH, carriers[:half], coins[0])
+    low = np.where(sums, -low, low)
+    second = cancel((low + high) / (low * high + JUST_OVER_ONE), carriers[half:], coins[1])
+    return np.r_[sums ^ second, second]
+
+
+def quantise(word, k, uniforms=None):
+    carriers, parts = mask(word.size, k), []
+    for piece in pieces(word.size):
+        entropy = 1 - carriers[piece].mean()
+        belief = np.float32(math.sqrt(1 - max(entropy ** (11 / 8), 2**-20)))
+        coins = None if uniforms is None else uniforms[piece]
+        parts.append(cancel(np.where(word[piece], -belief, belief), carriers[piece], coins))
+    return np.concatenate(parts)
+
+
+def partners(key, count, n):
+    """What each place swaps with, a row for each block; and how many draws were unfair."""
+    bounds = np.tile(np.arange(1, n + 1), count)
+    products = key.words(count * n // 2 + 1).view(np.uint32)[: count * n] * bounds
+    unfair = np.flatnonzero(products % 2**32 < 2**32 % bounds)
+    batch = np.empty(64, np.int64)
+    for first in unfair:
+        position = first
+        while products[first] % 2**32 < 2**32 % bounds[first]:
+            position += 2**32
+            kernels.runtime.generator.generate(key.stream(), int(position // 128), batch)
+            products[first] = batch.view(np.uint32)[position % 128] * bounds[first]
+    return (products >> 32).reshape(count, n), unfair.size
+
+
+def unshuffle(words, key):
+    """Undo each block's permutation."""
+    words, rows = words.copy(), np.arange(len(words))
+    others = partners(key, *words.shape)[0]
+    for place in reversed(range(words.shape[1])):
+        here = words[:, place].copy()
+        words[:, place] = words[rows, others[:, place]]
+        words[rows, others[:, place]] = here
+    return words

@@ -1,0 +1,84 @@
+import hashlib
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rsse_compress.core.randomness import Key
+from rsse_compress.kernels.polar import quantiser as polar_pass
+from tests.kernels.polar import plain_polar as plain
+
+COINS = Key.from_seed(b"coins")
+
+
+def random_words(count, n):
+    bits = np.unpackbits(Key.from_seed(b"words").words(count * n // 64 + 1).view(np.uint8))
+    return bits[: count * n].reshape(count, n)
+
+
+def quantise(words, k, paths):
+    """The codewords, and the mask of the code that they were taken from."""
+    n, rows = words.shape[1], plain.pack(words)
+    quantiser, out = polar_pass.new_quantiser(n, paths, COINS.stream()), np.empty_like(rows)
+    polar_pass.quantise_rows(quantiser, rows, n, k, out)
+    return plain.unpack(out, n), plain.unpack(quantiser.code.mask[None], n)[0]
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 16, 63, 64, 129, 256, 1000])
+def test_the_mask_is_the_plain_one_at_every_dimension(n):
+    for k in range(n + 1):
+        carriers = quantise(random_words(1, n), k, 1)[1]
+        assert carriers.sum() == k
+        assert np.array_equal(carriers, plain.mask(n, k))
+
+
+@pytest.mark.parametrize("k", [1, 300, 33000, 65535])
+def test_one_place_tells_whether_a_node_is_frozen_or_free(k):
+    carriers = quantise(random_words(1, 65536), k, 1)[1]
+    assert np.array_equal(carriers, plain.mask(65536, k))
+    for power in range(1, 17):
+        nodes = carriers.reshape(-1, 1 << power)
+        assert np.array_equal(nodes[:, 0], nodes.min(axis=1))
+        assert np.array_equal(nodes[:, -1], nodes.max(axis=1))
+
+
+@pytest.mark.parametrize(("n", "k"), [(4, 2), (8, 4), (16, 7), (92, 50), (512, 470), (4096, 900)])
+def test_the_greedy_pass_equals_its_twin_bit_for_bit(n, k):
+    words = random_words(2 + 2000 // n, n)
+    assert np.array_equal(quantise(words, k, 1)[0], [plain.quantise(word, k) for word in words])
+
+
+@pytest.mark.parametrize(("n", "k"), [(8, 4), (16, 7), (88, 50), (1024, 560)])
+def test_the_randomised_pass_equals_its_twin_bit_for_bit(n, k):
+    words = random_words(2 + 2000 // n, n)
+    draws = COINS.words(len(words) * (n + 8) // 2).view(np.uint32).reshape(len(words), -1)
+    uniforms = ((draws[:, :n] & 2**23 - 1) / 2**22 - 1).astype(np.float32)
+    expected = [plain.quantise(word, k, row) for word, row in zip(words, uniforms, strict=True)]
+    assert np.array_equal(quantise(words, k, 0)[0], expected)
+
+
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(st.integers(1, 20000), st.floats(0, 1), st.sampled_from([0, 1, 2, 4, 16]))
+def test_every_search_gives_codewords(n, rate, paths):
+    codewords, carriers = quantise(random_words(2, n), round(rate * n), paths)
+    assert not plain.transform(codewords)[:, carriers == 0].any()
+
+
+@pytest.mark.parametrize(("n", "k"), [(16, 3), (16, 7), (16, 11), (32, 6), (64, 7)])
+def test_a_long_list_finds_the_nearest_codeword(n, k):
+    words = random_words(200, n)
+    found, carriers = quantise(words, k, 128)
+    nearest = (words[:, None] ^ plain.codewords(carriers)).sum(axis=2).min(axis=1)
+    assert np.array_equal((words ^ found).sum(axis=1), nearest)
+
+
+def test_each_longer_search_leaves_fewer_errors():
+    words = random_words(8, 16384)
+    errors = [int((words ^ quantise(words, 8500, paths)[0]).sum()) for paths in (0, 1, 4, 16)]
+    assert (np.diff(errors) < -50).all()
+
+
+def test_the_list_chooses_the_same_on_every_processor():
+    codewords = quantise(random_words(4, 20000), 10000, 16)[0]
+    assert hashlib.sha256(codewords.tobytes()).hexdigest()[:16] == "dd82c9e3720c0272"
