@@ -6,6 +6,7 @@ Names load when they are first used, so that importing the package costs almost 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from rsse_compress.core import moved
 from rsse_compress.errors import (
     ContainerError,
     InputError,
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from rsse_compress.schemes.block_coder import BlockCoder
 
 __version__ = "1.0.0"
+
+moved.install()
 
 _MODULES = {
     "api.functions": ("compress", "decompress", "info", "plan", "verify"),

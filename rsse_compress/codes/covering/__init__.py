@@ -1,1 +1,5 @@
 """Covering codes."""
+
+from rsse_compress.core.moved import former_contents
+
+__getattr__ = former_contents(__name__)

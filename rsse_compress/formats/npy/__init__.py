@@ -1,1 +1,5 @@
 """NumPy arrays."""
+
+from rsse_compress.core.moved import former_contents
+
+__getattr__ = former_contents(__name__)
