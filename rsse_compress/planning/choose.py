@@ -3,7 +3,6 @@
 Times come from fixed models, never from a clock, so a plan is the same on every machine.
 """
 
-import dataclasses
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -82,8 +81,7 @@ def make_plan(options: Options, alphabet: int | None = None, row: int | None = N
     """`alphabet` is the input's, and `row` the length of its rows under `per_row`."""
     if row is not None:
         row = whole_number("the length of a row under --per-row", row, 1, MAX_CHUNK_SYMBOLS // 8)
-    coding = dataclasses.replace(options, seed=None, format="auto", packed=False)
-    return _plan(Request(coding, alphabet or options.alphabet or 2, row))
+    return _plan(Request(options.for_planning(), alphabet or options.alphabet or 2, row))
 
 
 @functools.lru_cache(maxsize=64)

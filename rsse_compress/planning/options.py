@@ -24,8 +24,22 @@ CHANNELS = ("ball", "symmetric", "weight", "cover", "types", "leader")
 #: After "auto", a scheme's position is its number in the header.
 SCHEMES = ("auto", "rsse", "bch", "grsse", "polar", "walk", "cover")
 
+MODELS = ("auto", "none")
+
 DEFAULT_DISTORTION = Fraction(1, 10)
 _MOST_THREADS = 1024
+
+#: The options that say how to read or store one input. No plan depends on them.
+_OF_THE_INPUT = (
+    "seed",
+    "format",
+    "packed",
+    "model",
+    "columns",
+    "keep_columns",
+    "header",
+    "missing",
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +60,11 @@ class Options:
     packed: bool = False
     per_row: bool = False
     seed: int | None = None
+    model: str = "auto"
+    columns: Any = None
+    keep_columns: Any = None
+    header: int | None = None
+    missing: Any = None
 
     @classmethod
     def of(cls, **given: Any) -> "Options":
@@ -64,6 +83,11 @@ class Options:
     @property
     def channel_name(self) -> str:
         return self.channel if isinstance(self.channel, str) else self.channel.name
+
+    def for_planning(self) -> "Options":
+        """Without what no plan depends on, so that equal requests share a cached plan."""
+        defaults = {name: getattr(Options, name) for name in _OF_THE_INPUT}
+        return dataclasses.replace(self, **defaults)
 
     def seed_bytes(self) -> bytes:
         """The seed of one frame; without `seed`, a fresh one each time."""
@@ -90,6 +114,7 @@ class Options:
             _one_of("--channel", self.channel, CHANNELS)
         _one_of("--scheme", self.scheme, SCHEMES)
         _one_of("--index-code", self.index_code, INDEX_CODES)
+        _one_of("--model", self.model, MODELS)
         _one_of("--format", self.format, ("auto", *FORMATS))
         for name in ("packed", "per_row"):
             if not isinstance(getattr(self, name), int | np.bool_):

@@ -1,6 +1,8 @@
 import pytest
 
 import rsse_compress as rsse
+from rsse_compress.planning.choose import make_plan
+from rsse_compress.planning.options import Options
 
 
 @pytest.mark.parametrize(
@@ -18,6 +20,7 @@ import rsse_compress as rsse
         ({"scheme": ["rsse"]}, "--scheme must be one of"),
         ({"index_code": "unary"}, "--index-code must be one of"),
         ({"format": "png"}, "--format must be one of"),
+        ({"model": "best"}, "--model must be one of"),
         ({"packed": "no"}, "packed must be True or False"),
         ({"distorsion": 0.1}, "unknown option 'distorsion'"),
         ({"radius": 3}, "--radius needs --block or --code"),
@@ -53,3 +56,8 @@ def test_a_distortion_is_read_exactly():
     spellings = ("3/24", "12.5%", 0.125)
     assert {rsse.plan(distortion, block=24).radius for distortion in spellings} == {3}
     assert rsse.plan(0.29, block=100, scheme="walk").radius == 29  # 0.29 * 100 is 28.999...
+
+
+def test_no_plan_depends_on_how_the_input_is_read():
+    reading = {"model": "none", "columns": ["a", 2], "header": 1, "missing": [9], "seed": 3}
+    assert make_plan(Options.of(**reading)) is make_plan(Options())
