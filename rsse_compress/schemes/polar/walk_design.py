@@ -7,6 +7,7 @@ import numpy as np
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.standard import Cover
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.entropy.design import INDEX_CODES, for_table
 from rsse_compress.errors import OptionError
@@ -101,8 +102,12 @@ def _mean_errors(search: Search, rule: Rule) -> float:
 
 def _nanoseconds(n: int, rate: float, paths: int, iterations: float, permuted: bool) -> float:
     """A fit to timings. A pass is quicker the more of its nodes are wholly frozen or free."""
-    per_bit = {0: 4.2, 1: 2.4}.get(paths, 5.0 + 2.0 * paths)
+    if paths > 1:
+        per_bit = timing.nanoseconds("walk", list_bit=1, path_bit=paths)
+    else:
+        per_bit = timing.nanoseconds("walk", greedy_bit=paths == 1, randomised_bit=paths == 0)
     thinning = (4096 / max(n, 256)) ** (0.22 if paths > 1 else 0.09)
     mixed = 0.15 + 1.7 * math.sqrt(rate * (1 - rate))
-    once = 150 + n * (2.3 + n / 1e6 if permuted else 0.4)
-    return once + iterations * (100 + n * per_bit * thinning * mixed)
+    moving = {"permuted_bit": n, "cache_miss": n * n / 1e6} if permuted else {"plain_bit": n}
+    around = timing.nanoseconds("walk", block=1, iteration=iterations, **moving)
+    return around + iterations * n * per_bit * thinning * mixed

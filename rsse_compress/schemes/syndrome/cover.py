@@ -12,6 +12,7 @@ from rsse_compress.codes.covering.code import covering_radius
 from rsse_compress.codes.covering.nearest import mean_distance, nearest_errors, search_nanoseconds
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.limits import MAX_CODE_LENGTH
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, word_count
@@ -86,7 +87,8 @@ def _cost(channel: Cover, k: int, search: float) -> Cost:
     n, alphabet = channel.block, channel.alphabet
     words = word_count(n, alphabet)
     if alphabet in TIGHT_WIDTHS:
-        around = 6.0 + 5.0 * words * (1 + word_count(n - k, alphabet))
+        moved = words * (1 + word_count(n - k, alphabet))
+        around = timing.nanoseconds("cover", tight_block=1, tight_word=moved)
     else:
-        around = 10.0 * n + 1.0 * k * (n - k)
+        around = timing.nanoseconds("cover", loose_symbol=n, loose_product=k * (n - k))
     return Cost(k * math.log2(alphabet), 1.0, around + search)

@@ -16,6 +16,7 @@ from rsse_compress.codes.cosets import OutcomeSpace
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import side_by_side
 from rsse_compress.container.limits import MAX_STAGES
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Floats
 from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.entropy.design import for_table
@@ -50,7 +51,7 @@ def natural_block(alphabet: int) -> int:
 def offer(channel: Channel, index_code: str) -> Offer:
     """Mixed GRSSE. Its cost is known only once it is planned."""
     n, q = channel.block, channel.alphabet
-    time = nanoseconds(n, n // 2, q, scrambled=True) + 6 * n
+    time = nanoseconds(n, n // 2, q, scrambled=True) + timing.nanoseconds("grsse", least_symbol=n)
     floor = Cost(channel.excess_information_bound * n, 1.0, time)
     return Offer("grsse", floor, functools.partial(mixed, channel, index_code), is_floor=True)
 
@@ -177,7 +178,8 @@ def _coder(schedule: Schedule, channel: Channel, space: OutcomeSpace, index_code
         length = sum(rule.iterations for rule in own)
         stages.append(Stage(cosets.code, length))
         searches.append(rules.RuleSearch(cosets, tuple(own)))
-        time += reaching[passed] * (nanoseconds(n, cosets.code.k, q) + 20)
+        entering = nanoseconds(n, cosets.code.k, q) + timing.nanoseconds("grsse", stage=1)
+        time += reaching[passed] * entering
         time += reaching[passed : passed + length].sum() * rules.iteration_nanoseconds(cosets)
         time += law[passed : passed + length].sum() * rules.pattern_nanoseconds(cosets)
         passed += length

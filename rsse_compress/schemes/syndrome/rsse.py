@@ -14,6 +14,7 @@ from rsse_compress.codes import families
 from rsse_compress.codes.catalogue import Recipe, bch_code, best_code
 from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
 from rsse_compress.codes.linear import LinearCode
+from rsse_compress.core import timing
 from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.entropy.design import for_geometric, geometric_bits
 from rsse_compress.errors import OptionError
@@ -95,7 +96,8 @@ def _searches(
         search = algebraic.search_for(bch, outcomes, iterations)
         yield algebraic.nanoseconds(bch, iterations), lambda *_: search
     if listed and alphabet > 2 and recipe.k == 0:
-        yield 25 + iterations * (12 + 5 * n), _trivial_search
+        work = {"block": 1, "iteration": iterations, "symbol": iterations * n}
+        yield timing.nanoseconds("trivial_search", **work), _trivial_search
 
 
 def _trivial_search(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Search:
@@ -115,7 +117,10 @@ def _erasing(channel: Channel, outcomes: tuple[Outcome, ...], index_code: str) -
     if radius == n or accept * MOST_ITERATIONS < 1:
         return None
     bits = (n - radius) * math.log2(q) + geometric_bits(accept, index_code)
-    time = nanoseconds(n, n - radius, q, scrambled=True) + 25 + (12 + 4 * radius) / accept
+    time = nanoseconds(n, n - radius, q, scrambled=True)
+    time += timing.nanoseconds(
+        "erasure_search", block=1, iteration=1 / accept, erased=radius / accept
+    )
     code = families.erasure(n, n - radius, q)
     build = functools.partial(by_rule, channel, code, index_code)
     return Offer("rsse", Cost(bits, 1 / accept, time), build)
