@@ -89,7 +89,7 @@ def test_an_array_comes_back_as_one(original):
         ([0, 1], {}, "not list"),
         (None, {}, "not NoneType"),
         (np.zeros(3), {}, "float"),
-        (np.array([0, 5]), {}, "--alphabet"),
+        (np.array([0, 5]), {}, "give alphabet=Q"),
         (np.array([0, 1, 7]), {"alphabet": 4}, r"element \[2\] is 7"),
         (b"\0\1\2\3", {"alphabet": 3}, "offset 3 is 3"),
         (bitarray("01"), {"alphabet": 4}, "bitarray"),
