@@ -4,11 +4,15 @@ import contextlib
 import errno
 import functools
 import os
+import re
 import secrets
 import stat
+import sys
 import threading
 from types import TracebackType
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
+
+_MOST_LINKS = 40  # as Linux follows
 
 _unfinished: set[str] = set()
 _creating = threading.RLock()
@@ -22,24 +26,72 @@ def remove_unfinished() -> None:
             os.unlink(path)
 
 
-class Output:
-    """Writes beside `path`, and takes its name on `commit`. Devices and pipes are written directly.
+def _forget_unfinished() -> None:
+    """They are the parent's to finish or remove."""
+    global _creating
+    _unfinished.clear()
+    _creating = threading.RLock()
 
-    `like` is a file whose permissions and times the output gets.
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_unfinished)
+
+
+def descriptor_named(path: str) -> int | None:
+    """The open descriptor that a path such as /dev/stdout or /dev/fd/3 stands for."""
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        folder = os.path.realpath(folder)
+        if re.fullmatch(rf"/dev/fd|/proc/{os.getpid()}(/task/\d+)?/fd", folder):
+            return int(name) if re.fullmatch(r"[0-9]{1,9}", name) else None
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
+def write_position(stream: Any) -> int | None:
+    """Where in its file the next write to `stream` lands. None for a pipe and its like."""
+    try:
+        position: int = stream.tell()
+    except (AttributeError, OSError, ValueError):
+        return None
+    if sys.platform != "win32":
+        import fcntl
+
+        # A descriptor that the shell opened with >> stands at 0 until its first write.
+        with contextlib.suppress(AttributeError, OSError, ValueError):
+            if fcntl.fcntl(stream.fileno(), fcntl.F_GETFL) & os.O_APPEND:
+                return max(position, os.fstat(stream.fileno()).st_size)
+    return position
+
+
+class Output:
+    """Writes beside `path`, and takes its name on `commit`.
+
+    Devices, pipes and open descriptors are written directly. `like` is a file whose permissions and
+    times the output gets.
     """
 
     def __init__(self, path: str, replace: bool, like: os.stat_result | None = None) -> None:
-        self._name, self._path, self._replace, self._like = (
-            path,
-            os.path.realpath(path),
-            replace,
-            like,
-        )
-        self._temporary, model = "", like
+        self._name = path
+        self._path = os.path.realpath(path)
+        self._replace = replace
+        self._like = like
+        self._temporary = ""
+        self.file: BinaryIO
+        if (descriptor := descriptor_named(path)) is not None:
+            # Opening it by name would empty the file behind it, and forget that it appends.
+            try:
+                self.file = open(os.dup(descriptor), "wb")  # noqa: SIM115
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, path) from None
+            return
+        model = like
         with contextlib.suppress(FileNotFoundError):
             status = os.stat(path)
             if not stat.S_ISREG(status.st_mode):
-                self.file: BinaryIO = open(path, "wb")  # noqa: SIM115
+                self.file = open(path, "wb")  # noqa: SIM115
                 return
             model = like or status
         if not replace and os.path.lexists(path):
