@@ -13,6 +13,7 @@ from rsse_compress.formats import FORMATS, Source, open_source
 from rsse_compress.pipeline.chunks import encode_chunk
 from rsse_compress.pipeline.cutting import cut
 from rsse_compress.pipeline.pool import in_order
+from rsse_compress.pipeline.seeds import frame_seed
 from rsse_compress.planning.choose import Plan, make_plan
 from rsse_compress.planning.options import Options
 
@@ -46,22 +47,23 @@ class Job:
         return cls.of(source, options, origin)
 
     def run(
-        self, write: Callable[[bytes], object], threads: int, chunk_symbols: int | None = None
+        self,
+        write: Callable[[bytes], object],
+        threads: int,
+        chunk_symbols: int | None = None,
+        offset: int = 0,
     ) -> Summary:
-        source, options, plan, seed = (
-            self.source,
-            self.options,
-            self.plan,
-            self.options.seed_bytes(),
-        )
-        flags = source.gzipped, options.packed, options.per_row
-        header = Header(seed, FORMATS.index(source.format), self.origin, *flags, plan.stored)
-        writer, key = FrameWriter(write, header), Key.from_seed(seed)
+        """`offset` is the number of bytes that the output holds before this frame."""
+        plan = self.plan
+        pieces = cut(self.source, plan, self.options.packed, chunk_symbols)
+        seed = self.options.seed_bytes()
+        if self.options.seed is not None:
+            seed, pieces = frame_seed(seed, offset, plan.stored, pieces)
+        writer = FrameWriter(write, self._header(seed))
+        key = Key.from_seed(seed)
         jobs = (
             functools.partial(encode_chunk, piece, layout, number, plan, key)
-            for number, (piece, layout) in enumerate(
-                cut(source, plan, options.packed, chunk_symbols)
-            )
+            for number, (piece, layout) in enumerate(pieces)
         )
         with contextlib.closing(in_order(jobs, threads)) as chunks:
             for chunk in chunks:
@@ -70,3 +72,14 @@ class Job:
         symbols = sum(entry.symbols for entry in writer.entries)
         coded = sum(entry.symbols for entry in writer.entries if entry.method == Method.CODED)
         return Summary(writer.size, symbols, symbols - coded)
+
+    def _header(self, seed: bytes) -> Header:
+        return Header(
+            seed=seed,
+            format=FORMATS.index(self.source.format),
+            origin=self.origin,
+            gzipped=self.source.gzipped,
+            packed=self.options.packed,
+            per_row=self.options.per_row,
+            plan=self.plan.stored,
+        )
