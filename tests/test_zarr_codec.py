@@ -75,7 +75,7 @@ def test_options_survive_the_metadata(tmp_path, options):
 def test_what_cannot_work_is_refused_before_any_chunk():
     with pytest.raises(rsse.OptionError, match="equal chunks would get the same randomness"):
         RSSECodec(seed=1)
-    with pytest.raises(rsse.OptionError, match="^level"):
+    with pytest.raises(rsse.OptionError, match=r"^level"):
         RSSECodec(level=0)
     with pytest.raises(rsse.InputError, match="float"):
         store(np.zeros((0, 0)))
