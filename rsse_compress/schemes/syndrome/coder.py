@@ -22,6 +22,7 @@ from rsse_compress.container.limits import (
     MAX_ITERATION,
     MAX_STAGES,
 )
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, add_blocks, from_blocks, word_count
@@ -41,10 +42,13 @@ def nanoseconds(n: int, k: int, alphabet: int, scrambled: bool = False) -> float
     """The time that one block takes outside the search."""
     if alphabet in TIGHT_WIDTHS:
         words = word_count(n, alphabet)
-        moving = 12.0 * words + 3 * words * word_count(n - k, alphabet) * (k < n)
+        syndrome_words = words * word_count(n - k, alphabet) * (k < n)
+        time = timing.nanoseconds("tight_block", word=words, syndrome_word=syndrome_words)
     else:
-        moving = 20 + 4 * n + 1.5 * k * (n - k)
-    return moving + scrambled * n * (3.5 if alphabet == 2 else 8)
+        time = timing.nanoseconds("loose_block", block=1, symbol=n, product=k * (n - k))
+    if scrambled:
+        time += timing.nanoseconds("scramble", bit=n * (alphabet == 2), symbol=n * (alphabet > 2))
+    return time
 
 
 class Search(Protocol):

@@ -10,6 +10,7 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, frozen
@@ -30,7 +31,7 @@ def fits(n: int, k: int, alphabet: int) -> bool:
 
 def nanoseconds(iterations: float) -> float:
     """The time for one block."""
-    return 9 + 1.3 * iterations
+    return timing.nanoseconds("fused", block=1, iteration=iterations)
 
 
 def takes(decoder: Decoder) -> TypeGuard[SyndromeDecoder]:

@@ -14,6 +14,7 @@ from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.channels.states import decompose
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.container.limits import MAX_STATES
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import CERTAIN, Key
 from rsse_compress.core.symbols import word_count
@@ -27,7 +28,6 @@ _STATES, _CODERS = range(2)  # children of the key
 _RARE = Fraction(1, 1 << 24)  # rarer states share one coder, which keeps the header short
 _MOST_OUTCOMES = 1024
 _BCH_SERVES, _RSSE_SERVES = 0.99, 0.5  # with codes for fewer blocks than this, there is no offer
-_SORTING_NANOSECONDS = 35
 
 #: Nanoseconds that one bit is worth, when a state chooses between a slow code and sending whole.
 _PATIENCES = (300.0, 30_000.0, math.inf)
@@ -142,7 +142,7 @@ def _offer(
     def mean(costs: Iterable[Cost]) -> Cost:
         rows = [(cost.bits, cost.iterations, cost.nanoseconds) for cost in (*costs, whole)]
         bits, iterations, time = (np.array(shares, float)[:, None] * rows).sum(axis=0).tolist()
-        return Cost(bits, iterations, time + _SORTING_NANOSECONDS)
+        return Cost(bits, iterations, time + timing.nanoseconds("mixture", block=1))
 
     def build() -> MixtureCoder:
         coders, rest = [offer.build() for _, _, offer in chosen], channel.law()

@@ -9,6 +9,7 @@ from rsse_compress import kernels
 from rsse_compress.channels.base import Channel, NoiseTable
 from rsse_compress.channels.standard import Cover
 from rsse_compress.codes.families import complete
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import symbol_width, word_count
@@ -60,6 +61,8 @@ def verbatim(channel: Channel) -> SyndromeCoder:
     """Simulates any channel on a short block, and saves nothing."""
     n, q, noise = channel.block, channel.alphabet, Noise.of(channel)
     errors = float(noise.table.probabilities @ noise.table.weights)
-    time = nanoseconds(n, n, q) + (0 if noise.is_silent else 25 + 8 * errors)
+    time = nanoseconds(n, n, q)
+    if not noise.is_silent:
+        time += timing.nanoseconds("noise", block=1, error=errors)
     cost = Cost(n * math.log2(q), 1.0, time, errors)
     return SyndromeCoder(verbatim_decoder(channel), (noise,), cost)

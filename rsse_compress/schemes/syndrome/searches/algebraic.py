@@ -12,6 +12,7 @@ from rsse_compress.algebra.field import digit_sum
 from rsse_compress.channels.base import Outcome
 from rsse_compress.codes.bch import BCH
 from rsse_compress.codes.syndromes import syndrome_map
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import symbol_width, word_count
@@ -25,9 +26,21 @@ def nanoseconds(bch: BCH, iterations: float) -> float:
     """The time for one block."""
     n, t, m, checks = bch.n, bch.t, bch.degree, bch.n - bch.k
     if bch.alphabet > 2:
-        return iterations * (30 + 5 * t * checks + 20 * t * t + 3 * n * (t + 1))
-    batch = 1200 * word_count(checks, 2) + 0.4 * t * m * (4 * t * m + 2 * checks + n + 2**m)
-    return 20 + n + batch * max(_SLOT, iterations + _SLOT / 2) / _CANDIDATES
+        return iterations * timing.nanoseconds(
+            "symbol_bch",
+            iteration=1,
+            syndrome_term=t * checks,
+            locator_term=t * t,
+            root_term=n * (t + 1),
+        )
+    batches = max(_SLOT, iterations + _SLOT / 2) / _CANDIDATES
+    return timing.nanoseconds(
+        "sliced_bch",
+        block=1,
+        bit=n,
+        batch_word=batches * word_count(checks, 2),
+        batch_gate=batches * t * m * (4 * t * m + 2 * checks + n + 2**m),
+    )
 
 
 def search_for(

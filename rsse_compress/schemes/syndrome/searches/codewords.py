@@ -8,6 +8,7 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.channels.base import Outcome
 from rsse_compress.codes.linear import LinearCode
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import to_blocks, word_count
@@ -20,7 +21,14 @@ def nanoseconds(n: int, k: int, alphabet: int, heaviest: int, iterations: float)
     if alphabet > 2 or k > _LARGEST_DIMENSION:
         return None
     words = word_count(n, 2)
-    return 8 + iterations * words * (5 + 2**k * (0.6 if words == 1 else 1.2))
+    compared = iterations * words * 2**k
+    return timing.nanoseconds(
+        "codeword_search",
+        block=1,
+        shift_word=iterations * words,
+        short_codeword=compared * (words == 1),
+        long_codeword_word=compared * (words > 1),
+    )
 
 
 def allowed_weights(outcomes: tuple[Outcome, ...], heaviest: int) -> Bytes:

@@ -10,6 +10,7 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.codes.cosets import Cosets
 from rsse_compress.codes.syndromes import syndrome_map
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Floats, Ints
 from rsse_compress.core.randomness import CERTAIN, Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, word_count
@@ -22,12 +23,15 @@ ENDLESS = 1 << 62
 
 def iteration_nanoseconds(cosets: Cosets) -> float:
     code = cosets.code
-    drawing = 0 if code.alphabet in TIGHT_WIDTHS else 6 + 4 * code.checks
-    return 3 + 4 * len(cosets.segments) + drawing
+    time = timing.nanoseconds("rule_search", iteration=1, segment=len(cosets.segments))
+    if code.alphabet not in TIGHT_WIDTHS:
+        time += timing.nanoseconds("rule_search", loose_iteration=1, loose_check=code.checks)
+    return time
 
 
 def pattern_nanoseconds(cosets: Cosets) -> float:
-    return 25 + 15 * cosets.code.n * bool(cosets.code.parts)
+    juxtaposed = cosets.code.n * bool(cosets.code.parts)
+    return timing.nanoseconds("rule_search", pattern=1, juxtaposed_symbol=juxtaposed)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from rsse_compress.channels.base import Outcome, pattern_count
 from rsse_compress.codes.cosets import OutcomeSpace
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, to_blocks, word_count
@@ -28,9 +29,14 @@ def nanoseconds(n: int, k: int, alphabet: int, heaviest: int, iterations: float)
     words = patterns * word_count(n, alphabet)
     if words > _MOST_PATTERN_WORDS:
         return None
-    each = 1.0 + 0.4 * -(-size.bit_length() // 8) if alphabet in TIGHT_WIDTHS else 10 + 3 * (n - k)
-    cache_misses = max(0.0, math.log2(size) - 18) * 0.6 * iterations + 20 * (words > 1 << 16)
-    return 8 + each * iterations + cache_misses
+    if alphabet in TIGHT_WIDTHS:
+        syndrome_bytes = -(-size.bit_length() // 8)
+        each = timing.nanoseconds("table_search", tight_iteration=1, tight_byte=syndrome_bytes)
+    else:
+        each = timing.nanoseconds("table_search", loose_iteration=1, loose_check=n - k)
+    each += timing.nanoseconds("table_search", bitmap_miss=max(0.0, math.log2(size) - 18))
+    once = timing.nanoseconds("table_search", block=1, pattern_miss=words > 1 << 16)
+    return once + each * iterations
 
 
 @dataclass(frozen=True)
