@@ -118,23 +118,15 @@ def _add_byte(out: Ints, place: int, bits: int) -> None:
 
 
 @pasted
-def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
-    """Write to `out` a codeword of the [n, k] code that is near `word`.
+def quantise_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> None:
+    """Add to `out` a likely codeword for the `top` places from `place` on.
 
-    It walks each piece's tree depth first, and splits only the nodes that are partly frozen.
+    The code must be built, and the beliefs about those places must stand from index `top` on. It
+    walks the piece's tree depth first, and splits only the nodes that are partly frozen.
     """
-    _start_block(quantiser, word, n, k, out)
     mask, beliefs, noise = quantiser.code.mask, quantiser.beliefs, quantiser.noise
-    place = size = top = np.int64(0)  # for a literal, numba would compile every callee again
-    while k < n:
-        if size == top:
-            place += top
-            if n - place < WIDTH:
-                return
-            size = top = _start_piece(beliefs, word, n, k, place)
-        else:
-            merge_halves(beliefs, 2 * size, size, size, out, place)
-            place += size
+    size = top
+    while True:
         while not is_frozen(mask, place, size):
             if is_free(mask, place):
                 _free_node(beliefs, noise, place, size, out)
@@ -154,6 +146,21 @@ def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> Non
             place -= size
             _join(out, place, size)
             size <<= 1
+        if size == top:
+            break
+        merge_halves(beliefs, 2 * size, size, size, out, place)
+        place += size
+
+
+@pasted
+def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
+    """Write to `out` a codeword of the [n, k] code that is near `word`."""
+    _start_block(quantiser, word, n, k, out)
+    place = np.int64(0)  # for a literal, numba would compile every callee again
+    while k < n and n - place >= WIDTH:
+        size = _start_piece(quantiser.beliefs, word, n, k, place)
+        quantise_piece(quantiser, place, size, out)
+        place += size
 
 
 @kernel

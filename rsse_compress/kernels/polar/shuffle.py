@@ -41,7 +41,7 @@ def new_shuffle(stream: Ints, n: int) -> Shuffle:
 
 
 @intrinsic
-def _spread(_: Any, word: Any) -> Any:
+def spread(_: Any, word: Any) -> Any:
     """A byte for each bit of a word."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -52,8 +52,8 @@ def _spread(_: Any, word: Any) -> Any:
 
 
 @intrinsic
-def _top_bits(_: Any, vector: Any) -> Any:
-    """A bit for each lane: the inverse of `_spread`."""
+def top_bits(_: Any, vector: Any) -> Any:
+    """A bit for each lane: the inverse of `spread`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         bits = builder.icmp_signed("<", args[0], vector.llvm(None))
@@ -71,7 +71,7 @@ def _draw_batch(shuffle: Shuffle, place: int, at: int) -> bool:
         even, odd = (draws & low) * (bounds & low), (draws >> 32) * (bounds + _fill(1) & low)
         doubts |= (even & low) - bounds | (odd & low) - bounds - _fill(1)
         store(shuffle.partners, at + 2 * word, even >> 32 | odd & ~low)
-    return _top_bits(doubts) != 0
+    return top_bits(doubts) != 0
 
 
 @inline
@@ -105,13 +105,9 @@ def _swap(shuffle: Shuffle, skip: int, place: int) -> None:
     shuffle.cells[here], shuffle.cells[there] = shuffle.cells[there], shuffle.cells[here]
 
 
-@routine
-def permute(shuffle: Shuffle, n: int, row: int, word: Ints, undo: bool) -> None:
-    """Apply the permutation that was last drawn to `word`, or its inverse."""
-    if shuffle.cells.size == 0:
-        return
-    for at in range(word.size):
-        store(shuffle.cells, 64 * at, _spread(word[at]))
+@inline
+def swap_cells(shuffle: Shuffle, n: int, row: int, undo: bool) -> None:
+    """Apply the permutation that was last drawn to the cells, or its inverse."""
     skip = row * n % _BATCH_DRAWS
     if undo:
         for place in range(n - 1, 0, -1):
@@ -119,5 +115,15 @@ def permute(shuffle: Shuffle, n: int, row: int, word: Ints, undo: bool) -> None:
     else:
         for place in range(1, n):
             _swap(shuffle, skip, place)
+
+
+@routine
+def permute(shuffle: Shuffle, n: int, row: int, word: Ints, undo: bool) -> None:
+    """`swap_cells` on the bits of `word`."""
+    if shuffle.cells.size == 0:
+        return
     for at in range(word.size):
-        word[at] = _top_bits(_load_bytes(shuffle.cells, 64 * at))
+        store(shuffle.cells, 64 * at, spread(word[at]))
+    swap_cells(shuffle, n, row, undo)
+    for at in range(word.size):
+        word[at] = top_bits(_load_bytes(shuffle.cells, 64 * at))
