@@ -1,70 +1,119 @@
 """rsse-compress."""
 
 import sys
-from typing import TYPE_CHECKING, Any, BinaryIO, cast
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, cast
 
 from rsse_compress.cli import options as flags
 from rsse_compress.cli import streams, wording
 from rsse_compress.cli.console import Console, program, size_text
+from rsse_compress.cli.decompress import decompress
+from rsse_compress.cli.parsing import Flag
 from rsse_compress.errors import OptionError
 
 if TYPE_CHECKING:
     from rsse_compress.pipeline.compress import Job, Summary
 
 
-@flags.with_coding_options
+@flags.with_coding_options()
 def compress(
     files: flags.Files = None,
     output: flags.Destination = None,
     stdout: flags.ToStdout = False,
     force: flags.Force = False,
     keep: flags.Keep = False,
+    recursive: flags.Recursive = False,
+    restore: Annotated[
+        bool, Flag("-d --decompress", None, "Restore, as rsse-decompress does.", flags.MODES)
+    ] = False,
+    test: flags.Test = False,
+    listing: flags.List = False,
+    max_output: flags.MaxOutput = None,
+    recover: flags.Recover = False,
     quiet: flags.Quiet = False,
     verbose: flags.Verbose = False,
     threads: flags.Threads = None,
-    version: flags.Version = False,
     *,
     coding: dict[str, Any],
-) -> None:
-    """Compress each FILE to FILE.rsse, lossily. FILE is never removed or changed."""
+) -> int:
+    """Compress each FILE to FILE.rsse, lossily. FILE is never removed or changed.
+
+    No FILE, or -, means standard input to standard output.
+
+    Examples:
+      rsse-compress data.bin                       at most 10% of the bits change
+      rsse-compress -D 2% --best genome.fa         2% of the bases; smallest output
+      rsse-compress --packed --per-row codes.npy   the bound holds in every row
+      rsse-compress -d data.bin.rsse -o noisy.bin  restores it, with its errors
+    """
+    if restore or test or listing:
+        # The coding options are ignored, since `tar -I` restores by adding -d to the same command.
+        return decompress(
+            files,
+            output,
+            stdout=stdout,
+            force=force,
+            recursive=recursive,
+            test=test,
+            listing=listing,
+            max_output=max_output,
+            recover=recover,
+            quiet=quiet,
+            verbose=verbose,
+            threads=threads,
+        )
+    if recover or max_output is not None:
+        raise OptionError(f"{'--recover' if recover else '--max-output'} needs -d or -t")
     from rsse_compress.pipeline.compress import Job
     from rsse_compress.planning.options import Options, thread_count
 
-    console, options, count = Console(quiet, verbose), Options.of(**coding), thread_count(threads)
-    targets = streams.Targets(files or [streams.STANDARD], output, stdout, force)
+    console = Console(quiet, verbose)
+    options = Options.of(**coding)
+    count = thread_count(threads)
+    inputs = streams.Inputs(files, recursive, containers=False)
+    targets = streams.Targets(inputs, output, stdout, force)
 
     def work(name: str) -> None:
-        path, label = (
-            targets.destination(name, lambda name: name + streams.SUFFIX),
-            streams.shown(name),
-        )
+        path = targets.destination(name, lambda name: name + streams.SUFFIX)
+        label = streams.shown(name)
         if path == streams.STANDARD and sys.stdout and sys.stdout.isatty() and not force:
             raise OptionError("a container is not written to a terminal without -f; see --help")
         with (
             streams.reading(name, force) as file,
-            targets.writing(path, name, file) as write,
+            targets.writing(path, name, file) as sink,
             console.progress(label, size := streams.size_of(file)) as advance,
         ):
             counted = streams.Counted(file, advance)
             job = Job.open(cast(BinaryIO, counted), options)
             job.plan.check_time(size or 0, count)
-            if job.source.warning:
-                console.note(f"{program()}: {label}: warning: {job.source.warning}")
-            console.detail(f"{label}: format {job.source.format}")
-            for line in wording.table(job.plan.as_dict()).splitlines() if verbose else ():
-                console.detail(f"  {line}")
-            summary = job.run(write, count)
+            _announce(job, label, console)
+            summary = job.run(sink.write, count, offset=sink.offset)
         console.note(f"{label}: {_summary(job, summary, counted.count, path)}")
 
-    targets.each(work)
+    return inputs.each(work)
+
+
+def _announce(job: "Job", label: str, console: Console) -> None:
+    """Said before the work, so that a wrong reading of a long file can be stopped at once."""
+    facts = job.plan.as_dict()
+    if not wording.is_lossless(facts):
+        if job.source.warning:
+            console.note(f"{program()}: {label}: warning: {job.source.warning}")
+        if reading := getattr(job.source, "summary", None):
+            console.note(f"{label}: {reading}")
+    console.detail(f"{label}: format {job.source.format}")
+    for line in wording.table(facts).splitlines():
+        console.detail(f"  {line}")
 
 
 def _summary(job: "Job", summary: "Summary", read: int, path: str) -> str:
     plan = job.plan
-    line = f"{wording.promise(plan.as_dict())}; {size_text(read)} -> {size_text(summary.size)}"
+    facts = plan.as_dict()
+    line = f"{wording.promise(facts)}; {size_text(read)} -> {size_text(summary.size)}"
     line += f" ({summary.size / read:.1%})" if read else ""
+    if methods := getattr(summary, "methods", None):
+        line += f" by {wording.methods(methods)}"
     line += f", {path}" if path != streams.STANDARD else ""
-    if summary.lossless_symbols:
+    if summary.lossless_symbols and not wording.is_lossless(facts):
         part = summary.lossless_symbols / summary.symbols
         line += "; a lossless tool would do as well" + f" on {part:.0%} of it" * (part < 1)
     if plan.radius == 0 and job.options.distortion:

@@ -1,4 +1,4 @@
-"""What the commands say on standard error."""
+"""What the commands say."""
 
 import contextlib
 import logging
@@ -14,13 +14,28 @@ FAILURE, WRONG_CALL = 1, 2
 #: What a command reports in one line, with no traceback.
 EXPECTED = (RSSEError, OSError, MemoryError)
 
+log = logging.getLogger("rsse_compress")
+
+_LEAST_FOR_A_BAR = 1 << 14  # bytes; less is done before rich could be imported
+_LABEL_WIDTH = 24
+
+
+def printable(line: str) -> str:
+    """One line, whatever a file's name holds."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+
 
 def say(line: str) -> None:
-    """One line, whatever a file's name holds."""
-    shown = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
     with contextlib.suppress(OSError, ValueError):
         if sys.stderr:
-            print(shown, file=sys.stderr, flush=True)
+            print(printable(line), file=sys.stderr, flush=True)
+
+
+def show(text: str) -> None:
+    """Print a result, with escapes for what the encoding of standard output lacks."""
+    if sys.stdout:
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def program() -> str:
@@ -30,10 +45,11 @@ def program() -> str:
 
 def complain(error: BaseException, subject: str | None = None) -> int:
     """Report an error, and return its exit status."""
-    cause = str(error)
+    cause = error.for_command if isinstance(error, RSSEError) else str(error)
     if isinstance(error, FileExistsError):
         subject = error.filename
-        cause = "already exists; write elsewhere with -o, or replace it with -f"
+        advice = getattr(error, "__notes__", ["write elsewhere with -o, or replace it with -f"])
+        cause = f"already exists; {advice[-1]}"
     elif isinstance(error, OSError):
         subject, cause = error.filename or subject, error.strerror or cause
     elif isinstance(error, MemoryError):
@@ -64,7 +80,6 @@ class Console:
     verbose: bool = False
 
     def __post_init__(self) -> None:
-        log = logging.getLogger("rsse_compress")
         log.handlers = [_Notices()]
         log.setLevel(logging.ERROR if self.quiet else logging.INFO)
 
@@ -77,9 +92,12 @@ class Console:
             self.note(line)
 
     @contextlib.contextmanager
-    def progress(self, label: str, total: int | None) -> Iterator[Callable[[int], None]]:
+    def progress(
+        self, label: str, total: int | None, in_bytes: bool = True
+    ) -> Iterator[Callable[[int], None]]:
         """A bar on a terminal, which leaves no trace. Call the result with each amount done."""
-        if self.quiet or not (sys.stderr and sys.stderr.isatty()):
+        tiny = in_bytes and total is not None and total < _LEAST_FOR_A_BAR
+        if self.quiet or tiny or not (sys.stderr and sys.stderr.isatty()):
             yield lambda amount: None
             return
         from rich import console, progress
@@ -88,14 +106,20 @@ class Console:
             def show_cursor(self, show: bool = True) -> bool:
                 return True  # never hidden, so that a signal cannot leave it so
 
-        with progress.Progress(
+        columns: list[progress.ProgressColumn] = [
             progress.TextColumn("{task.description}", markup=False),
             progress.BarColumn(),
             progress.TaskProgressColumn(),
-            progress.TimeRemainingColumn(),
-            console=Terminal(stderr=True),
-            transient=True,
-            redirect_stdout=False,
+        ]
+        if in_bytes:
+            columns += [progress.DownloadColumn(binary_units=True), progress.TransferSpeedColumn()]
+        columns.append(progress.TimeRemainingColumn())
+        terminal = Terminal(stderr=True)
+        label = printable(label)
+        if len(label) > _LABEL_WIDTH:
+            label = "..." + label[3 - _LABEL_WIDTH :]
+        with progress.Progress(
+            *columns, console=terminal, transient=True, redirect_stdout=False
         ) as bar:
             task = bar.add_task(label, total=total)
             yield lambda amount: bar.advance(task, amount)

@@ -1,19 +1,21 @@
 """rsse-decompress."""
 
 import contextlib
-import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
-
-import typer
 
 from rsse_compress.cli import options as flags
 from rsse_compress.cli import streams
 from rsse_compress.cli.console import Console, say, size_text
+from rsse_compress.cli.parsing import Flag
 from rsse_compress.errors import ContainerError, InputError, OptionError
 
 if TYPE_CHECKING:
     from rsse_compress.pipeline.recover import Losses
+
+_IN_THE_WAY = (
+    "write elsewhere with -o. -f would destroy this file, which may be the only exact original"
+)
 
 
 def decompress(
@@ -22,39 +24,59 @@ def decompress(
     stdout: flags.ToStdout = False,
     force: flags.Force = False,
     keep: flags.Keep = False,
-    test: Annotated[bool, typer.Option("-t", "--test", help="Decode and check only.")] = False,
-    max_output: Annotated[
-        str | None, typer.Option(metavar="SIZE", help="Refuse a larger result, such as 2GiB.")
-    ] = None,
-    recover: Annotated[
-        bool,
-        typer.Option("--recover", help="Save the intact chunks, with zeros for the lost ones."),
-    ] = False,
+    recursive: flags.Recursive = False,
+    restore: Annotated[bool, Flag("-d --decompress --uncompress")] = False,  # as unzstd takes it
+    test: flags.Test = False,
+    listing: flags.List = False,
+    max_output: flags.MaxOutput = None,
+    recover: flags.Recover = False,
     quiet: flags.Quiet = False,
     verbose: flags.Verbose = False,
     threads: flags.Threads = None,
-    version: flags.Version = False,
-) -> None:
-    """Restore each FILE.rsse to FILE, with the noise that the container promises."""
+) -> int:
+    """Restore each FILE.rsse to FILE, with the errors that it promises.
+
+    No FILE, or -, means standard input to standard output.
+
+    Examples:
+      rsse-decompress data.npy.rsse -o noisy.npy  leaves the original alone
+      rsse-decompress -c genome.fa.rsse | head    writes to standard output
+      rsse-decompress -t -r folder                checks every container there
+    """
     from rsse_compress.planning.options import thread_count
 
-    console, count = Console(quiet, verbose), thread_count(threads)
-    limit = None if max_output is None else flags.parse_size("--max-output", max_output)
-    targets = streams.Targets(files or [streams.STANDARD], output, stdout, force)
-    if test and output is not None:
-        raise OptionError("-t writes nothing, so it cannot go with -o")
+    console = Console(quiet, verbose)
+    count = thread_count(threads)
+    limit = flags.output_limit(max_output)
+    inputs = streams.Inputs(files, recursive, containers=True)
+    targets = streams.Targets(inputs, output, stdout, force)
+    if (test or listing) and output is not None:
+        raise OptionError(f"{'-t' if test else '-l'} writes no file, so it cannot go with -o")
+    if listing:
+        if test or recover:
+            raise OptionError("-l decodes nothing, so it cannot go with -t or --recover")
+        from rsse_compress.cli import inspect
+
+        return inspect.describe_each(inputs) if verbose else inspect.list_each(inputs)
 
     def work(name: str) -> None:
-        label, losses, written = streams.shown(name), None, 0
+        label = streams.shown(name)
+        losses = None
+        written = 0
         with streams.reading(name, force) as file, contextlib.ExitStack() as stack:
             path = (
                 None if test else targets.destination(name, lambda name: _restored_name(name, file))
             )
-            sink = stack.enter_context(targets.writing(path, name, file)) if path else len
+            try:
+                sink = stack.enter_context(targets.writing(path, name, file)) if path else None
+            except FileExistsError as error:
+                error.add_note(_IN_THE_WAY)
+                raise
 
             def write(data: Any) -> None:
                 nonlocal written
-                sink(data)
+                if sink:
+                    sink.write(data)
                 written += len(data)
 
             if recover:
@@ -70,13 +92,13 @@ def decompress(
         else:
             console.detail(f"{label}: {size_text(written)} -> {path}")
 
-    targets.each(work)
+    return inputs.each(work)
 
 
 def _restored_name(name: str, file: BinaryIO) -> str:
     from rsse_compress.container import records
 
-    if name.endswith(streams.SUFFIX) and os.path.basename(name) != streams.SUFFIX:
+    if streams.has_suffix(name):
         return name.removesuffix(streams.SUFFIX)
     records.check_signature(records.read_up_to(file, len(records.SIGNATURE)))
     raise InputError(

@@ -1,85 +1,165 @@
-"""rsse info, rsse verify and rsse plan."""
+"""rsse info, rsse verify, rsse plan, and the list that -l prints."""
 
-import contextlib
 import json
-from collections.abc import Iterator
 from typing import Annotated, Any
-
-import typer
 
 from rsse_compress.cli import options as flags
 from rsse_compress.cli import streams, wording
-from rsse_compress.cli.console import EXPECTED, FAILURE, Console, complain, program, say
-from rsse_compress.errors import ContainerError, OptionError
+from rsse_compress.cli.console import (
+    EXPECTED,
+    FAILURE,
+    Console,
+    complain,
+    printable,
+    program,
+    say,
+    show,
+    size_text,
+)
+from rsse_compress.cli.parsing import Flag
+from rsse_compress.errors import ContainerError, OptionError, OutputLimitError
 
-_Container = Annotated[str, typer.Argument(metavar="FILE.rsse", show_default=False)]
+_LIST_ROW = "{:>10}  {:>10}  {:>6}  {:<9}  {:<12}  {:<7}  {}"
 
 
-def _show(facts: dict[str, Any], as_json: bool) -> None:
+def _text(facts: dict[str, Any], as_json: bool) -> str:
     if as_json:
-        print(json.dumps(facts))
-        return
-    print(wording.table(facts))
-    for number, frame in enumerate(facts.get("frames", ()), 1):
-        print(f"frame {number}: {frame['symbols']} symbols, {wording.promise(frame)}")
+        return json.dumps(facts)
+    frames = [
+        f"frame {number}: {frame['symbols']} symbols, {wording.promise(frame)}"
+        for number, frame in enumerate(facts.get("frames", ()), 1)
+    ]
+    return "\n".join([wording.table(facts), *frames])
 
 
-@contextlib.contextmanager
-def _blaming(container: str, other: str) -> Iterator[None]:
-    try:
-        yield
-    except EXPECTED as error:
-        subject = container if isinstance(error, ContainerError) else other
-        raise typer.Exit(complain(error, streams.shown(subject))) from None
-
-
-def info(file: _Container = streams.STANDARD, as_json: flags.Json = False) -> None:
-    """Show what a container holds and promises, without decoding it."""
+def _facts(name: str) -> dict[str, Any]:
     from rsse_compress.api import functions as api
 
-    with _blaming(file, file), streams.reading(file) as stream:
-        facts = api.info(stream).as_dict()
-    _show(facts, as_json)
+    with streams.reading(name) as stream:
+        return api.info(stream).as_dict()
+
+
+def info(
+    files: Annotated[list[str] | None, Flag("", "FILE.rsse")] = None,
+    recursive: flags.Recursive = False,
+    as_json: flags.Json = False,
+) -> int:
+    """Show what containers hold and promise, without decoding them.
+
+    Examples:
+      rsse info data.npy.rsse     a table of facts
+      rsse info --json -r folder  a line of JSON for each container there
+    """
+    Console()
+    inputs = streams.Inputs(files, recursive, containers=True)
+    return describe_each(inputs, as_json, named=recursive)
+
+
+def describe_each(inputs: streams.Inputs, as_json: bool = False, named: bool = False) -> int:
+    """Among several, each file is named."""
+    several = named or len(inputs.names) > 1
+
+    def work(name: str) -> None:
+        facts = _facts(name)
+        if several:
+            facts = {"file": name if as_json else printable(streams.shown(name)), **facts}
+        show(_text(facts, as_json) + "\n" * (several and not as_json))
+
+    return inputs.each(work)
+
+
+def list_each(inputs: streams.Inputs) -> int:
+    """A line for each container, and their sum."""
+    listed: list[dict[str, Any]] = []
+
+    def row(size: int, restored: int, *words: str) -> None:
+        ratio = f"{size / restored:.1%}" if restored else "-"
+        show(_LIST_ROW.format(size_text(size), size_text(restored), ratio, *words))
+
+    def work(name: str) -> None:
+        facts = _facts(name)
+        if not listed:
+            heads = "size", "restored", "ratio", "channel", "errors", "methods", "file"
+            show(_LIST_ROW.format(*heads))
+        listed.append(facts)
+        frames = facts["frames"] or [facts]
+        channel = _common([frame["channel"] for frame in frames])
+        errors = _common([wording.errors(frame) for frame in frames])
+        counts = facts.get("methods", {facts["scheme"]: 1})
+        methods = "+".join(filter(counts.get, counts)) or "-"
+        label = printable(streams.shown(name))
+        row(facts["size"], facts["output_size"], channel, errors, methods, label)
+
+    status = inputs.each(work)
+    if len(listed) > 1:
+        size, restored = (sum(facts[key] for facts in listed) for key in ("size", "output_size"))
+        row(size, restored, "", "", "", f"{len(listed)} files")
+    return status
+
+
+def _common(words: list[str]) -> str:
+    return words[0] if len(set(words)) == 1 else "mixed"
 
 
 def verify(
-    original: Annotated[str, typer.Argument(metavar="ORIGINAL", show_default=False)],
-    file: _Container,
+    original: Annotated[str, Flag("", "ORIGINAL")],
+    file: Annotated[str, Flag("", "FILE.rsse")],
+    max_output: flags.MaxOutput = None,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
     threads: flags.Threads = None,
-) -> None:
-    """Decode a container and measure it against its original. Exits 1 if a bound is broken."""
+) -> int:
+    """Decode a container and measure it against its original.
+
+    Exits with 1 if a promise is broken.
+
+    Examples:
+      rsse verify data.npy data.npy.rsse     the errors, and how they fit the law
+      rsse verify -q data.npy data.npy.rsse  the exit status alone
+    """
     from rsse_compress.api import functions as api
 
     if original == file == streams.STANDARD:
         raise OptionError("only one of the two can be standard input")
-    with (
-        _blaming(file, original),
-        streams.reading(original) as source,
-        streams.reading(file) as stream,
-        Console(quiet).progress(streams.shown(file), streams.size_of(source)) as advance,
-    ):
-        result = api.verify(streams.Counted(source, advance), stream, threads=threads)
+    limit = flags.output_limit(max_output)
+    try:
+        with (
+            streams.reading(original) as source,
+            streams.reading(file) as stream,
+            Console(quiet).progress(streams.shown(file), streams.size_of(source)) as advance,
+        ):
+            counted = streams.Counted(source, advance)
+            capped: dict[str, Any] = {} if limit is None else {"max_output": limit}
+            result = api.verify(counted, stream, threads=threads, **capped)
+    except EXPECTED as error:
+        subject = file if isinstance(error, ContainerError | OutputLimitError) else original
+        return complain(error, streams.shown(subject))
     if as_json or not quiet:
-        _show(result.as_dict(), as_json)
+        show(_text(result.as_dict(), as_json))
     if not result.ok:
         say(f"{program()}: {streams.shown(file)}: {'; '.join(result.problems)}")
-        raise typer.Exit(FAILURE)
+        return FAILURE
+    return 0
 
 
-@flags.with_coding_options
+@flags.with_coding_options()
 def plan(
     as_json: flags.Json = False,
     row_length: Annotated[
-        int | None, typer.Option(metavar="N", help="Plan for --per-row on rows of N symbols.")
+        int | None, Flag("--row-length", "N", "Plan for --per-row on rows of N.", flags.READING)
     ] = None,
     quiet: flags.Quiet = False,
     *,
     coding: dict[str, Any],
-) -> None:
-    """Show what the coding options would choose, and its exact expected cost."""
+) -> int:
+    """Show what the coding options would choose, and its expected cost.
+
+    Examples:
+      rsse plan -D 5% -7                          for uniformly random bits
+      rsse plan --code golay24 --radius 3 --json  for a code of your choice
+    """
     from rsse_compress.api import functions as api
 
     Console(quiet)
-    _show(api.plan(row_length=row_length, **coding).as_dict(), as_json)
+    show(_text(api.plan(row_length=row_length, **coding).as_dict(), as_json))
+    return 0

@@ -1,61 +1,74 @@
 """The three commands, and how each process starts and ends.
 
-A command imports what it needs when it runs, so `--help` loads neither NumPy nor numba.
+Each imports only what its job needs: `--help` loads no NumPy, and a well-formed call no typer.
 """
 
 import ctypes
 import gc
+import importlib
 import os
 import sys
-from collections.abc import Callable
-from typing import Any
+from typing import NoReturn
 
-import typer
-
-from rsse_compress.cli import compress, decompress, inspect, report, signals
-from rsse_compress.cli import options as flags
+from rsse_compress.cli import parsing, signals
 from rsse_compress.cli.console import EXPECTED, complain
+
+#: Each command of `rsse`, and the module that has it.
+COMMANDS = {
+    "compress": "compress",
+    "decompress": "decompress",
+    "info": "inspect",
+    "verify": "inspect",
+    "plan": "inspect",
+    "report": "report",
+}
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
-def _app(command: Callable[..., None] | None = None, **settings: Any) -> typer.Typer:
-    app = typer.Typer(
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-        **settings,
-    )
-    if command:
-        app.command(context_settings=app.info.context_settings)(command)
-    return app
+def rsse() -> NoReturn:
+    _process(None)
 
 
-def _group(version: flags.Version = False) -> None:
-    """Lossy compression of binary and q-ary data, with a hard error bound and exact noise."""
+def rsse_compress() -> NoReturn:
+    _process("compress")
 
 
-def rsse() -> None:
-    app = _app(no_args_is_help=True)
-    app.callback()(_group)
-    for command in (
-        compress.compress,
-        decompress.decompress,
-        inspect.info,
-        inspect.verify,
-        inspect.plan,
-        report.report,
-    ):
-        app.command()(command)
-    _run(app)
+def rsse_decompress() -> NoReturn:
+    _process("decompress")
 
 
-def rsse_compress() -> None:
-    _run(_app(compress.compress))
+def load(name: str) -> parsing.Command:
+    return getattr(importlib.import_module(f"{__package__}.{COMMANDS[name]}"), name)
 
 
-def rsse_decompress() -> None:
-    _run(_app(decompress.decompress))
+def run(name: str | None, words: list[str]) -> int:
+    """The exit status of the command `name`, or with None of the one that the first word names."""
+    try:
+        chosen, rest = (name, words) if name or not words else (words[0], words[1:])
+        if chosen and chosen in COMMANDS and not _is_completing():
+            command = load(chosen)
+            if (values := parsing.parse(command, rest)) is not None:
+                return command(**values)
+        return _run_with_typer(name, words)
+    except EXPECTED as error:
+        return complain(error)
+
+
+def _is_completing() -> bool:
+    """A shell asks for completions by running the program with _PROGRAM_COMPLETE set."""
+    return any(key.startswith("_RSSE") and key.endswith("_COMPLETE") for key in os.environ)
+
+
+def _run_with_typer(name: str | None, words: list[str]) -> int:
+    from rsse_compress.cli.typer_app import group_app, single_app
+
+    app = single_app(load(name)) if name else group_app([*map(load, COMMANDS)])
+    try:
+        app(words)
+    except SystemExit as ended:
+        return int(ended.code or 0)
+    return 0
 
 
 def _keep_freed_memory() -> None:
@@ -65,18 +78,12 @@ def _keep_freed_memory() -> None:
         libc.mallopt(_M_TRIM_THRESHOLD, 32 << 20)
 
 
-def _run(app: typer.Typer) -> None:
+def _process(name: str | None) -> NoReturn:
     signals.install()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
     _keep_freed_memory()
     gc.set_threshold(200_000)  # importing numba makes many objects, and frees none
-    status: Any = 0
-    try:
-        app()
-    except SystemExit as ended:
-        status = ended.code
-    except EXPECTED as error:
-        status = complain(error)
+    status = run(name, sys.argv[1:])
     try:
         if sys.stdout:
             sys.stdout.flush()

@@ -6,92 +6,154 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
-import typer
-
-from rsse_compress import __version__
+from rsse_compress.cli.parsing import Command, Flag
 from rsse_compress.errors import OptionError
+
+#: The headings of `--help`, in order.
+GROUPS = (
+    NOISE := "Errors",
+    EFFORT := "Time against size",
+    MODES := "Restoring and checking",
+    MEASURING := "Measuring",
+    FILES := "Files",
+    READING := "Reading the input",
+    TABLES := "Tables (each is judged from the file unless given)",
+    SCHEME := "Choosing the scheme by hand",
+    Flag("").group,
+)
 
 _UNITS = "KMGTP"
 
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"rsse-compress {__version__}")
-        raise typer.Exit
-
-
-def _flag(*names: str, help: str, metavar: str | None = None, **more: Any) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, show_default=False, **more)
-
-
-Files = Annotated[
-    list[str] | None,
-    typer.Argument(metavar="FILE", help="None, or -, means standard input.", show_default=False),
+Files = Annotated[list[str] | None, Flag("", "FILE")]
+Destination = Annotated[str | None, Flag("-o --output", "OUT", "Write to OUT.", FILES)]
+ToStdout = Annotated[bool, Flag("-c --stdout", None, "Write to standard output.", FILES)]
+Force = Annotated[bool, Flag("-f --force", None, "Replace an existing output.", FILES)]
+Keep = Annotated[bool, Flag("-k --keep", None, "Keep the input (always so).", FILES)]
+Recursive = Annotated[bool, Flag("-r --recursive", None, "Go through folders.", FILES)]
+Test = Annotated[bool, Flag("-t --test", None, "Decode and check, and write nothing.", MODES)]
+List = Annotated[bool, Flag("-l --list", None, "Show a line about each container.", MODES)]
+MaxOutput = Annotated[
+    str | None,
+    Flag(
+        "--max-output",
+        "SIZE",
+        "Refuse a result above SIZE, such as 2GiB, or more work than it warrants.",
+        MODES,
+    ),
 ]
-Destination = Annotated[str | None, _flag("-o", "--output", metavar="OUT", help="Write to OUT.")]
-ToStdout = Annotated[bool, _flag("-c", "--stdout", help="Write to standard output.")]
-Force = Annotated[bool, _flag("-f", "--force", help="Replace an existing output.")]
-Keep = Annotated[bool, _flag("-k", "--keep", help="Keep the input (always so).")]
-Quiet = Annotated[bool, _flag("-q", "--quiet", help="Say nothing but errors.")]
-Verbose = Annotated[bool, _flag("-v", "--verbose", help="Say more.")]
-Threads = Annotated[
-    int | None, _flag("-T", "--threads", metavar="N", help="Threads; 0 is all cores, the default.")
+Recover = Annotated[
+    bool, Flag("--recover", None, "Save the intact chunks, with zeros for the lost.", MODES)
 ]
-Json = Annotated[bool, _flag("--json", help="Print one JSON object.")]
-Version = Annotated[
-    bool, _flag("-V", "--version", help="Show the version.", callback=_show_version, is_eager=True)
-]
+Quiet = Annotated[bool, Flag("-q --quiet", None, "Say nothing but errors.")]
+Verbose = Annotated[bool, Flag("-v --verbose", None, "Say more.")]
+Threads = Annotated[int | None, Flag("-T --threads", "N", "Threads; 0 is all cores, the default.")]
+Json = Annotated[bool, Flag("--json", None, "Print a JSON object.")]
 
 # Name, type, placeholder, help. `Options` checks the values, so that the API refuses the same.
-_CODING = (
-    ("distortion", str, "D", "Fraction of symbols that may differ: 0.1 (default), 10% or 3/24."),
-    ("channel", str, "NAME", "ball (default), symmetric, weight, cover, types or leader."),
-    ("scheme", str, "NAME", "auto (default), rsse, grsse, bch, polar, walk or cover."),
-    ("code", str, "NAME", "An inner code, such as golay23, 4xgolay24, bch63-30 or rs15-11."),
-    ("block", int, "N", "Symbols in a block."),
-    ("radius", int, "W", "Errors in a block, in place of -D; needs --block or --code."),
-    ("types", str, "COUNTS", "Error types, as counts of each symbol: 20,3,1 or 20,3,1/22,0,2."),
-    ("level", int, "1..9", "Time against size, also as -1 to -9 (default 3). From 6 on, binary "
-     "data is bounded over long blocks only."),
-    ("index_code", str, "NAME", "Code of the iteration number: auto, golomb, huffman or elias."),
-    ("alphabet", int, "Q", "Alphabet size, 2 to 256; from the input, else 2."),
-    ("format", str, "NAME", "auto (default; by content), raw, bytes, npy, pnm, fasta or text."),
-    ("packed", bool, None, "An 8-bit array holds packed bits."),
-    ("per_row", bool, None, "Keep the bound in each row of an array or image too."),
-    ("seed", int, "INT", "Make the output repeatable; fresh from the system by default."),
-)  # fmt: skip
-_LEVELS = range(1, 10)
+_CODING = {
+    NOISE: (
+        ("distortion", str, "D", "Fraction of symbols that may differ: 0.1 (default), 10% or "
+         "3/24. 0 is lossless."),
+        ("channel", str, "NAME", "Their law: ball (default), symmetric, weight, cover, near, "
+         "matrix, types or leader."),
+        ("per_row", bool, None, "Keep the bound in each row of an array or image too."),
+        ("matrix", str, "FILE", "For --channel matrix: P(output given input), a row for each "
+         "input, as CSV or .npy."),
+        ("types", str, "COUNTS", "For --channel types: counts of each error symbol, as 20,3,1 or "
+         "20,3,1/22,0,2."),
+        ("seed", int, "INT", "Make the output repeatable; fresh by default."),
+    ),
+    EFFORT: (
+        ("level", int, "1..9", "Also as -1 to -9 (default 3). From 6 on, the bound holds over "
+         "long blocks only."),
+        ("model", str, "NAME", "auto (default) uses the data's structure; none treats it as "
+         "uniform."),
+    ),
+    READING: (
+        ("format", str, "NAME", "auto (default), raw, bytes, npy, pnm, fasta or text."),
+        ("alphabet", int, "Q", "Alphabet size, 2 to 256; from the input, else 2."),
+        ("packed", bool, None, "An 8-bit array holds packed bits."),
+    ),
+    TABLES: (
+        ("columns", str, "LIST", "The columns that get errors: names, numbers from 1, or ranges "
+         "such as 7-, with commas between."),
+        ("keep_columns", str, "LIST", "The columns to keep exactly."),
+        ("header", int, "N", "Lines to keep exactly at the top."),
+        ("missing", list[str], "VALUE", "A value that is no symbol, such as -9. May be repeated."),
+    ),
+    SCHEME: (
+        ("scheme", str, "NAME", "auto (default), rsse, grsse, bch, polar, walk, coins or cover."),
+        ("code", str, "NAME", "An inner code, such as golay23, 4xgolay24, bch63-30 or rs15-11."),
+        ("block", int, "N", "Symbols in a block."),
+        ("radius", int, "W", "Errors in a block, in place of -D; needs --block or --code."),
+        ("index_code", str, "NAME", "Code of the iteration number: auto, golomb, huffman or "
+         "elias."),
+    ),
+}  # fmt: skip
+
+# Parameter: the level that it sets, and its flag.
+_LEVELS = {
+    "fast": (1, Flag("--fast", None, "Level 1.", EFFORT)),
+    "best": (9, Flag("--best", None, "Level 9.", EFFORT)),
+    **{f"level{level}": (level, Flag(f"-{level}")) for level in range(1, 10)},
+}
 
 
-def _parameter(name: str, kind: Any, option: Any) -> inspect.Parameter:
-    annotation: Any = Annotated[bool if kind is bool else kind | None, option]
+def flag_name(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def _parameter(name: str, kind: Any, flag: Flag) -> inspect.Parameter:
+    annotation: Any = Annotated[bool if kind is bool else kind | None, flag]
     default = False if kind is bool else None
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
     )
 
 
-def with_coding_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command every coding flag. It gets their values as one dictionary, `coding`."""
-    added = []
-    for name, kind, metavar, help in _CODING:
-        names = ["-D"] * (name == "distortion") + ["--" + name.replace("_", "-")]
-        added.append(_parameter(name, kind, _flag(*names, metavar=metavar, help=help)))
-    for level in _LEVELS:
-        added.append(_parameter(f"level{level}", bool, typer.Option(f"-{level}", hidden=True)))
+def with_coding_options(*only: str) -> Callable[[Command], Command]:
+    """Give a command the coding flags: all, or those of the groups and names in `only`.
 
-    @functools.wraps(command)
-    def wrapper(**values: Any) -> None:
-        coding = {name: values.pop(name) for name, *_ in _CODING}
-        levels = {level for level in _LEVELS if values.pop(f"level{level}")}
-        if len(levels := levels | {coding["level"]} - {None}) > 1:
-            raise OptionError(f"give one level, not {' and '.join(map(str, sorted(levels)))}")
-        command(**values, coding={**coding, "level": min(levels, default=None)})
+    It gets those that the user gave as one dictionary, `coding`.
+    """
+    coding = []
+    for group, rows in _CODING.items():
+        for name, kind, metavar, help in rows:
+            if not only or group in only or name in only:
+                names = "-D " * (name == "distortion") + flag_name(name)
+                coding.append(_parameter(name, kind, Flag(names, metavar, help, group)))
+    levels = {} if only else _LEVELS
+    added = coding + [_parameter(name, bool, flag) for name, (_, flag) in levels.items()]
 
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != "coding"]
-    wrapper.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {each.name: each.annotation for each in [*own, *added]}
-    return wrapper
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**values: Any) -> int:
+            asked = {level for name, (level, _) in levels.items() if values.pop(name)}
+            if asked:
+                values["level"] = _one_level(asked | {values["level"]} - {None})
+            given = {
+                each.name: value
+                for each in coding
+                if (value := values.pop(each.name)) is not each.default
+            }
+            return command(**values, coding=given)
+
+        own = inspect.signature(command).parameters.values()
+        kept = [each for each in own if each.name != "coding"]
+        wrapper.__signature__ = inspect.Signature(kept + added)  # type: ignore[attr-defined]
+        return wrapper
+
+    return decorate
+
+
+def _one_level(levels: set[int]) -> int:
+    if len(levels) > 1:
+        raise OptionError(f"give one level, not {' and '.join(map(str, sorted(levels)))}")
+    return min(levels)
+
+
+def output_limit(text: str | None) -> int | None:
+    return None if text is None else parse_size("--max-output", text)
 
 
 def parse_size(flag: str, text: str) -> int:

@@ -2,14 +2,13 @@
 
 import functools
 import os
-import sys
 from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
 
 from rsse_compress.cli import options as flags
 from rsse_compress.cli import streams
-from rsse_compress.cli.console import EXPECTED, Console, complain, program
+from rsse_compress.cli.console import EXPECTED, Console, complain, program, show
+from rsse_compress.cli.options import MEASURING
+from rsse_compress.cli.parsing import Flag
 from rsse_compress.errors import OptionError
 
 if TYPE_CHECKING:
@@ -18,37 +17,35 @@ if TYPE_CHECKING:
 _SAMPLES = range(1 << 10, (1 << 30) + 1)
 
 
-def _text(*names: str, metavar: str, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
-
-
+@flags.with_coding_options(flags.READING, flags.TABLES, "per_row")
 def report(
-    output: Annotated[str, _text("-o", "--output", metavar="DIR", help="The folder to write to.")],
-    file: Annotated[
-        str | None,
-        typer.Argument(metavar="FILE", help="None: the paper's figures.", show_default=False),
-    ] = None,
+    output: Annotated[str, Flag("-o --output", "DIR", "The folder to write to.", flags.FILES)],
+    file: Annotated[str | None, Flag("", "FILE")] = None,
     distortion: Annotated[
-        str | None,
-        _text("-D", "--distortion", metavar="D", help="The D to advise on (default 0.1)."),
+        str | None, Flag("-D --distortion", "D", "The D to advise on (default 0.1).", flags.NOISE)
     ] = None,
     sweep: Annotated[
-        str | None, _text(metavar="D,D,...", help="The Ds to measure (default 2% to 40%).")
+        str | None, Flag("--sweep", "D,D,...", "The Ds to try (default 2% to 40%).", MEASURING)
     ] = None,
     sample: Annotated[
-        str, _text(metavar="SIZE", help="Bytes of packed symbols to measure (default 512K).")
+        str, Flag("--sample", "SIZE", "Bytes of packed symbols to try (default 512K).", MEASURING)
     ] = "512K",
-    alphabet: Annotated[int | None, _text(metavar="Q", help="As for rsse compress.")] = None,
-    format: Annotated[str | None, _text(metavar="NAME", help="As for rsse compress.")] = None,
-    packed: Annotated[bool, typer.Option("--packed", help="As for rsse compress.")] = False,
-    per_row: Annotated[bool, typer.Option("--per-row", help="As for rsse compress.")] = False,
-    seed: Annotated[int, _text(metavar="INT", help="The seed of every container (default 1).")] = 1,
+    seed: Annotated[
+        int, Flag("--seed", "INT", "The seed of every container (default 1).", MEASURING)
+    ] = 1,
     force: flags.Force = False,
     quiet: flags.Quiet = False,
-) -> None:
-    """Measure rate and distortion, beside covering codes and the bounds.
+    *,
+    coding: dict[str, Any],
+) -> int:
+    """Find the command that suits a file, beside xz, zstd and the bounds.
 
-    Writes report.html, results.csv and the plots to DIR.
+    Writes report.html, results.csv and the plots to DIR. With no FILE, it makes the comparisons
+    of Zhao and Li's paper.
+
+    Examples:
+      rsse report data.npy -o report -D 5%  measures a sample of this file
+      rsse report -o paper                  draws the paper's figures
     """
     from rsse_compress.reports import folder, plots, text
 
@@ -57,25 +54,24 @@ def report(
         raise OptionError("-o needs a name")
     if (size := flags.parse_size("--sample", sample)) not in _SAMPLES:
         raise OptionError(f"--sample must be from 1K to 1G, not {sample}")
-    reading = {"alphabet": alphabet, "format": format, "packed": packed, "per_row": per_row}
-    progress = functools.partial(console.progress, "measuring")
+    progress = functools.partial(console.progress, "measuring", in_bytes=False)
     if not plots.can_draw():
         console.note(f"{program()}: {plots.MISSING}")
     if file is None:
-        for name, value in {"distortion": distortion, "sweep": sweep, **reading}.items():
-            if value is not None and value is not False:
-                raise OptionError(f"--{name.replace('_', '-')} needs a FILE")
+        for name, value in {"distortion": distortion, "sweep": sweep, **coding}.items():
+            if value is not None:
+                raise OptionError(f"{flags.flag_name(name)} needs a FILE")
         result = _on_paper(output, force, size, seed, progress)
     else:
         try:
-            result = _on_file(file, output, force, size, seed, progress, distortion, sweep, reading)
+            result = _on_file(file, output, force, size, seed, progress, distortion, sweep, coding)
         except EXPECTED as error:
-            raise typer.Exit(complain(error, streams.shown(file))) from None
+            return complain(error, streams.shown(file))
     folder.write_report(result, output, force)
     console.note(f"wrote {os.path.join(output, folder.PAGE)}")
-    if not quiet and sys.stdout:
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.terminal_text(result).encode(encoding, "backslashreplace").decode(encoding))
+    if not quiet:
+        show(text.terminal_text(result))
+    return 0
 
 
 def _on_paper(output: str, force: bool, size: int, seed: int, progress: "Progress") -> "Report":

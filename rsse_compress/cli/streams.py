@@ -8,12 +8,10 @@ import stat
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
-import typer
-
-from rsse_compress.cli.console import EXPECTED, complain
-from rsse_compress.core.outputs import Output
+from rsse_compress.cli.console import EXPECTED, complain, log
+from rsse_compress.core.outputs import Output, write_position
 from rsse_compress.errors import InputError, OptionError
 
 SUFFIX = ".rsse"
@@ -22,6 +20,10 @@ STANDARD = "-"
 
 def shown(name: str) -> str:
     return "(stdin)" if name == STANDARD else name
+
+
+def has_suffix(name: str) -> bool:
+    return name.endswith(SUFFIX) and os.path.basename(name) != SUFFIX
 
 
 def _standard(stream: Any) -> BinaryIO:
@@ -67,29 +69,76 @@ class Counted(io.BufferedIOBase):
         return data
 
 
-@dataclass(frozen=True)
-class Targets:
-    """The inputs of one call, and where -o, -c and -f send each."""
+class Inputs:
+    """The files of one call, in order.
 
-    names: list[str]
+    Under -r a folder stands for the regular files below it: its containers if `containers`, and
+    else all the others. They are listed now, so that no output is taken for an input.
+    """
+
+    def __init__(self, given: list[str] | None, recursive: bool, containers: bool) -> None:
+        self.names: list[str] = []
+        self._unreadable: list[OSError] = []
+        for name in given or [STANDARD]:
+            if recursive and name != STANDARD and os.path.isdir(name):
+                self.names += [path for path in self._below(name) if has_suffix(path) == containers]
+            else:
+                self.names.append(name)
+
+    def _below(self, top: str) -> Iterator[str]:
+        """Links are not followed, as in zstd: they could lead in a circle, or out of the tree."""
+        for folder, folders, files in os.walk(top, onerror=self._unreadable.append):
+            folders.sort()
+            for name in sorted(files):
+                if os.path.isfile(path := os.path.join(folder, name)) and not os.path.islink(path):
+                    yield path
+
+    def each(self, work: Callable[[str], None]) -> int:
+        """Do every input, and return the worst status."""
+        status = max(map(complain, self._unreadable), default=0)
+        if not self.names:
+            log.warning("-r found no file to work on")
+        for name in self.names:
+            try:
+                if name != STANDARD and os.path.isdir(name):
+                    raise InputError("Is a directory; -r goes through it")
+                work(name)
+            except BrokenPipeError:
+                raise
+            except EXPECTED as error:
+                status = max(status, complain(error, shown(name)))
+        return status
+
+
+class Sink(NamedTuple):
+    write: Callable[[Any], None]
+    offset: int  # the bytes that the output held already
+
+
+@dataclass
+class Targets:
+    """Where -o, -c and -f send each input of one call."""
+
+    inputs: Inputs
     output: str | None
     stdout: bool
     force: bool
+    _written: int = 0  # by this call, which is all that can be known of a pipe
 
     def __post_init__(self) -> None:
         if self.output is not None and self.stdout:
             raise OptionError("-o and -c cannot go together")
         if self.output == "":
             raise OptionError("-o needs a name")
-        if self.output not in (None, STANDARD) and len(self.names) > 1:
+        if self.output not in (None, STANDARD) and len(self.inputs.names) > 1:
             raise OptionError("-o takes one input; -c writes several to one stream")
 
     def destination(self, name: str, default: Callable[[str], str]) -> str:
         return self.output or (STANDARD if self.stdout or name == STANDARD else default(name))
 
     @contextlib.contextmanager
-    def writing(self, path: str, name: str, source: BinaryIO) -> Iterator[Callable[[Any], object]]:
-        """The function that writes to `path`. A file appears only if the block ends well."""
+    def writing(self, path: str, name: str, source: BinaryIO) -> Iterator[Sink]:
+        """Opens `path`. A file appears only if the block ends well."""
         like, there = status_of(source), None
         with contextlib.suppress(OSError):
             there = status_of(_standard(sys.stdout)) if path == STANDARD else os.stat(path)
@@ -109,20 +158,13 @@ class Targets:
                     error.filename = "(stdout)" if path == STANDARD else path
                     raise
 
-            yield lambda data: named(_write_all, file, data)
-            named(file.flush)
+            def write(data: Any) -> None:
+                named(_write_all, file, data)
+                self._written += len(data)
 
-    def each(self, work: Callable[[str], None]) -> None:
-        """Do every input, and exit with the worst status."""
-        status = 0
-        for name in self.names:
-            try:
-                work(name)
-            except BrokenPipeError:
-                raise
-            except EXPECTED as error:
-                status = max(status, complain(error, shown(name)))
-        raise typer.Exit(status)
+            position = write_position(file)
+            yield Sink(write, self._written if position is None else position)
+            named(file.flush)
 
 
 def _write_all(file: BinaryIO, data: Any) -> None:

@@ -74,7 +74,7 @@ def run_sweep(
             try:
                 sweep.lossy[method, distortion] = _trial(sample, method, distortion, seed)
             except OptionError as error:
-                sweep.refusals[method, distortion] = str(error)
+                sweep.refusals[method, distortion] = error.for_command
             advance(1)
     if DEFAULT not in sweep.at_target:
         raise OptionError(sweep.refusals[DEFAULT, target])

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 
@@ -8,7 +9,9 @@ import forge
 import pytest
 
 import rsse_compress as rsse
-from tests.cli.running import command, names, run
+from rsse_compress.cli.main import COMMANDS, load
+from rsse_compress.cli.parsing import parse
+from tests.cli.running import PROGRAMS, names, run, spawn
 from tests.data import random_bytes
 
 DATA = random_bytes(30_000)
@@ -95,27 +98,50 @@ def test_recover_saves_the_rest_and_lists_what_is_lost(folder):
 def test_a_terminal_gets_a_bar_and_no_container(folder):
     ours, theirs = pty.openpty()
     environment = {**os.environ, "TERM": "xterm"}
-    subprocess.run(
-        command("rsse-compress a"), cwd=folder, stderr=theirs, env=environment, check=True
-    )
-    assert "100%" in os.read(ours, 1 << 16).decode()
-    assert "terminal" in run("rsse-compress -c a", folder, 2, stdout=theirs).lines[0]
+    spawn("rsse-compress a", folder, stderr=theirs, env=environment)
+    drawn = re.sub(r"\x1b\[[\d;]*m", "", os.read(ours, 1 << 16).decode())
+    assert re.search(r"100% +29.3/29.3 KiB +(\?|[\d.]+ \w+/s) +\d:\d\d:\d\d", drawn), drawn
+    assert "terminal" in spawn("rsse-compress -c a", folder, 2, stdout=theirs).lines[0]
     os.close(ours)
     os.close(theirs)
 
 
 @pytest.mark.parametrize("name", ["rsse", "rsse-compress", "rsse-decompress"])
 def test_help_and_version_load_no_numba(name, folder):
-    done = run(f"{name} --help", folder, env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    done = spawn(f"{name} --help", folder, env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     assert b"--install-completion" in done.stdout
     loaded = {line.rpartition("|")[2].strip() for line in done.lines}
     assert "typer" in loaded and not {"numba", "numpy"} & loaded
     assert run(f"{name} --version", folder).stdout.split()[1].decode() == rsse.__version__
 
 
+def test_restoring_loads_neither_typer_nor_rich(folder):
+    (folder / "b.rsse").write_bytes(rsse.compress(DATA[:1000]))
+    done = spawn(
+        "rsse-decompress b.rsse", folder, env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in done.lines}
+    assert "numpy" in loaded and not {"typer", "rich", "rsse_compress.reports"} & loaded
+    assert (folder / "b").stat().st_size == 1000
+
+
+@pytest.mark.parametrize("name", ["", *COMMANDS])
+def test_help_starts_with_examples_and_fits_80_columns(name, folder, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    lines = run(f"rsse {name} --help", folder).stdout.decode().splitlines()
+    assert lines[1:3] == ["", "Examples:"] and max(map(len, lines)) <= 80
+    examples = [line.split("  ")[1] for line in lines[3 : lines.index("", 3)]]
+    for example in examples:
+        program, *words = example.partition(" |")[0].split()
+        chosen = PROGRAMS[program] or words.pop(0)
+        assert words == ["--help"] or parse(load(chosen), words) is not None
+    if name == "compress":
+        assert lines.index("Errors:") < lines.index("Files:") < lines.index("Other options:")
+
+
 def test_the_shell_completes_flags(folder):
     asking = {"_RSSE_COMPLETE": "complete_bash", "COMP_WORDS": "rsse plan --dis", "COMP_CWORD": "2"}
-    assert run("rsse", folder, env={**os.environ, **asking}).stdout == b"--distortion\n"
+    assert spawn("rsse", folder, env={**os.environ, **asking}).stdout == b"--distortion\n"
 
 
 def test_the_package_runs_as_a_module():

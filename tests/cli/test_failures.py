@@ -8,7 +8,7 @@ import forge
 import pytest
 
 import rsse_compress as rsse
-from tests.cli.running import command, names, run
+from tests.cli.running import command, names, run, spawn
 from tests.data import random_bytes
 
 DATA = random_bytes(30_000)
@@ -49,15 +49,28 @@ def untouched(folder):
         (
             "rsse-decompress a.rsse",
             1,
-            "a: already exists; write elsewhere with -o, or replace it with -f",
+            "a: already exists; write elsewhere with -o. -f would destroy this file, which may be "
+            "the only exact original",
         ),
         ("rsse-decompress a.rsse -o b --max-output 29K", 1, "--max-output"),
         ("rsse-decompress a.rsse -o b --max-output lots", 2, "must be a size"),
-        ("rsse-compress a", 1, "a.rsse: already exists"),
+        ("rsse-compress a", 1, "a.rsse: already exists; write elsewhere with -o, or replace it"),
         ("rsse-compress a -f -o ./a", 1, "the input itself"),
         ("rsse-compress a -o nowhere/b", 1, "nowhere/b: No such file"),
         ("rsse-compress missing", 1, "missing: No such file"),
-        ("rsse-compress .", 1, "Is a directory"),
+        ("rsse-compress .", 1, "Is a directory; -r"),
+        ("rsse-compress -d a.rsse", 1, "the only exact original"),
+        ("rsse-compress -t damaged.rsse", 1, "wrong checksum"),
+        ("rsse-compress -l foreign.rsse", 1, "foreign.rsse: not an rsse container"),
+        ("rsse-compress -lt a.rsse", 2, "-l decodes nothing"),
+        ("rsse-compress -f --recover a", 2, "--recover needs -d"),
+        ("rsse-compress -f -22 a", 2, "there is no level 22"),
+        ("rsse-compress -f19k a", 2, "there is no level 19"),
+        ("rsse compress -f -0 a", 2, "there is no level 0"),
+        ("rsse-compress -f --fast --best a", 2, "give one level, not 1 and 9"),
+        ("rsse-compress -f --radius 3 a", 2, "--radius needs --block or --code"),
+        ("rsse-compress -f --model some a", 2, "--model must be one of"),
+        ("rsse-compress -r . -o b", 2, "-o takes one input"),
         ("rsse-compress a -f --alphabet 3 --format bytes", 1, "offset 0"),
         ("rsse-compress a -f -D 2", 2, "from 0 to 1"),
         ("rsse-compress a no-suffix -o b", 2, "-o takes one input"),
@@ -74,7 +87,7 @@ def test_one_line_names_the_cause_and_no_file_changes(folder, line, status, caus
 
 
 def test_an_unknown_flag_is_a_wrong_call(folder):
-    assert "--fast" in run("rsse-compress --fast a", folder, 2).lines[-1]
+    assert "--rm" in run("rsse-compress --rm a", folder, 2).lines[-1]
 
 
 def test_one_bad_file_does_not_stop_the_others(folder):
@@ -87,12 +100,12 @@ def test_a_full_disk(folder):
         resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
 
     run("rsse-compress -c a", folder)  # so that the limit does not meet the kernel cache
-    (message,) = run("rsse-compress -f a", folder, 1, preexec_fn=limit).lines
+    (message,) = spawn("rsse-compress -f a", folder, 1, preexec_fn=limit).lines
     assert message.endswith("a.rsse: File too large")
     assert untouched(folder)
     for line in ("rsse-decompress -c a.rsse", "rsse info a.rsse"):
         with open("/dev/full", "wb") as full:
-            (message,) = run(line, folder, 1, stdout=full).lines
+            (message,) = spawn(line, folder, 1, stdout=full).lines
         assert message.endswith("No space left on device")
 
 
@@ -122,5 +135,5 @@ def test_a_signal_leaves_nothing_behind(folder, number):
 def test_a_closed_pipe_ends_quietly(folder):
     reading, writing = os.pipe()
     os.close(reading)
-    assert run("rsse-decompress -c a.rsse", folder, -signal.SIGPIPE, stdout=writing).lines == []
+    assert spawn("rsse-decompress -c a.rsse", folder, -signal.SIGPIPE, stdout=writing).lines == []
     os.close(writing)

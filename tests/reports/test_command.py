@@ -7,13 +7,10 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-import typer
-from typer.testing import CliRunner
 
-from rsse_compress.cli.report import report
-from rsse_compress.errors import OptionError
 from rsse_compress.reports import folder, of_file, plots
 from rsse_compress.reports.model import Report
+from tests.cli.running import call
 
 QUICK = "--sweep", "0.1", "--sample", "2K"
 DATA = np.random.default_rng(0).bytes(5000)
@@ -26,10 +23,10 @@ def here(tmp_path, monkeypatch):
     return tmp_path
 
 
-def run(*arguments, **settings):
-    app = typer.Typer()
-    app.command()(report)
-    return CliRunner().invoke(app, arguments, catch_exceptions=False, **settings)
+def run(*arguments, stdin=b""):
+    done = call(["rsse", "report", *arguments], ".", stdin)
+    done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+    return done
 
 
 class Page(HTMLParser):
@@ -50,7 +47,7 @@ def test_the_outputs_stand_alone_and_keep_a_name_as_text(here):
     name = '=1+1,"<b>&amp;$x$\n\x1b'
     os.rename("data", name)
     result = run(name, "-o", "new/out", *QUICK)
-    assert result.exit_code == 0 and "\x1b" not in result.output
+    assert result.returncode == 0 and "\x1b" not in result.stdout + result.stderr
     assert result.stdout.splitlines()[-1].startswith("    rsse-compress -D 0.1 ")
     pictures = {f"{plot}.png" for plot in of_file.PLOTS}
     assert set(os.listdir("new/out")) == {"report.html", "results.csv", *pictures}
@@ -67,8 +64,8 @@ def test_the_outputs_stand_alone_and_keep_a_name_as_text(here):
 
 def test_without_matplotlib_the_rest_is_written(monkeypatch, here):
     monkeypatch.setattr(plots, "can_draw", lambda: False)
-    result = run("-", "-o", "out", *QUICK, input=DATA)
-    assert result.exit_code == 0 and "pip install matplotlib" in result.stderr
+    result = run("-", "-o", "out", *QUICK, stdin=DATA)
+    assert result.returncode == 0 and "pip install matplotlib" in result.stderr
     assert sorted(os.listdir("out")) == ["report.html", "results.csv"]
     assert "matplotlib is not installed" in (here / "out/report.html").read_text("utf-8")
 
@@ -77,12 +74,15 @@ def test_nothing_is_replaced_without_force(monkeypatch, here):
     monkeypatch.setattr(plots, "can_draw", lambda: False)
     (kept := here / "results.csv").write_text("mine")
     result = run("data", "-o", ".", *QUICK)
-    assert result.exit_code == 1 and "-f" in result.stderr
+    assert result.returncode == 1 and "-f" in result.stderr
     assert kept.read_text() == "mine" and sorted(os.listdir()) == ["data", "results.csv"]
     result = run("results.csv", "-o", ".", "-f", *QUICK)
     assert "is the input itself" in result.stderr and kept.read_text() == "mine"
     result = run("data", "-o", ".", "-f", "-q", *QUICK)
-    assert (result.exit_code, result.output) == (0, "") and kept.read_text().startswith("figure,")
+    assert (result.returncode, result.stdout + result.stderr) == (
+        0,
+        "",
+    ) and kept.read_text().startswith("figure,")
 
 
 @pytest.mark.parametrize(
@@ -99,14 +99,13 @@ def test_nothing_is_replaced_without_force(monkeypatch, here):
 )
 def test_bad_input_leaves_nothing(arguments, status, cause):
     result = run("-o", "out", *arguments)
-    assert result.exit_code == status and cause in result.stderr
+    assert result.returncode == status and cause in result.stderr
     assert os.listdir() == ["data"]
 
 
 @pytest.mark.parametrize("arguments", ["-D 0", "--per-row", "--seed -1", "--sample 1", "-o "])
 def test_a_wrong_call_with_no_file_is_refused(arguments):
-    with pytest.raises(OptionError):
-        run("-o", "out", *arguments.split(" "))
+    assert run("-o", "out", *arguments.split(" ")).returncode == 2
     assert os.listdir() == ["data"]
 
 
