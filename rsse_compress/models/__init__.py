@@ -1,0 +1,1 @@
+"""What the data is like: priors, and context mixing."""
