@@ -5,10 +5,14 @@ import io
 import zlib
 from typing import Any, Protocol
 
+from zlib_ng import zlib_ng
+
 from rsse_compress.errors import InputError
 
 GZIP_MAGIC = b"\x1f\x8b\x08"
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS
+_GZIP_STEP = 1 << 16
+_DAMAGE: Any = zlib_ng.error  # its stub does not say that it is a class
 
 
 class Readable(Protocol):
@@ -67,19 +71,40 @@ class Reader:
 
 
 class Gunzip:
-    """The content of a gzip stream, of any number of members."""
+    """The content of a gzip stream, of any number of members.
 
-    def __init__(self, stream: Any) -> None:
-        from zlib_ng import gzip_ng, zlib_ng
+    zlib-ng's own file class cannot read a header that is longer than its buffer.
+    """
 
-        self._file = gzip_ng.GzipNGFile(fileobj=stream, mode="rb")
-        self._damage: Any = (EOFError, gzip_ng.BadGzipFile, zlib_ng.error)
+    def __init__(self, stream: Readable) -> None:
+        self._stream = stream
+        self._member: Any = zlib_ng.decompressobj(_GZIP_WINDOW)
+        self._unread = b""
 
     def read(self, size: int, /) -> bytes:
+        while size:
+            data = self._unread or self._stream.read(_GZIP_STEP)
+            self._unread = b""
+            if self._member.eof:
+                if not data:
+                    break
+                if not (data := data.lstrip(b"\0")):  # tapes and tar pad a file with zeros
+                    continue
+                self._member = zlib_ng.decompressobj(_GZIP_WINDOW)
+            if content := self._inflate(data, size):
+                return content
+            if not data and not self._member.eof:
+                raise InputError("the gzip data is damaged or cut short: it ends in a member")
+        return b""
+
+    def _inflate(self, data: bytes, size: int) -> bytes:
+        member = self._member
         try:
-            return self._file.read1(size)
-        except self._damage as error:
+            content: bytes = member.decompress(data, size)
+        except _DAMAGE as error:
             raise InputError(f"the gzip data is damaged or cut short: {error}") from None
+        self._unread = member.unused_data if member.eof else member.unconsumed_tail
+        return content
 
 
 class Filled(io.RawIOBase):
