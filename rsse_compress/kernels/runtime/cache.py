@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import importlib.util
 import os
 import re
 import stat
@@ -15,7 +16,6 @@ from typing import Any
 import llvmlite.binding
 import numba
 
-_KERNELS = Path(__file__).parents[1]
 _KERNEL_IMPORT = re.compile(r"^from (rsse_compress\.kernels\.\w+\.\w+) import", re.MULTILINE)
 
 _config_lock = threading.Lock()
@@ -58,8 +58,8 @@ def _source_digest(module: str) -> bytes:
 
     numba watches only the file that defines a function, and would keep code inlined from another.
     """
-    path = _KERNELS.joinpath(*module.split(".")[2:]).with_suffix(".py")
-    source = path.read_text(encoding="utf-8")
+    spec: Any = importlib.util.find_spec(module)
+    source = spec.loader.get_data(spec.origin).decode()  # the loader reads from a zip too
     digests = [_source_digest(name) for name in _KERNEL_IMPORT.findall(source)]
     return hashlib.sha256(b"".join([source.encode(), *digests])).digest()
 
@@ -98,7 +98,10 @@ def enable(compiled: Any) -> None:
     root = _cache_root()
     if root is None or not hasattr(compiled, "enable_caching"):
         return
-    source = _source_digest(compiled.__module__)
+    try:
+        source = _source_digest(compiled.__module__)
+    except (AttributeError, OSError, UnicodeError):  # a frozen program has no source to watch
+        return
     digest = hashlib.sha256(source + _processor()).hexdigest()[:16]
     with _config_lock:
         theirs = numba.config.CACHE_DIR
