@@ -98,5 +98,6 @@ def _helper(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 #: A function for kernels to call. `inline` ones are always merged into the caller.
 routine = _helper()
 inline = _helper(forceinline=True)
-#: Its source is put in the caller's before types are inferred, so constants stay constants.
+#: Merges a function into its caller before compiling. numba optimises a compiled function again
+#: in every layer of callers, which for a large kernel takes seconds each time.
 pasted = functools.partial(_lazily_compiled, inline="always")
