@@ -4,11 +4,13 @@ from rsse_compress.formats.npy.in_memory import array_stream, load_array
 from rsse_compress.formats.recognise import FORMATS, open_source
 from rsse_compress.formats.skeleton import output_size, render, rendered_size
 from rsse_compress.formats.source import Piece, Source
+from rsse_compress.formats.table_options import TableOptions
 
 __all__ = [
     "FORMATS",
     "Piece",
     "Source",
+    "TableOptions",
     "array_stream",
     "load_array",
     "open_source",

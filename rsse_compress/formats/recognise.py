@@ -14,6 +14,7 @@ from rsse_compress.formats.pnm import source as pnm
 from rsse_compress.formats.pnm.header import ImageHeader
 from rsse_compress.formats.reader import GZIP_MAGIC, Filled, Gunzip, Reader, gunzip_start
 from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.table_options import TableOptions
 from rsse_compress.formats.text import source as text
 
 #: A format's position here is its number in a container's header.
@@ -71,6 +72,7 @@ def open_source(
     packed: bool = False,
     per_row: bool = False,
     gzipped: bool | None = None,
+    table: TableOptions | None = None,
 ) -> Source:
     r"""Open a binary stream, which is never sought or closed, as symbols and skeleton.
 
@@ -105,7 +107,7 @@ def open_source(
             f"the input looks like {kind}, and has bytes outside the alphabet "
             f"0..{(alphabet or 2) - 1}"
         )
-    source = _OPENERS[format](reader, Request(alphabet, packed, per_row))
+    source = _OPENERS[format](reader, Request(alphabet, packed, per_row, table or TableOptions()))
     source.gzipped = gzipped
     if kind:
         what = "bits" if format == "raw" else "bytes"

@@ -1,10 +1,11 @@
 """What every input format gives: a source of pieces."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import OptionError
+from rsse_compress.formats.table_options import TableOptions
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,13 @@ class Source:
     column_length: int | None = None
     gzipped: bool = False
     warning: str | None = None
+    #: One line that says which columns of a table get errors, and from which values.
+    summary: str | None = None
+    #: Symbols from one to the next of the same column, for models of the data. A row of a table
+    #: that has missing values is shorter.
+    period: int | None = None
+    #: What the reader met after its judgement and kept exactly. It is final after the last piece.
+    late_warning: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,7 @@ class Request:
     alphabet: int | None = None
     packed: bool = False
     per_row: bool = False
+    table: TableOptions = field(default_factory=TableOptions)
 
     def fixed_alphabet(self, alphabet: int, subject: str) -> int:
         """`alphabet`, which is the only one that `subject` can have."""

@@ -65,10 +65,16 @@ def open_npy(reader: Reader, request: Request) -> Source:
         yield from keep(reader, draft)
 
     rows, columns = math.prod(header.shape[:-1]), math.prod(header.shape[-1:])
+    # The fastest axis. One of length 1 is no row, so a column vector has no period.
+    axes = [length for length in header.shape if length > 1]
+    if request.packed and header.shape[-1:] == (1,):
+        axes.append(1)
+    fastest = axes[0 if header.fortran_order else -1] if len(axes) > 1 else None
     return Source(
         "npy",
         alphabet,
         Draft(alphabet, steps).read,
         row_length=max(1, columns) * per_element,
         column_length=rows if header.fortran_order and min(rows, columns) > 1 else None,
+        period=fastest and fastest * per_element,
     )

@@ -105,4 +105,5 @@ def open_pnm(reader: Reader, request: Request) -> Source:
             header = _next_header(characters)
         yield from keep(reader, draft)
 
-    return Source("pnm", alphabet, Draft(alphabet, steps).read, row_length=first.row_length)
+    read = Draft(alphabet, steps).read
+    return Source("pnm", alphabet, read, row_length=first.row_length, period=first.row_length)
