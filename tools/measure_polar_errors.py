@@ -4,6 +4,7 @@ Run it after any change to a quantiser. It takes a few minutes, and always write
 """
 
 import json
+from pathlib import Path
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def main() -> None:
             rows = [measure(size, k, paths) for k in dimensions(size)]
             lines.append(f'"{size}":{json.dumps(rows, separators=(",", ":"))}')
         searches.append(f'"{paths}":{{\n' + ",\n".join(lines) + "}")
-    TABLE.write_text("{" + ",\n".join(searches) + "}\n", encoding="ascii")
+    path = Path(walk.__file__).with_name(TABLE)
+    path.write_text("{" + ",\n".join(searches) + "}\n", encoding="ascii")
 
 
 if __name__ == "__main__":

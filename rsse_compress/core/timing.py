@@ -6,12 +6,12 @@ same on every machine. `tools/fit_timings.py` measures them again.
 """
 
 import json
-from pathlib import Path
+import pkgutil
 
-TABLE = Path(__file__).with_name("timings.json")
+TABLE = "timings.json"
 
 #: By model, then by kind of work.
-UNIT_TIMES: dict[str, dict[str, float]] = json.loads(TABLE.read_text(encoding="ascii"))
+UNIT_TIMES: dict[str, dict[str, float]] = json.loads(pkgutil.get_data(__package__, TABLE) or b"")
 
 
 def nanoseconds(model: str, **work: float) -> float:

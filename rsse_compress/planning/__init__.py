@@ -1,1 +1,1 @@
-"""From options to a plan: options, request, offers, plan."""
+"""From options to a plan, one way: `options`, `request`, `offers`, `choose`, `plan`."""

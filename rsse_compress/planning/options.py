@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 
 from rsse_compress.channels.base import Channel, whole_number
-from rsse_compress.channels.custom import ListedLaw, RestrictedType
-from rsse_compress.channels.standard import Bounded, Symmetric, exact_fraction
+from rsse_compress.channels.custom import RestrictedType
+from rsse_compress.channels.standard import exact_fraction
+from rsse_compress.channels.subclasses import storable
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import named_code
 from rsse_compress.container.contents import SEED_BYTES
 from rsse_compress.container.limits import MAX_BLOCK
 from rsse_compress.entropy.design import INDEX_CODES
 from rsse_compress.errors import OptionError
-from rsse_compress.formats import FORMATS
+from rsse_compress.formats import FORMATS, TableOptions
+from rsse_compress.schemes.catalogue import CATALOGUE, able_to_simulate
 
 CHANNELS = ("ball", "symmetric", "weight", "cover", "types", "leader")
 
 #: After "auto", a scheme's position is its number in the header.
-SCHEMES = ("auto", "rsse", "bch", "grsse", "polar", "walk", "cover")
+SCHEMES = ("auto", *(entry.name for entry in CATALOGUE))
 
 MODELS = ("auto", "none")
 
@@ -84,6 +86,12 @@ class Options:
     def channel_name(self) -> str:
         return self.channel if isinstance(self.channel, str) else self.channel.name
 
+    @property
+    def table(self) -> TableOptions:
+        """How to read the input, if it is a table."""
+        missing = () if self.missing is None else self.missing
+        return TableOptions(self.columns, self.keep_columns, self.header, missing)
+
     def for_planning(self) -> "Options":
         """Without what no plan depends on, so that equal requests share a cached plan."""
         defaults = {name: getattr(Options, name) for name in _OF_THE_INPUT}
@@ -116,6 +124,7 @@ class Options:
         _one_of("--index-code", self.index_code, INDEX_CODES)
         _one_of("--model", self.model, MODELS)
         _one_of("--format", self.format, ("auto", *FORMATS))
+        _ = self.table  # making it checks it
         for name in ("packed", "per_row"):
             if not isinstance(getattr(self, name), int | np.bool_):
                 raise OptionError(f"{name} must be True or False, not {getattr(self, name)!r}")
@@ -131,9 +140,7 @@ class Options:
         if self.channel == "types":
             raise OptionError("--channel types needs --types, such as 20,3,1")
         if isinstance(law := self.channel, Channel):
-            if not isinstance(law, Bounded | Symmetric | ListedLaw):
-                masses = law.law().items()
-                self._set("channel", ListedLaw.from_masses(law.block, law.alphabet, masses))
+            self._set("channel", storable(law))
             self._fix("the channel", block=law.block, alphabet=law.alphabet)
 
     def _take_in_code(self) -> None:
@@ -155,7 +162,7 @@ class Options:
             self._set(name, value)
 
     def _check_together(self) -> None:
-        name, scheme = self.channel_name, self.scheme
+        name = self.channel_name
         sized = self.distortion is not None or self.radius is not None
         if sized and (name == "leader" or isinstance(self.channel, Channel)):
             raise OptionError(
@@ -172,12 +179,22 @@ class Options:
                 raise OptionError(f"--radius {self.radius} is more than the block, {self.block}")
         if self.channel == "leader" and self.code is None:
             raise OptionError("--channel leader needs --code")
-        if self.code is not None and scheme not in ("auto", "rsse", "grsse", "cover"):
-            raise OptionError(f"--code cannot go with --scheme {scheme}, which has its own codes")
-        if scheme == "cover" and name != "cover":
-            raise OptionError(f"--scheme cover cannot give the noise of --channel {name}")
+        self._check_scheme()
         if self.per_row and name not in ("ball", "weight", "cover"):
             raise OptionError(f"--per-row needs --channel ball, weight or cover, not {name}")
+
+    def _check_scheme(self) -> None:
+        named = next((entry for entry in CATALOGUE if entry.name == self.scheme), None)
+        if named is None:
+            return
+        if self.code is not None and not named.takes_code:
+            raise OptionError(
+                f"--code cannot go with --scheme {self.scheme}, which has its own codes"
+            )
+        if named not in able_to_simulate(self.channel_name):
+            raise OptionError(
+                f"--scheme {self.scheme} cannot give the noise of --channel {self.channel_name}"
+            )
 
 
 def thread_count(threads: Any) -> int:

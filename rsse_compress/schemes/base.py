@@ -1,14 +1,20 @@
 """What every scheme provides.
 
+A `Scheme` answers the planner's `Terms` with `Offer`s, and the offer that wins builds a `Coder`.
+
 A `Decoder` is the part of a plan that the header stores: integers only. A `Coder` adds what only
 the encoder needs (search tables, acceptance rules) and the expected cost. Both are immutable, are
 shared between threads, and pickle.
 """
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Protocol
 
+from rsse_compress.channels.base import Channel
+from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Blocks, Bytes
 from rsse_compress.core.randomness import Key
@@ -81,3 +87,38 @@ class Offer:
     def of(cls, scheme: str, coder: Coder) -> "Offer":
         """The offer of a coder that is already built."""
         return cls(scheme, coder.cost, lambda: coder)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a scheme is asked to make offers for. None means that the user left it open."""
+
+    scheme: str  # the one that the user named, or "auto"
+    channel_name: str
+    channel: Callable[[int], Channel]  # the law at a given block length
+    alphabet: int
+    distortion: Fraction
+    level: int
+    index_code: str
+    block: int | None
+    row: int | None  # set if each row must keep the bound, so that no block is longer
+    code: LinearCode | None
+
+
+class Scheme(ABC):
+    """Makes one scheme's offers. A line of `catalogue.py` tells the planner of it."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+
+    @abstractmethod
+    def blocks(self) -> Iterable[int]:
+        """The block lengths worth weighing, where the user gave none."""
+
+    @abstractmethod
+    def suits(self, channel: Channel) -> bool:
+        """Whether to offer unasked: under `auto`, or for a last short block. It must be quick."""
+
+    @abstractmethod
+    def offers(self, channel: Channel) -> Iterable[Offer]:
+        """The coders for this channel, if any. An `OptionError` says why there can be none."""

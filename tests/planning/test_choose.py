@@ -78,7 +78,7 @@ def test_a_plan_pickles_and_is_cached():
 def test_a_hopeless_request_is_refused_with_one_that_works(options):
     with pytest.raises(rsse.OptionError, match="the nearest that works is") as caught:
         rsse.plan(**options)
-    for remedy in str(caught.value).partition("works is ")[2].split(", or "):
+    for remedy in caught.value.for_command.partition("works is ")[2].split(", or "):
         words = remedy.split()
         pairs = zip(words[::2], words[1::2], strict=True)
         changes = {flag[2:]: int(value) if value.isdigit() else value for flag, value in pairs}

@@ -1,8 +1,8 @@
 import pytest
 
 import rsse_compress as rsse
-from rsse_compress.planning.choose import make_plan
 from rsse_compress.planning.options import Options
+from rsse_compress.planning.plan import make_plan
 
 
 @pytest.mark.parametrize(
@@ -20,6 +20,7 @@ from rsse_compress.planning.options import Options
         ({"scheme": ["rsse"]}, "--scheme must be one of"),
         ({"index_code": "unary"}, "--index-code must be one of"),
         ({"format": "png"}, "--format must be one of"),
+        ({"header": -1}, "--header"),
         ({"model": "best"}, "--model must be one of"),
         ({"packed": "no"}, "packed must be True or False"),
         ({"distorsion": 0.1}, "unknown option 'distorsion'"),
@@ -48,8 +49,9 @@ from rsse_compress.planning.options import Options
     ids=str,
 )
 def test_a_wrong_call_is_refused_by_name(options, cause):
-    with pytest.raises(rsse.OptionError, match=cause):
+    with pytest.raises(rsse.OptionError) as caught:
         rsse.compress(bytes(24), **options)
+    assert cause in caught.value.for_command
 
 
 def test_a_distortion_is_read_exactly():

@@ -9,7 +9,6 @@ Codewords and origins have two slots a level, one for a first child and one for 
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from rsse_compress.core.arrays import Ints
@@ -39,7 +38,7 @@ from rsse_compress.kernels.polar.beliefs import (
     times,
 )
 from rsse_compress.kernels.polar.nodes import CODEWORDS, is_free, is_frozen, likelihoods
-from rsse_compress.kernels.runtime.jit import inline, routine
+from rsse_compress.kernels.runtime.jit import inline, pasted, routine
 from rsse_compress.kernels.runtime.lanes import store
 from rsse_compress.kernels.runtime.words import popcount, trailing_zeros
 
@@ -52,10 +51,6 @@ _HALF = pattern(0.5)
 _UNLIKELY = pattern(2**-60)
 _OCTAVE = 1 << 23  # doubling a float adds this to its bits
 _KEPT_OCTAVES = 16
-
-#: Merges a function into its caller before compiling. numba optimises a compiled function again
-#: in every layer of callers, which for the list encoder takes seconds each time.
-pasted = numba.njit(inline="always")
 
 
 class Lists(NamedTuple):

@@ -23,7 +23,7 @@ from rsse_compress.kernels.polar.beliefs import (
     signs,
 )
 from rsse_compress.kernels.polar.code import Code, build, new_code, piece_dimension, piece_size
-from rsse_compress.kernels.polar.lists import LONGEST, Lists, encode_node, new_lists, pasted
+from rsse_compress.kernels.polar.lists import LONGEST, Lists, encode_node, new_lists
 from rsse_compress.kernels.polar.nodes import (
     best_byte,
     best_nibble,
@@ -33,7 +33,7 @@ from rsse_compress.kernels.polar.nodes import (
     is_frozen,
 )
 from rsse_compress.kernels.runtime.generator import next_word
-from rsse_compress.kernels.runtime.jit import inline, kernel
+from rsse_compress.kernels.runtime.jit import inline, kernel, pasted
 from rsse_compress.kernels.runtime.lanes import store
 from rsse_compress.kernels.runtime.words import store_word
 

@@ -8,16 +8,16 @@ It steers the design and predicts the cost; the exactness of the noise never res
 import functools
 import json
 import math
+import pkgutil
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rsse_compress.core.arrays import Floats, Ints
 
-TABLE = Path(__file__).with_suffix(".json")
+TABLE = "polar_errors.json"
 LONGEST = 1 << 20
 
 #: Up to this size the table has a histogram for every k; above, the moments for some.
@@ -41,7 +41,7 @@ def _fewest_errors(size: int, k: Any) -> Floats:
 
 @functools.cache
 def _table() -> dict[str, dict[str, list[list[float]]]]:
-    return json.loads(TABLE.read_text(encoding="ascii"))
+    return json.loads(pkgutil.get_data(__package__, TABLE) or b"")
 
 
 @functools.cache

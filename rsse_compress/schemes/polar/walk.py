@@ -23,8 +23,18 @@ _EFFORTS = (_Effort(1, 0.008), _Effort(4, 0.005), _Effort(16, 0.003))
 EFFORTS = tuple(range(len(_EFFORTS)))
 PATHS = tuple(effort.paths for effort in _EFFORTS)
 
-#: The block length and the effort of each level.
-LEVELS = {6: (1 << 12, 0), 7: (1 << 16, 0), 8: (1 << 18, 1), 9: (1 << 20, 2)}
+
+class Setting(NamedTuple):
+    block: int
+    effort: int
+
+
+LEVELS = {
+    6: Setting(block=1 << 12, effort=0),
+    7: Setting(block=1 << 16, effort=0),
+    8: Setting(block=1 << 18, effort=1),
+    9: Setting(block=1 << 20, effort=2),
+}
 
 
 def fits(block: int) -> bool:

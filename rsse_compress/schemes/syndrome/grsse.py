@@ -13,6 +13,7 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.codes import catalogue, families
 from rsse_compress.codes.cosets import OutcomeSpace
+from rsse_compress.codes.cosets.reachable import reachable_cosets
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import side_by_side
 from rsse_compress.container.limits import MAX_STAGES
@@ -61,7 +62,7 @@ def pure(channel: Channel, code: LinearCode, index_code: str) -> Coder:
     if code.checks == 0:
         return noise.verbatim(channel)
     outcomes = channel.table.possible
-    space = rsse.reachable_cosets(code, outcomes).space
+    space = reachable_cosets(code, outcomes).space
     schedules = _alone(Rung(code.k, 1, lambda: code, space), channel, max(map(sum, outcomes)))
     best = min(schedules, key=lambda schedule: (not schedule.runs, _price(schedule, channel)))
     return _coder(best, channel, space, index_code)

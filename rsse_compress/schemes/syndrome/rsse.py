@@ -3,16 +3,15 @@
 import functools
 import math
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 
 import numpy as np
 
 from rsse_compress.channels.base import Channel, Outcome, pattern_count
-from rsse_compress.channels.custom import LeaderLaw
 from rsse_compress.channels.states import decompose, outcomes_of
 from rsse_compress.codes import families
 from rsse_compress.codes.catalogue import Recipe, bch_code, best_code
-from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
+from rsse_compress.codes.cosets import OutcomeSpace
+from rsse_compress.codes.cosets.reachable import reachable_cosets
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.core import timing
 from rsse_compress.core.randomness import CERTAIN
@@ -126,18 +125,6 @@ def _erasing(channel: Channel, outcomes: tuple[Outcome, ...], index_code: str) -
     return Offer("rsse", Cost(bits, 1 / accept, time), build)
 
 
-def reachable_cosets(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Cosets:
-    """The code's classes of cosets, or an error that says why not."""
-    space = OutcomeSpace.below(code.alphabet, outcomes)
-    cosets = cosets_of(code, space) if space else None
-    if cosets is None:
-        raise OptionError(
-            f"the cosets of {code.label} over {code.alphabet} symbols cannot be listed: the code "
-            "is too large, or the alphabet is no prime power; choose a shorter code, or none"
-        )
-    return cosets
-
-
 def with_code(channel: Channel, code: LinearCode, index_code: str) -> Coder:
     """The coder on a given code: with no scramble if it can be, else by the general rule."""
     if code.checks == 0:
@@ -186,11 +173,3 @@ def by_rule(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCode
         (rules.RuleSearch(cosets, (rule,)),),
         Cost(code.k * math.log2(code.alphabet) + index_bits, 1 / accept, time),
     )
-
-
-def leader_law(code: LinearCode) -> LeaderLaw:
-    """The channel that the minimum-distance syndrome coder simulates with no rejection."""
-    cosets = reachable_cosets(code, tuple((weight,) for weight in range(code.checks + 1)))
-    shares = np.bincount(cosets.members.argmax(axis=0), cosets.probabilities)
-    masses = (((weight,), Fraction(share)) for weight, share in enumerate(shares.tolist()))
-    return LeaderLaw.from_masses(code.n, code.alphabet, masses)

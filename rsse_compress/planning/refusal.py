@@ -1,0 +1,52 @@
+"""Refusing a request that is out of reach, with the nearest that works."""
+
+import dataclasses
+
+from rsse_compress.channels.standard import Bounded
+from rsse_compress.container.limits import MAX_CODE_LENGTH
+from rsse_compress.errors import OptionError
+from rsse_compress.planning import offers
+from rsse_compress.planning.levels import SLOWEST_PACE
+from rsse_compress.planning.request import BOUNDED_CHANNELS, Request
+
+_LONGEST_MIXTURE = 63  # to suggest: longer ones take too long to weigh
+
+
+def refusal(request: Request, block: int, trouble: str, pace: float = SLOWEST_PACE) -> OptionError:
+    """The error for blocks of this length. A remedy keeps the distortion, and is within `pace`."""
+    remedies = _shorter_block(request, block, pace) + _long_schemes(request, block)
+    advice = "use a shorter block"
+    if remedies:
+        advice = f"the nearest that works is {', or '.join(remedies)}"
+    return OptionError(
+        f"--scheme {request.options.scheme} on blocks of {block} would {trouble}; {advice}"
+    )
+
+
+def _shorter_block(request: Request, block: int, pace: float) -> list[str]:
+    """The longest one that works, by the named scheme if its cost has a closed form."""
+    if request.options.channel_name in BOUNDED_CHANNELS:
+        longest = min(block - 1, MAX_CODE_LENGTH)
+    elif request.options.channel_name == "symmetric":
+        longest = min(2 ** (block.bit_length() - 1) - 1, _LONGEST_MIXTURE)
+    else:
+        return []
+    terms = dataclasses.replace(request.terms, code=None, index_code="auto")
+    if not any(entry.closed_form for entry in offers.allowed(terms, is_long=False)):
+        terms = dataclasses.replace(terms, scheme="auto")
+    entries = offers.allowed(terms, is_long=False)
+    for channel in map(request.channel(block).shortened, range(longest, 0, -1)):
+        if any(each.pace <= pace for each in offers.in_closed_form(terms, channel, entries)):
+            radius = f" --radius {channel.bound}" if isinstance(channel, Bounded) else ""
+            return [f"--scheme {terms.scheme} --block {channel.block}{radius}"]
+    return []
+
+
+def _long_schemes(request: Request, block: int) -> list[str]:
+    terms = dataclasses.replace(request.terms, scheme="auto", code=None)
+    channel = request.channel(block)
+    return [
+        f"--scheme {entry.name} --block {block}"
+        for entry in offers.allowed(terms, is_long=True)
+        if entry.name != request.options.scheme and entry.load(terms).suits(channel)
+    ]
