@@ -21,9 +21,9 @@ from rsse_compress.codes.covering.code import amalgamated_sum
 from rsse_compress.codes.covering.nearest import search_nanoseconds
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.limits import MAX_CODE_LENGTH
+from rsse_compress.core import timing
 
 STORED_FILE = "covering_codes.json"
-_PART_NANOSECONDS = 6  # to cut one part out of a direct sum and to put its error back
 _CHECK = 1 << 20  # a sum scores this for each check symbol, less its time in nanoseconds
 
 
@@ -119,9 +119,11 @@ class DirectSums:
         self._used: list[tuple[Entry, int]] = []
         size = MAX_CODE_LENGTH + 1
         self._scores = scores = np.minimum(*np.indices((size, size), np.int32)) * _CHECK
+        # To cut one part out of a direct sum, and to put its error back.
+        handling = round(timing.nanoseconds("nearest_search", part=1))
         for part, time in parts:
             n, radius = part.n, part.radius
-            score = (n - part.k) * _CHECK - _PART_NANOSECONDS - round(time)
+            score = (n - part.k) * _CHECK - handling - round(time)
             if score > scores[n, radius]:
                 self._used.append((part, score))
             while n < size and score > scores[n, radius]:  # 1, 2, 4, ... copies

@@ -10,6 +10,7 @@ from rsse_compress.algebra.matrix import all_vectors
 from rsse_compress.codes.covering.code import LARGEST_TABLE, coset_leaders
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
+from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks
 from rsse_compress.core.symbols import block_weights, symbol_width, to_blocks, word_count
 
@@ -36,8 +37,15 @@ def search_nanoseconds(n: int, k: int, alphabet: int) -> float:
     if n == k:
         return 0.0
     if _tries_codewords(n, k, alphabet):
-        return 6.0 + alphabet**k * (0.6 if alphabet == 2 and words == 1 else 1.5 + words)
-    return (3.0 if _table_words(n, k, alphabet) <= _CACHED_TABLE else 12.0) + words
+        if alphabet == 2 and words == 1:
+            return timing.nanoseconds("nearest_search", scan=1, short_codeword=2**k)
+        return timing.nanoseconds(
+            "nearest_search", scan=1, long_codeword=alphabet**k, codeword_word=alphabet**k * words
+        )
+    is_cached = _table_words(n, k, alphabet) <= _CACHED_TABLE
+    return timing.nanoseconds(
+        "nearest_search", cached_table=is_cached, large_table=not is_cached, leader_word=words
+    )
 
 
 def nearest_errors(code: LinearCode, syndromes: Blocks) -> Blocks:
