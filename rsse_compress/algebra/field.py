@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsse_compress.container.budget import spend
 from rsse_compress.core.arrays import Bytes, Ints
 
 
@@ -93,6 +94,7 @@ def arithmetic(order: int) -> Arithmetic:
     >>> int(arithmetic(4).multiply[2, 2]), int(arithmetic(6).add[4, 5])
     (3, 3)
     """
+    spend(100_000 + 150 * order * order)
     left, right = np.indices((order, order))
     factors = prime_power(order)
     base, digits = factors or (order, 1)

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
+from rsse_compress.container.budget import spend
 from rsse_compress.container.limits import MAX_BLOCK
 from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.core.randomness import CERTAIN
@@ -115,13 +116,13 @@ class Channel(ABC):
         """The mean fraction of symbols that change."""
         return float(self.table.probabilities @ self.table.weights) / self.block
 
-    @property
+    @functools.cached_property
     def capacity(self) -> float:
         """n log q - H(Z), in bits per symbol."""
         probabilities, log_counts = self._log_profile()
         return self._rate(float(probabilities @ (log_counts - np.log2(probabilities))))
 
-    @property
+    @functools.cached_property
     def excess_information_bound(self) -> float:
         """The excess functional information bound, n log q - H(Z | S*), in bits per symbol.
 
@@ -140,6 +141,7 @@ class Channel(ABC):
 
     def _log_profile(self) -> tuple[Floats, Floats]:
         """The probability of each outcome that can be drawn, and log2 of its pattern count."""
+        spend(300_000 + 1_000 * self.table.outcomes.size)
         possible = self.table.probabilities > 0
         outcomes, weights = self.table.outcomes[possible], self.table.weights[possible]
         log_factorial = np.vectorize(lambda count: math.lgamma(count + 1) / math.log(2))

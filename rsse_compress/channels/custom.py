@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, Self
 
-from rsse_compress.channels.base import Channel, Outcome, pattern_count, whole_number
+from rsse_compress.channels.base import Channel, Outcome, whole_number
+from rsse_compress.channels.counting import proportional_counts
 from rsse_compress.container.limits import MAX_BLOCK, MAX_LAW_ENTRIES
 from rsse_compress.errors import OptionError
 
@@ -92,7 +93,7 @@ class RestrictedType(ListedLaw):
 
     def __init__(self, types: Iterable[Sequence[int]]) -> None:
         block, alphabet, outcomes = _checked_types(types)
-        masses = {outcome: pattern_count(outcome, block, alphabet) for outcome in outcomes}
+        masses = proportional_counts(outcomes, block, alphabet)
         super().__init__(block, alphabet, tuple(masses.items()))
 
 

@@ -18,9 +18,13 @@ from rsse_compress.channels.base import (
     thresholds_of,
     whole_number,
 )
+from rsse_compress.container.budget import spend
+from rsse_compress.core.arrays import Floats
 from rsse_compress.errors import OptionError
 
 _PEAK_MASS = 1 << 96
+_WEIGHT_WORK = 2_000  # nanoseconds for each weight of a table, for the budget
+_LONGEST_TABULATED = 4096  # the figures of a longer block come from `binomial_profile`
 _LONGEST_FRACTION = 100  # characters; also keeps an exponent such as 1e-999999999 from running on
 
 
@@ -67,8 +71,32 @@ def binomial_table(block: int, heaviest: int, wrong: int, right: int) -> NoiseTa
     while weight > 0 and masses[weight]:
         masses[weight - 1] = masses[weight] * weight * right // ((block - weight + 1) * wrong)
         weight -= 1
+    spend(_WEIGHT_WORK * len(masses))  # 25,000 at most, so it is safe to count them first
     weights = sorted(weight for weight, mass in masses.items() if mass)
     return NoiseTable(np.array(weights)[:, None], thresholds_of(map(masses.__getitem__, weights)))
+
+
+def binomial_profile(
+    block: int, alphabet: int, heaviest: int, wrong: int, right: int
+) -> tuple[Floats, Floats]:
+    """The probabilities of `binomial_table` in floating point, and log2 of their pattern counts.
+
+    It takes a twentieth of the time, which matters for describing many frames of long blocks.
+    """
+    peak = min(heaviest, (block + 1) * wrong // (wrong + right))
+    reach = 9 * math.isqrt(peak * (block - peak) // block) + 40  # deviations: 2^-58 lies beyond
+    if wrong == 0 or right == 0:
+        reach = 0
+    lightest = max(0, peak - reach)
+    weights = np.arange(lightest, min(heaviest, peak + reach) + 1)
+    spend(150 * weights.size)
+    steps = np.log2((block - weights[:-1]) / weights[1:])
+    log_masses = np.r_[0.0, np.cumsum(steps + math.log2(max(wrong, 1) / max(right, 1)))]
+    masses = np.exp2(log_masses - log_masses.max())
+    first = math.lgamma(block + 1) - math.lgamma(lightest + 1) - math.lgamma(block - lightest + 1)
+    log_counts = first / math.log(2) + np.r_[0.0, np.cumsum(steps)]
+    log_counts += weights * math.log2(alphabet - 1)
+    return masses[masses > 0] / masses.sum(), log_counts[masses > 0]
 
 
 @dataclass(frozen=True)
@@ -99,6 +127,11 @@ class Bounded(Channel):
     @functools.cached_property
     def table(self) -> NoiseTable:
         return binomial_table(self.block, self.radius, self.alphabet - 1, 1)
+
+    def _log_profile(self) -> tuple[Floats, Floats]:
+        if self.block <= _LONGEST_TABULATED or isinstance(self, ConstantWeight):
+            return super()._log_profile()
+        return binomial_profile(self.block, self.alphabet, self.radius, self.alphabet - 1, 1)
 
 
 class Ball(Bounded):
@@ -169,3 +202,9 @@ class Symmetric(Channel):
     def table(self) -> NoiseTable:
         wrong, total = self.probability.as_integer_ratio()
         return binomial_table(self.block, self.block, wrong, total - wrong)
+
+    def _log_profile(self) -> tuple[Floats, Floats]:
+        if self.block <= _LONGEST_TABULATED:
+            return super()._log_profile()
+        wrong, total = self.probability.as_integer_ratio()
+        return binomial_profile(self.block, self.alphabet, self.block, wrong, total - wrong)

@@ -7,6 +7,7 @@ import numpy as np
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import LeaderLaw, ListedLaw, RestrictedType
 from rsse_compress.channels.standard import Ball, Bounded, ConstantWeight, Cover, Symmetric
+from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
 from rsse_compress.container.limits import MAX_BLOCK, MAX_LAW_ENTRIES
 from rsse_compress.core.randomness import CERTAIN
@@ -15,6 +16,10 @@ from rsse_compress.errors import ContainerError
 #: The position of a channel is its number in the header.
 _KINDS = (Ball, Symmetric, ConstantWeight, Cover, ListedLaw, RestrictedType, LeaderLaw)
 _NAMES = [kind.name for kind in _KINDS]
+
+# Nanoseconds to read a listed law and to make its table, for the budget.
+_OUTCOME_WORK = 15_000
+_COUNT_WORK = 1_500
 
 
 def write_channel(channel: Channel, out: FieldWriter) -> None:
@@ -45,6 +50,7 @@ def _read_masses(fields: FieldReader, block: int, alphabet: int) -> list[tuple[O
     parts = alphabet - 1 if fields.varint("type flag", 0, 1) else 1
     masses: list[tuple[Outcome, int]] = []
     for _ in range(fields.varint("number of outcomes", 1, MAX_LAW_ENTRIES // parts)):
+        spend(_OUTCOME_WORK + _COUNT_WORK * parts)
         outcome = tuple(fields.varint("count of errors", 0, block) for _ in range(parts))
         if sum(outcome) > block or (masses and outcome <= masses[-1][0]):
             raise ContainerError("damaged container: an outcome of the law is not valid")

@@ -10,9 +10,14 @@ import numpy as np
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.algebra.matrix import all_vectors, row_reduce
 from rsse_compress.channels.base import whole_number
+from rsse_compress.container.budget import spend
 from rsse_compress.container.limits import MAX_CODE_LENGTH
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import OptionError
+
+# Nanoseconds, for the budget. The matrix is kept, so an entry's price bounds that memory too.
+_ENTRY_WORK = 30
+_ROW_WORK = 12_000  # a row from a polynomial, or a part
 
 
 @dataclass(frozen=True)
@@ -83,7 +88,7 @@ class LinearCode:
     @property
     def is_erasure(self) -> bool:
         """Whether P is zero, as in the trivial and complete codes too."""
-        return not self.parity.any()
+        return not (self.entries or self.polynomial or self.parts) or not self.parity.any()
 
     @property
     def label(self) -> str:
@@ -92,6 +97,8 @@ class LinearCode:
     @functools.cached_property
     def parity(self) -> Bytes:
         """The matrix P."""
+        steps = self.k if self.polynomial else len(self.parts)
+        spend(_ENTRY_WORK * self.k * self.checks + _ROW_WORK * steps)
         if self.entries:
             return np.frombuffer(self.entries, np.uint8).reshape(self.k, self.checks).copy()
         matrix = np.zeros((self.k, self.checks), np.uint8)
@@ -104,7 +111,8 @@ class LinearCode:
             current = tail = np.frombuffer(self.polynomial, np.uint8)[1:]
             for row in reversed(range(self.k)):  # row i is minus x^(n - 1 - i), modulo g
                 matrix[row] = current
-                current = tables.subtract[np.r_[current[1:], 0], tables.multiply[current[0], tail]]
+                moved = np.append(current[1:], 0)
+                current = tables.subtract[moved, tables.multiply[current[0], tail]]
         return matrix
 
     @property

@@ -8,12 +8,23 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.codes.linear import LinearCode
+from rsse_compress.container.budget import is_capped, spend
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, symbol_width, to_blocks, word_count
 
 #: Draws that share a random word have at most this many joint values.
 LARGEST_BATCH = 1 << 56
+
+# Bytes of one code's tables. Only GF(256) could have more than the large size, up to 16 MiB.
+_SMALL_TABLES = 1 << 18
+_LARGE_TABLES = 1 << 22
+
+# Nanoseconds, for the budget.
+_CALL_WORK = 120_000  # a decoder's fixed work for each stage that has blocks
+_TABLES_WORK = 400_000
+_JUMP_WORK = 600  # making a new window of the stream
+_NEAR_BYTES = 128  # a shorter step through the stream is paid for with the symbols
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,12 @@ class SyndromeMap:
         digits = max(count for count in range(1, 57) if q**count <= LARGEST_BATCH)
         return checks * self.width if self.tight else -1, q, checks, digits, q**digits
 
+    @property
+    def table_bytes(self) -> int:
+        """The size of the tables that give syndromes a byte at a time, on a tight alphabet."""
+        block_bytes = -(-self.code.n * self.width // 32) * 4
+        return word_count(self.code.checks, self.code.alphabet) * block_bytes * 256 * 8
+
     def empty(self, count: int) -> Blocks:
         """Room for `count` syndromes."""
         return np.empty((count, word_count(self.code.checks, self.code.alphabet)), np.int64)
@@ -49,9 +66,13 @@ class SyndromeMap:
         out = self.empty(len(blocks))
         if self.code.checks == 0:
             out[:] = 0
-        elif self.tight:
+        elif self.tight and self.table_bytes <= _LARGE_TABLES:
+            # Look-ups in large tables miss the processor's cache.
+            look_ups = len(blocks) * self.table_bytes // (256 * 8)
+            spend(look_ups * (2 if self.table_bytes <= _SMALL_TABLES else 8))
             kernels.syndrome.shifts.tight_syndromes(blocks, self._byte_tables, out)
         else:
+            spend(2 * (len(blocks) + 1) * self.code.k * self.code.checks)
             parity = self.code.parity[::-1, ::-1].copy()
             times = arithmetic(self.code.alphabet).multiply
             rows, checks = blocks.view(np.uint8), out.view(np.uint8)
@@ -70,10 +91,17 @@ class SyndromeMap:
 
         With no key the shifts are zero, and the words are codewords.
         """
+        spend(_CALL_WORK + 1000 * len(self.code.parts))
         if self.code.checks == 0:
             return
-        syndromes = self.syndromes(blocks)
+        if self.code.is_erasure:
+            syndromes = np.zeros_like(self.empty(len(blocks)))
+        else:
+            syndromes = self.syndromes(blocks)
         if key is not None:
+            if is_capped():
+                near = _NEAR_BYTES // (8 * syndromes.shape[1] + 1) + 1
+                spend(_JUMP_WORK * np.count_nonzero(np.abs(np.diff(numbers)) > near))
             kernels.syndrome.shifts.fill_checks(
                 key.stream(), self.shape, numbers, syndromes, self.subtract, self.empty(1), blocks
             )
@@ -84,7 +112,9 @@ class SyndromeMap:
 
     @functools.cached_property
     def _byte_tables(self) -> Ints:
-        code, width = self.code, self.width
+        spend(_TABLES_WORK + 3 * self.table_bytes)
+        code = self.code
+        width = self.width
         times = arithmetic(code.alphabet).multiply
         # The syndrome of each single bit, from the block's lowest bit up.
         singles = times[code.parity_check.T[::-1, None, :], (1 << np.arange(width))[:, None]]
@@ -96,6 +126,12 @@ class SyndromeMap:
         return tables
 
 
-@functools.lru_cache(maxsize=128)
+_small_maps = functools.lru_cache(maxsize=128)(SyndromeMap)
+_large_maps = functools.lru_cache(maxsize=16)(SyndromeMap)
+
+
 def syndrome_map(code: LinearCode) -> SyndromeMap:
-    return SyndromeMap(code)
+    """Maps are kept with their tables, 96 MiB of those at most."""
+    fresh = SyndromeMap(code)
+    is_large = fresh.tight and _SMALL_TABLES < fresh.table_bytes <= _LARGE_TABLES
+    return _large_maps(code) if is_large else _small_maps(code)

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rsse_compress.container import limits
+from rsse_compress.container.budget import Budget
 from rsse_compress.container.fields import FieldReader, FieldWriter, known, unsupported
 from rsse_compress.container.records import CHECKSUM, OVERHEAD
 
 SEED_BYTES = 16
 _FLAG_COUNT = 3
+_INDEX_BYTE_WORK = 1_500  # nanoseconds
 
 
 class Origin(enum.IntEnum):
@@ -28,6 +30,9 @@ class Method(enum.IntEnum):
     CODED = 0
     PACKED = 1  # losslessly, as they lie in memory
     SPREAD = 2  # losslessly, one in each byte
+
+
+_METHODS = {int(method): method for method in Method}
 
 
 @dataclass(frozen=True)
@@ -98,10 +103,11 @@ class Chunk:
     @classmethod
     def parse(cls, body: memoryview) -> "Chunk":
         fields = FieldReader(body)
-        number, offset = fields.varint("chunk number"), fields.varint("output offset")
+        number = fields.varint("chunk number")
+        offset = fields.varint("output offset")
         size = fields.varint("output size of a chunk", 0, limits.MAX_CHUNK_OUTPUT)
         symbols = fields.varint("number of symbols in a chunk", 0, limits.MAX_CHUNK_SYMBOLS)
-        method = known("chunk method", fields.varint("chunk method"), list(Method))
+        method = known("chunk method", fields.varint("chunk method"), _METHODS)
         row = fields.varint("row length", 0, symbols)
         group = fields.varint("group length", 0, row)
         (checksum,) = CHECKSUM.unpack(fields.raw("checksum of the symbols", CHECKSUM.size))
@@ -114,9 +120,12 @@ def index_body(header_size: int, entries: Iterable[Entry]) -> bytes:
     return out.getvalue()
 
 
-def parse_index(body: memoryview) -> tuple[int, list[Entry]]:
+def parse_index(body: memoryview, budget: Budget | None = None) -> tuple[int, list[Entry]]:
     """The size of the header record, and the entries."""
-    fields, entries = FieldReader(body), []
+    if budget:
+        budget.spend(_INDEX_BYTE_WORK * len(body))
+    fields = FieldReader(body)
+    entries = []
     header_size = fields.varint("size of the header")
     while fields.remaining:
         stored = fields.varint("size of a chunk", OVERHEAD, limits.MAX_RECORD_BYTES + OVERHEAD)

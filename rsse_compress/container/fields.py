@@ -77,19 +77,28 @@ class FieldReader:
 
     def varint(self, name: str, low: int = 0, high: int = 2**64 - 1) -> int:
         """Read an integer that must lie in `low..high`."""
-        value = 0
-        for index in range(VARINT_BYTES):
-            byte = self.raw(name, 1)[0]
-            value |= (byte & 127) << 7 * index
-            if byte < 128:
-                break
-        if byte > 127 or (byte == 0 and index > 0):
-            raise ContainerError(f"damaged container: the {name} is not a valid number")
+        if self.position < len(self._data) and (value := self._data[self.position]) < 128:
+            self.position += 1
+        else:
+            value = self._long_varint(name)
         if not low <= value <= high:
             raise ContainerError(
                 f"damaged container: the {name} is {value}, outside the limits {low}..{high}"
             )
         return value
+
+    def _long_varint(self, name: str) -> int:
+        value = 0
+        for index, byte in enumerate(self._data[self.position : self.position + VARINT_BYTES]):
+            value |= (byte & 127) << 7 * index
+            if byte == 0:
+                break
+            if byte < 128:
+                self.position += index + 1
+                return value
+        else:
+            self.raw(name, VARINT_BYTES)  # names the cause if the data ended first
+        raise ContainerError(f"damaged container: the {name} is not a valid number")
 
     def finish(self, name: str) -> None:
         """Check that nothing is left."""

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from zlib_ng.zlib_ng import crc32
 
+from rsse_compress.container.budget import Budget
 from rsse_compress.container.fields import unsupported
 from rsse_compress.container.limits import MAX_HEADER_BYTES, MAX_RECORD_BYTES
 from rsse_compress.errors import ContainerError
@@ -24,6 +25,11 @@ END_MARK = b"ER"
 
 _NAMES = {HEADER: "header", CHUNK: "chunk", INDEX: "index"}
 _READ_STEP = 1 << 24
+
+# Nanoseconds, for the budget.
+_RECORD_WORK = 60_000
+_BYTE_WORK = 10
+_COPIES = 2  # of a record, while its parts are joined
 
 
 class Readable(Protocol):
@@ -56,6 +62,20 @@ def read_exactly(stream: Readable, size: int, name: str) -> bytes:
     return data
 
 
+def read_within(stream: Readable, size: int, name: str, budget: Budget) -> bytes:
+    """`read_exactly`, charged to the budget. A false size is damage if the data ends in time."""
+    affordable = size if budget.memory is None else min(size, budget.memory // _COPIES)
+    data = read_exactly(stream, affordable, name)
+    budget.check_memory(_COPIES * size)
+    budget.spend(_RECORD_WORK + _BYTE_WORK * size)
+    return data
+
+
+def size_limit(tag: bytes) -> int:
+    """The most bytes in the body of a record."""
+    return MAX_HEADER_BYTES if tag == HEADER else MAX_RECORD_BYTES
+
+
 def check_signature(start: bytes, first: bool = True) -> None:
     """`start` is what stands where a frame should begin."""
     if not start:
@@ -78,7 +98,9 @@ def seal(tag: bytes, parts: list[bytes], chain: int) -> list[bytes]:
     return [*parts, CHECKSUM.pack(chain)]
 
 
-def read_record(stream: Readable, tags: tuple[bytes, ...], chain: int, where: str) -> Record:
+def read_record(
+    stream: Readable, tags: tuple[bytes, ...], chain: int, where: str, budget: Budget | None = None
+) -> Record:
     """The next record, which must have one of `tags`. `where` goes into the messages."""
     prefix = read_exactly(stream, PREFIX.size, f"the record {where}")
     tag, size = PREFIX.unpack(prefix)
@@ -86,13 +108,10 @@ def read_record(stream: Readable, tags: tuple[bytes, ...], chain: int, where: st
         raise ContainerError(
             f"damaged container: no {' or '.join(map(_NAMES.__getitem__, tags))} {where}"
         )
-    name, limit = (
-        f"the {_NAMES[tag]} {where}",
-        MAX_HEADER_BYTES if tag == HEADER else MAX_RECORD_BYTES,
-    )
-    if size > limit:
+    name = f"the {_NAMES[tag]} {where}"
+    if size > (limit := size_limit(tag)):
         raise ContainerError(f"damaged container: {name} claims {size} bytes; the limit is {limit}")
-    data = memoryview(read_exactly(stream, size + CHECKSUM.size, name))
+    data = memoryview(read_within(stream, size + CHECKSUM.size, name, budget or Budget()))
     (checksum,) = CHECKSUM.unpack(data[size:])
     if crc32(data[:size], crc32(prefix, chain)) != checksum:
         raise ContainerError(f"damaged container: wrong checksum in {name}")

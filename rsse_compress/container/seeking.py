@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from rsse_compress.container import records
+from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Chunk, Entry, Header, parse_index
 from rsse_compress.container.reader import read_frames, read_header
 from rsse_compress.errors import ContainerError
@@ -38,11 +39,11 @@ class Frame:
         sizes = (entry.stored_size for entry in self.entries)
         return list(itertools.accumulate(sizes, initial=self.first_chunk))
 
-    def chunk(self, stream: BinaryIO, number: int) -> Chunk:
+    def chunk(self, stream: BinaryIO, number: int, budget: Budget | None = None) -> Chunk:
         stream.seek(self._positions[number])
         offset = self.offsets[number]
         record = records.read_record(
-            stream, (records.CHUNK,), self.chain, f"at output byte {offset}"
+            stream, (records.CHUNK,), self.chain, f"at output byte {offset}", budget
         )
         chunk = Chunk.parse(record.body)
         if (chunk.number, chunk.offset, chunk.entry) != (number, offset, self.entries[number]):
@@ -62,24 +63,26 @@ def seekable(stream: BinaryIO) -> Iterator[BinaryIO]:
         yield copy
 
 
-def find_frames(stream: BinaryIO) -> list[Frame]:
+def find_frames(stream: BinaryIO, budget: Budget | None = None) -> list[Frame]:
     """The frames from the stream's position to its end. It reads no chunk unless it fails."""
     start = stream.tell()
     records.check_signature(records.read_up_to(stream, len(records.SIGNATURE)))
-    frames, end = [], stream.seek(0, io.SEEK_END)
+    budget = budget or Budget()
+    frames = []
+    end = stream.seek(0, io.SEEK_END)
     try:
         while end > start:
-            frames.append(_frame_before(stream, start, end))
+            frames.append(_frame_before(stream, start, end, budget))
             end -= frames[-1].size
     except ContainerError:
         stream.seek(start)
-        for _ in read_frames(stream):  # reading from the front names the cause
+        for _ in read_frames(stream, budget):  # reading from the front names the cause
             pass
         raise
     return frames[::-1]
 
 
-def _frame_before(stream: BinaryIO, start: int, end: int) -> Frame:
+def _frame_before(stream: BinaryIO, start: int, end: int, budget: Budget) -> Frame:
     def go_to(position: int) -> int:
         if position < start:
             raise ContainerError(_BAD_INDEX)
@@ -93,14 +96,14 @@ def _frame_before(stream: BinaryIO, start: int, end: int) -> Frame:
         raise ContainerError(_BAD_INDEX)
     # The index's checksum continues the header's, which only the index can lead to.
     go_to(index + records.PREFIX.size)
-    body = records.read_exactly(stream, max(0, size - records.OVERHEAD), "the index")
-    header_size, entries = parse_index(memoryview(body))
+    body = records.read_within(stream, max(0, size - records.OVERHEAD), "the index", budget)
+    header_size, entries = parse_index(memoryview(body), budget)
     first_chunk = index - sum(entry.stored_size for entry in entries)
     first = go_to(first_chunk - header_size - len(records.SIGNATURE))
     records.check_signature(records.read_up_to(stream, len(records.SIGNATURE)))
-    header = read_header(stream)
+    header = read_header(stream, budget)
     go_to(index)
-    checked = records.read_record(stream, (records.INDEX,), header.checksum, "at the end")
+    checked = records.read_record(stream, (records.INDEX,), header.checksum, "at the end", budget)
     if (header.size, checked.size) != (header_size, size):
         raise ContainerError(_BAD_INDEX)
     return Frame(Header.parse(header.body), entries, end - first, first_chunk, header.checksum)

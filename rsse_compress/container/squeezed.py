@@ -4,12 +4,19 @@ import threading
 
 import zstandard
 
+from rsse_compress.container.budget import reserve, spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.errors import ContainerError
 
 QUICK, THOROUGH = 3, 12
 _GLANCE = 1  # the level whose tables stay in the processor's cache
 _WINDOW_LOG = 21  # so that every level sees a whole chunk
+_LARGEST_WINDOW = 1 << 27  # of a frame that does not state its size
+
+# Nanoseconds, for the budget. A few stored bytes can make zstd build its tables anew.
+_FRAME_WORK = 50_000
+_STORED_BYTE_WORK = 100
+_BYTE_WORK = 5
 
 _local = threading.local()  # a compressor is slow to set up, and serves one thread
 
@@ -49,11 +56,15 @@ def read_squeezed(fields: FieldReader, name: str, low: int, high: int) -> bytes:
     size = fields.varint(f"size of the {name}", low, high)
     stored = fields.raw(name, fields.varint(f"stored size of the {name}", 1, size) if size else 0)
     if len(stored) == size:
+        reserve(size)
         return bytes(stored)
+    reserve(2 * size)  # the string, and as much of the window as it fills
+    spend(_FRAME_WORK + _STORED_BYTE_WORK * len(stored) + _BYTE_WORK * size)
     try:
         claimed = zstandard.frame_content_size(stored)
         if claimed in (-1, size):
-            data = zstandard.ZstdDecompressor().decompress(stored, size, allow_extra_data=False)
+            decompressor = zstandard.ZstdDecompressor(max_window_size=_LARGEST_WINDOW)
+            data = decompressor.decompress(stored, size, allow_extra_data=False)
             if len(data) == size:
                 return data
     except zstandard.ZstdError:

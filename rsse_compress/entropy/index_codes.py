@@ -2,12 +2,14 @@
 
 import functools
 import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from rsse_compress import kernels
+from rsse_compress.container.budget import is_capped, spend
 from rsse_compress.container.fields import FieldReader, FieldWriter, unsupported
 from rsse_compress.container.limits import MAX_ITERATION
 from rsse_compress.core.arrays import Bytes, Ints
@@ -16,6 +18,12 @@ from rsse_compress.errors import ContainerError
 MAX_MODULUS = 1 << 28
 MAX_HUFFMAN_SYMBOLS = 1 << 16
 MAX_HUFFMAN_LENGTH = 56
+
+# Nanoseconds, for the budget.
+_LIST_WORK = 100_000  # a decoder's fixed work for each list that it reads
+_LONGEST_SKIP = 4096  # passing over L shifts takes L, or this much to jump
+_RUN_WORK = 3_000
+_SYMBOL_WORK = 20
 
 
 @dataclass(frozen=True)
@@ -34,11 +42,14 @@ class IndexCode:
         out.raw(data[: -(-self._encode(indices, data) // 8)].data)
 
     def unpack(self, payload: FieldReader, count: int) -> Ints:
+        spend(_LIST_WORK)
         indices = np.empty(count, np.int64)
         bits = self._decode(np.frombuffer(payload.ahead(), np.uint8), indices)
         if bits < 0 or indices.max(initial=1) > MAX_ITERATION:
             raise ContainerError("damaged container: an iteration number is not valid")
         payload.raw("list of iteration numbers", -(-bits // 8))
+        if is_capped():
+            spend(int(np.minimum(indices, _LONGEST_SKIP).sum()))
         return indices
 
     def _parameters(self) -> list[int]:
@@ -93,53 +104,92 @@ class Elias(IndexCode):
         return kernels.entropy.prefix_codes.read_elias(data, indices)
 
 
-@dataclass(frozen=True)
+class Run(NamedTuple):
+    """Symbols in a row whose code words have one length."""
+
+    length: int
+    symbols: int
+
+
+@dataclass(frozen=True, init=False)
 class Huffman(IndexCode):
     """A canonical code with `lengths[L]` bits for L; 0 marks an unused symbol.
 
-    Symbol 0 is an escape that adds the largest symbol to L, so L may be unbounded.
+    Symbol 0 is an escape that adds the largest symbol to L, so L may be unbounded. The lengths are
+    kept in runs, as they are stored: a few bytes can list 2^16 of them.
     """
 
-    lengths: tuple[int, ...]
+    runs: tuple[Run, ...]
     kind: ClassVar[int] = 2
     name: ClassVar[str] = "huffman"
 
+    def __init__(self, lengths: Iterable[int] = (), *, runs: Iterable[Run] = ()) -> None:
+        found = (Run(length, len(list(run))) for length, run in itertools.groupby(lengths))
+        object.__setattr__(self, "runs", (*runs, *found))
+
+    @property
+    def lengths(self) -> Ints:
+        runs = np.array(self.runs, np.int64)
+        return np.repeat(runs[:, 0], runs[:, 1])
+
     @functools.cached_property
-    def _tables(self) -> tuple[Ints, Ints, Ints, Ints]:
-        lengths = np.array(self.lengths, np.int64)
-        symbols = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths == 0) :]
+    def _span(self) -> int:
+        """The largest symbol."""
+        return sum(run.symbols for run in self.runs) - 1
+
+    @functools.cached_property
+    def _words(self) -> tuple[Ints, Ints]:
+        """Each symbol's code word and its length. Only an encoder needs them."""
+        lengths = self.lengths
+        _, symbols = _canonical_order(self)
         unused_bits = MAX_HUFFMAN_LENGTH - lengths[symbols]
         shares = 1 << unused_bits
         words = np.zeros_like(lengths)
         words[symbols] = np.cumsum(shares) - shares >> unused_bits
-        return lengths, words, np.bincount(lengths), symbols
+        return words, lengths
 
     def _parameters(self) -> list[int]:
-        runs = [(length, len(list(run))) for length, run in itertools.groupby(self.lengths)]
-        return [len(runs), *itertools.chain.from_iterable(runs)]
+        return [len(self.runs), *itertools.chain.from_iterable(self.runs)]
 
     def _most_bits(self, indices: Ints) -> int:
-        return (int(indices.sum()) // (len(self.lengths) - 1) + indices.size) * max(self.lengths)
+        return (int(indices.sum()) // self._span + indices.size) * max(self.runs).length
 
     def _encode(self, indices: Ints, data: Bytes) -> int:
-        lengths, words, _, _ = self._tables
-        return kernels.entropy.prefix_codes.write_huffman(indices, words, lengths, data)
+        return kernels.entropy.prefix_codes.write_huffman(indices, *self._words, data)
 
     def _decode(self, data: Bytes, indices: Ints) -> int:
-        _, _, counts, symbols = self._tables
-        span = len(self.lengths) - 1
-        return kernels.entropy.prefix_codes.read_huffman(data, counts, symbols, span, indices)
+        spend(100 * len(self.runs))  # finding the tables in the cache
+        counts, symbols = _canonical_order(self)
+        return kernels.entropy.prefix_codes.read_huffman(data, counts, symbols, self._span, indices)
+
+
+@functools.lru_cache(maxsize=64)  # not kept with the code: 512 states could hold 256 MiB
+def _canonical_order(code: Huffman) -> tuple[Ints, Ints]:
+    """How many words have each length, and the used symbols in the order of their words."""
+    spend(_RUN_WORK * len(code.runs) + _SYMBOL_WORK * code._span)
+    lengths = code.lengths.astype(np.uint8)
+    counts = np.bincount(lengths)
+    return counts, np.argsort(lengths, kind="stable")[counts[0] :]
 
 
 def _read_huffman(fields: FieldReader) -> Huffman:
-    lengths: list[int] = []
-    for _ in range(fields.varint("number of Huffman runs", 1, MAX_HUFFMAN_SYMBOLS)):
+    count = fields.varint("number of Huffman runs", 1, MAX_HUFFMAN_SYMBOLS)
+    spend(_RUN_WORK * min(count, fields.remaining))
+    runs = []
+    listed = 0
+    last_used = 0
+    kraft = 0
+    for _ in range(count):
         length = fields.varint("Huffman length", 0, MAX_HUFFMAN_LENGTH)
-        lengths += [length] * fields.varint("Huffman run", 1, MAX_HUFFMAN_SYMBOLS - len(lengths))
-    kraft = sum(1 << MAX_HUFFMAN_LENGTH - length for length in lengths if length)
-    if kraft > 1 << MAX_HUFFMAN_LENGTH or not any(lengths[1:]):
+        symbols = fields.varint("Huffman run", 1, MAX_HUFFMAN_SYMBOLS - listed)
+        runs.append(Run(length, symbols))
+        listed += symbols
+        if length:
+            kraft += symbols << MAX_HUFFMAN_LENGTH - length
+            last_used = listed - 1
+    if kraft > 1 << MAX_HUFFMAN_LENGTH or last_used == 0:
         raise ContainerError("damaged container: the Huffman lengths are not a prefix code")
-    return Huffman(tuple(lengths))
+    return Huffman(runs=runs)
 
 
 def read_index_code(fields: FieldReader) -> IndexCode:

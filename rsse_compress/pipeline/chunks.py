@@ -1,10 +1,11 @@
 """One chunk: from a piece of the input to its record, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from zlib_ng.zlib_ng import crc32
 
+from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Chunk, Header, Method
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
 from rsse_compress.container.limits import MAX_SKELETON_BYTES
@@ -14,7 +15,7 @@ from rsse_compress.core.symbols import Symbols, add_blocks, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import FORMATS, Piece, output_size, render, rendered_size
 from rsse_compress.formats.tables import MAX_SPELLING
-from rsse_compress.pipeline import lossless
+from rsse_compress.pipeline import demands, lossless
 from rsse_compress.pipeline.layout import Layout
 from rsse_compress.planning.choose import Plan
 from rsse_compress.planning.stored import StoredPlan, read_plan
@@ -28,7 +29,9 @@ _SMALL_SKELETON = 1 << 17
 
 def encode_chunk(piece: Piece, layout: Layout, number: int, plan: Plan, key: Key) -> Chunk:
     """`key` is the frame's. The chunk's offset is left to the writer."""
-    out, key, method = FieldWriter(), key.child(number), Method.CODED
+    out = FieldWriter()
+    key = key.child(number)
+    method = Method.CODED
     out.raw(squeeze(piece.skeleton, THOROUGH if len(piece.skeleton) < _SMALL_SKELETON else QUICK))
     coders = [plan.encoder, *([plan.tail_coder(layout.tail)] if layout.tail else [])]
     counts = [count for _, count in layout.parts]
@@ -39,7 +42,8 @@ def encode_chunk(piece: Piece, layout: Layout, number: int, plan: Plan, key: Key
         decoded = _with_noise(piece.symbols, layout, key)
     else:
         decoded = _encode(piece.symbols, layout, coders, key, out)
-    size, checksum = output_size(decoded, piece.skeleton), crc32(decoded.data)
+    size = output_size(decoded, piece.skeleton)
+    checksum = crc32(decoded.data)
     return Chunk(
         number, 0, size, layout.count, method, layout.row, layout.group, checksum, out.getvalue()
     )
@@ -64,12 +68,12 @@ def _with_noise(symbols: Symbols, layout: Layout, key: Key) -> Symbols:
         return symbols
     parts = layout.split(symbols)
     for part, (channel, count) in enumerate(layout.parts):
-        n, q, noise = (
-            channel.block,
-            channel.alphabet,
-            Noise.of(channel).draw(count, key.child(part)),
-        )
-        parts[part] = Symbols.from_blocks(add_blocks(parts[part].blocks(n, count), noise, q), n, q)
+        n = channel.block
+        q = channel.alphabet
+        noise = Noise.of(channel)
+        demands.of_noise(noise, count)
+        errors = noise.draw(count, key.child(part))
+        parts[part] = Symbols.from_blocks(add_blocks(parts[part].blocks(n, count), errors, q), n, q)
     return layout.join(parts)
 
 
@@ -89,20 +93,34 @@ class FrameDecoder:
     format: str
     plan: StoredPlan
     key: Key
+    budget: Budget = field(default_factory=Budget, compare=False)
 
     @classmethod
-    def of(cls, header: Header) -> "FrameDecoder":
+    def of(cls, header: Header, budget: Budget | None = None) -> "FrameDecoder":
+        """Reading the plan, and decoding each chunk, is charged to `budget`. The output is not."""
+        budget = budget or Budget()
         format = known("input format", header.format, FORMATS)
-        return cls(header, format, read_plan(header.plan), Key.from_seed(header.seed))
+        with budget.in_force():
+            demands.of_frame(header)
+            plan = read_plan(header.plan)
+        return cls(header, format, plan, Key.from_seed(header.seed), budget)
 
     def decode(self, chunk: Chunk) -> Decoded:
-        law, key = self.plan.law, self.key.child(chunk.number)
-        layout, fields = Layout(law, chunk.symbols, chunk.row, chunk.group), FieldReader(chunk.data)
+        with self.budget.in_force():
+            return self._decode(chunk)
+
+    def _decode(self, chunk: Chunk) -> Decoded:
+        law = self.plan.law
+        key = self.key.child(chunk.number)
+        layout = Layout(law, chunk.symbols, chunk.row, chunk.group)
+        fields = FieldReader(chunk.data)
         skeleton = read_squeezed(fields, "skeleton", 0, MAX_SKELETON_BYTES)
+        demands.of_skeleton(skeleton, law.alphabet)
         most = rendered_size(chunk.symbols, law.alphabet, skeleton)
         least = max(most // MAX_SPELLING, chunk.symbols * symbol_width(law.alphabet) // 8)
         if not least <= chunk.output_size <= most:  # or a false size could slip under a cap
             raise _wrong(chunk, "size")
+        demands.of_chunk(chunk, layout, most if skeleton else 0)
         if chunk.method == Method.CODED:
             symbols = self._coded(fields, layout, key)
         else:
@@ -119,6 +137,8 @@ class FrameDecoder:
         decoders = [self.plan.decoder]
         if layout.tail:
             decoders.append(read_decoder(fields, layout.tail_channel))
+        for decoder, (_, count) in zip(decoders, layout.parts, strict=True):
+            demands.of_decoder(decoder, count)
         nothing = Symbols(np.empty(0, np.uint8), 0, layout.channel.alphabet)
         parts = [
             fused.decode(decoders[part], channel, fields, count, key.child(part))

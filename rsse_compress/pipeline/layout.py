@@ -1,5 +1,6 @@
 """How the symbols of a chunk fall into blocks."""
 
+import functools
 from dataclasses import dataclass
 
 from rsse_compress.channels.base import Channel
@@ -49,7 +50,7 @@ class Layout:
     def tails(self) -> int:
         return self.rows if self.tail else 0
 
-    @property
+    @functools.cached_property
     def tail_channel(self) -> Channel:
         return self.channel.shortened(self.tail)
 
@@ -61,7 +62,9 @@ class Layout:
 
     def split(self, symbols: Symbols) -> list[Symbols]:
         """The symbols of each part, block after block. A part's data may run on past its count."""
-        q, tail, whole = symbols.alphabet, self.tail, self.length - self.tail
+        q = symbols.alphabet
+        tail = self.tail
+        whole = self.length - tail
         symbols = self._transposed(symbols, self.length // (self.group or 1), self.rows)
         if not tail:
             return [symbols]
@@ -74,7 +77,8 @@ class Layout:
 
     def join(self, parts: list[Symbols]) -> Symbols:
         """The inverse of `split`."""
-        symbols, tail = parts[0], self.tail
+        symbols = parts[0]
+        tail = self.tail
         if tail and self.rows == 1:
             symbols = symbols.followed_by(parts[1].blocks(tail, 1), tail)
         elif tail:

@@ -15,6 +15,7 @@ from rsse_compress.schemes.base import Decoder
 from rsse_compress.schemes.registry import read_decoder, stored_decoder
 
 _FIGURES = struct.Struct("<3d")
+_LARGEST_KEPT = 1 << 15  # bytes
 _KEYS = (
     "channel",
     "scheme",
@@ -81,8 +82,12 @@ class StoredPlan:
         return out.getvalue()
 
 
-@functools.lru_cache(maxsize=16)
 def read_plan(stored: bytes) -> StoredPlan:
+    """The last few are kept, for containers of many frames; but none that holds much memory."""
+    return _kept_plan(stored) if len(stored) <= _LARGEST_KEPT else _parse_plan(stored)
+
+
+def _parse_plan(stored: bytes) -> StoredPlan:
     fields = FieldReader(stored)
     law = read_channel(fields)
     scheme = known("scheme", fields.varint("scheme"), SCHEMES[1:])
@@ -92,3 +97,6 @@ def read_plan(stored: bytes) -> StoredPlan:
     decoder = read_decoder(fields, law)
     fields.finish("header")
     return StoredPlan(law, scheme, rate, distortion, iterations, decoder)
+
+
+_kept_plan = functools.lru_cache(maxsize=16)(_parse_plan)

@@ -8,6 +8,7 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.standard import Cover
+from rsse_compress.container.budget import reserve, spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
@@ -20,6 +21,11 @@ MAX_PATIENCE = 1 << 15
 
 # Children of a coder's key. Only the encoder draws coins.
 WEIGHTS, SWAPS, SHIFTS, COINS = range(4)
+
+# Nanoseconds, for the budget.
+_CALL_WORK = 300_000
+_BLOCK_WORK = 400
+_KNOT_WORK = 3_000
 
 
 @dataclass(frozen=True)
@@ -69,7 +75,8 @@ class WalkDecoder:
         """
         if isinstance(self.channel, Cover):
             return np.full(count, self.channel.radius, np.int64), np.empty(0, np.int64)
-        n, table = self.channel.block, self.channel.table
+        n = self.channel.block
+        table = self.channel.table
         weights = table.weights[key.child(WEIGHTS).choices(table.thresholds, count)]
         return np.minimum(weights, n - weights), np.flatnonzero(2 * weights > n)
 
@@ -79,6 +86,8 @@ class WalkDecoder:
         return kernels.polar.shuffle.new_shuffle(key.child(SWAPS).stream(), n)
 
     def decode(self, payload: FieldReader, count: int, key: Key) -> Blocks:
+        spend(_CALL_WORK + _BLOCK_WORK * (count + len(self.rule.weights)))
+        reserve(5 * self.rule.n + 32 * count)  # one shuffle, and the figures of each block
         indices = self.index_code.unpack(payload, count)
         if indices.max(initial=1) > self.patience + 1:
             raise ContainerError("damaged container: an iteration number is not valid")
@@ -139,6 +148,7 @@ def read_decoder(fields: FieldReader, channel: Channel) -> WalkDecoder:
     patience = fields.varint("patience", 0, MAX_PATIENCE)
     weights, dimensions = [0], [n]
     for knot in range(fields.varint("number of knots", 1, MAX_KNOTS)):
+        spend(_KNOT_WORK)
         weights.append(weights[-1] + fields.varint("knot's run", min(knot, 1), n - weights[-1]))
         dimensions.append(dimensions[-1] - fields.varint("knot's drop", 0, dimensions[-1]))
     rule = Rule(n, tuple(weights[1:]), tuple(dimensions[1:]))
