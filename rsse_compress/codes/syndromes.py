@@ -101,7 +101,7 @@ class SyndromeMap:
         if key is not None:
             if is_capped():
                 near = _NEAR_BYTES // (8 * syndromes.shape[1] + 1) + 1
-                spend(_JUMP_WORK * np.count_nonzero(np.abs(np.diff(numbers)) > near))
+                spend(_JUMP_WORK * int(np.count_nonzero(np.abs(np.diff(numbers)) > near)))
             kernels.syndrome.shifts.fill_checks(
                 key.stream(), self.shape, numbers, syndromes, self.subtract, self.empty(1), blocks
             )

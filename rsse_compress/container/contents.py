@@ -44,6 +44,7 @@ class Header:
     packed: bool
     per_row: bool
     plan: bytes
+    bgzf: bool = False  # the gzip file is cut into blocks, as bgzip does
 
     def body(self) -> bytes:
         out = FieldWriter()

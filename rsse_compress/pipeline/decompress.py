@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Any
 
 from zlib_ng import zlib_ng
 
@@ -9,6 +10,7 @@ from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Chunk, Header
 from rsse_compress.container.reader import read_frames
 from rsse_compress.container.records import Readable
+from rsse_compress.formats import bgzf
 from rsse_compress.pipeline.chunks import Decoded, FrameDecoder
 from rsse_compress.pipeline.pool import in_order
 
@@ -20,9 +22,11 @@ class Wrapper:
     """Turns the content of a frame into its output: itself, or a gzip file that holds it."""
 
     def __init__(self, header: Header) -> None:
-        self._gzip = (
-            zlib_ng.compressobj(_GZIP_LEVEL, wbits=_GZIP_WINDOW) if header.gzipped else None
-        )
+        self._gzip: Any = None
+        if header.bgzf:
+            self._gzip = bgzf.Compressor(_GZIP_LEVEL)
+        elif header.gzipped:
+            self._gzip = zlib_ng.compressobj(_GZIP_LEVEL, wbits=_GZIP_WINDOW)
 
     def wrap(self, content: memoryview) -> memoryview:
         return memoryview(self._gzip.compress(content)) if self._gzip else content
