@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -111,6 +111,10 @@ class Run(NamedTuple):
     symbols: int
 
 
+def _runs_of(lengths: Iterable[int]) -> tuple[Run, ...]:
+    return tuple(Run(length, len(list(run))) for length, run in itertools.groupby(lengths))
+
+
 @dataclass(frozen=True, init=False)
 class Huffman(IndexCode):
     """A canonical code with `lengths[L]` bits for L; 0 marks an unused symbol.
@@ -124,8 +128,11 @@ class Huffman(IndexCode):
     name: ClassVar[str] = "huffman"
 
     def __init__(self, lengths: Iterable[int] = (), *, runs: Iterable[Run] = ()) -> None:
-        found = (Run(length, len(list(run))) for length, run in itertools.groupby(lengths))
-        object.__setattr__(self, "runs", (*runs, *found))
+        object.__setattr__(self, "runs", (*runs, *_runs_of(lengths)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A plan that release 1.0.0 pickled holds the lengths."""
+        object.__setattr__(self, "runs", state.get("runs") or _runs_of(state["lengths"]))
 
     @property
     def lengths(self) -> Ints:

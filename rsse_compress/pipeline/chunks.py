@@ -17,7 +17,7 @@ from rsse_compress.formats import FORMATS, Piece, output_size, render, rendered_
 from rsse_compress.formats.tables import MAX_SPELLING
 from rsse_compress.pipeline import demands, lossless
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.planning.choose import Plan
+from rsse_compress.planning.plan import Plan
 from rsse_compress.planning.stored import StoredPlan, read_plan
 from rsse_compress.schemes.base import Coder
 from rsse_compress.schemes.registry import read_decoder, stored_decoder
