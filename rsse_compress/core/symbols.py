@@ -59,8 +59,10 @@ class Symbols:
 
     def followed_by(self, rows: Blocks, length: int, skip: int = 0) -> "Symbols":
         """These symbols, and then those that `from_blocks` would take."""
-        width, count = self.width, self.count + len(rows) * length
-        held, size = (-(-symbols * width // 8) for symbols in (self.count, count))
+        width = self.width
+        count = self.count + len(rows) * length
+        held = -(-self.count * width // 8)  # bytes
+        size = -(-count * width // 8)
         data = np.empty(size + kernels.entropy.packing.SLACK, np.uint8)
         data[:held] = self.data[:held]
         kernels.entropy.packing.store_rows(

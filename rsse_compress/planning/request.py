@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.leader import leader_law
 from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetric
+from rsse_compress.codes.leader import leader_law
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import named_code
 from rsse_compress.planning.options import DEFAULT_DISTORTION, Options

@@ -23,8 +23,11 @@ class BlockCoder:
     """
 
     def __init__(self, channel: Channel, coder: Coder, seed: bytes) -> None:
-        self._channel, self._coder, self._key = channel, coder, Key.from_seed(seed)
-        self._encoded = self._decoded = 0
+        self._channel = channel
+        self._coder = coder
+        self._key = Key.from_seed(seed)
+        self._encoded = 0
+        self._decoded = 0
 
     def encode(self, x: Any, number: int | None = None) -> tuple[int, Bytes]:
         """The accepted iteration L, from 1, and the message M, with one symbol per element."""

@@ -1,5 +1,6 @@
 """The W-dependent polar-RSSE of Zhao and Li: quantise at random until the error has weight W.
 
+Theorem 13 of the paper shows that it reaches capacity in about sqrt(n) passes.
 It is a walk of no steps, and so shares the stored form and the decoder of `walk`.
 """
 

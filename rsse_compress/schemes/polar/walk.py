@@ -1,5 +1,6 @@
 """The `walk` scheme: one pass of a polar quantiser, then flips until the error has weight W.
 
+It replaces the sqrt(n) passes of the paper's polar-RSSE (Theorem 13) by about one.
 docs/schemes/walk.md has the method and the proof that the noise is exact.
 """
 
@@ -51,7 +52,8 @@ def design(channel: Channel, effort: int = 0, index_code: str = "auto") -> WalkC
     """
     check_request("walk", channel, index_code)
     paths, price = _EFFORTS[whole_number("effort", effort, 0, EFFORTS[-1])]
-    errors, price = ErrorLaw(channel.block, paths), price * channel.block
+    errors = ErrorLaw(channel.block, paths)
+    price *= channel.block
     if isinstance(channel, Cover):
         return assemble(channel, Search(errors, None, price), index_code)
     return assemble(channel, best_walk(errors, price, Targets.of(channel).typical(5)), index_code)

@@ -64,7 +64,10 @@ class Targets:
 
 
 def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
-    n, paths, targets = channel.block, search.errors.paths, Targets.of(channel)
+    """The coder whose rule follows `search`, over all but the rarest of the channel's weights."""
+    n = channel.block
+    paths = search.errors.paths
+    targets = Targets.of(channel)
     rule = search.rule(*targets.quantiles(np.array([_WASTE / n, 1 - _WASTE / n])).tolist())
     sample = targets.sample()
     dimensions = rule.at(sample.weights)

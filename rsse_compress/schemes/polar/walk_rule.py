@@ -27,7 +27,9 @@ def _reach(n: int, target: Ints, gap: Floats, flips: int) -> Floats:
     if flips >= n:
         return np.ones(gap.shape)
     share = np.clip((target - gap) / n, 0.5 / n, 0.5)
-    drift, variance, time = 1 - 2 * share, 4 * share * (1 - share), flips + 0.5
+    drift = 1 - 2 * share  # of the weight, for each flip
+    variance = 4 * share * (1 - share)
+    time = flips + 0.5
     spread = np.sqrt(variance * time * (1 - time / n))
     ended_above = normal_cdf((drift * time - gap) / spread)
     mirror_score = (gap * (2 * time / n - 1) - drift * time) / spread
@@ -80,13 +82,15 @@ class Search:
 @functools.lru_cache(maxsize=4)  # every width of J asks for the same
 def _candidates(errors: ErrorLaw, targets: tuple[int, ...]) -> Ints:
     """For each target, from a k that seldom reaches it to one that never fails to; and n."""
-    n, margins = errors.n, np.array([-4, 5])
+    n = errors.n
+    margins = np.array([-4, 5])  # standard deviations
     below = np.full((len(targets), 2), -1)
     for power in reversed(range(n.bit_length())):
         k = np.minimum(below + (1 << power), n - 1)
         mean, deviation, _ = errors.moments(k)
         below = np.where(mean + margins * deviation > np.array(targets)[:, None], k, below)
-    low, high = np.maximum(below[:, :1], 0), below[:, 1:] + 1
+    low = np.maximum(below[:, :1], 0)
+    high = below[:, 1:] + 1
     spaced = low + (high - low) * np.arange(_CANDIDATES + 1) // _CANDIDATES
     return np.c_[spaced, np.full(len(targets), n)]
 

@@ -1,4 +1,7 @@
-"""Binary noise that flips most bits: simulate the opposite noise on the complemented input."""
+"""Binary noise that flips most bits: simulate the opposite noise on the complemented input.
+
+The paper does so after Theorem 13, for constant weights above n / 2.
+"""
 
 import dataclasses
 from dataclasses import dataclass

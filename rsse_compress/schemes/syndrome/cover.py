@@ -1,4 +1,7 @@
-"""Plain covering codes: send the nearest codeword, with no rejection and no added noise."""
+"""Plain covering codes: send the nearest codeword, with no rejection and no added noise.
+
+This is the minimum distance syndrome coder of the paper's Section IV, without a shift.
+"""
 
 import functools
 import math

@@ -1,4 +1,7 @@
-"""Sharing a code's cosets out among the outcomes that are wanted."""
+"""Sharing a code's cosets out among the outcomes that are wanted.
+
+This is the maximum flow that the paper's Algorithm 2 solves at each iteration.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +34,8 @@ class Network:
 
         While some demand is unmet, the minimum cut gives a smaller multiple to try (Dinkelbach).
         """
-        multiple, order = 1.0, np.argsort(law, kind="stable")
+        multiple = 1.0
+        order = np.argsort(law, kind="stable")
         while True:
             flow, _, blocked = self._solve(multiple * law, order)
             if not blocked.any():
@@ -43,8 +47,10 @@ class Network:
             multiple = smaller
 
     def _solve(self, demand: Floats, order: Ints) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        flow, unmet = np.zeros(self._members.shape), demand.copy()
-        blocked, work = np.zeros(demand.size, np.uint8), np.empty((3, max(flow.shape)), np.int64)
+        flow = np.zeros(self._members.shape)
+        unmet = demand.copy()
+        blocked = np.zeros(demand.size, np.uint8)
+        work = np.empty((3, max(flow.shape)), np.int64)
         kernels.syndrome.flow.maximise(
             self._members, order, self._supply.copy(), unmet, flow, blocked, work
         )

@@ -87,8 +87,12 @@ def plan(law: Floats, rungs: Sequence[Rung], tolerances: Sequence[float]) -> Sch
 
     With equal tolerances this is the paper's epsilon rule. The last rung is the complete code.
     """
-    heavy, limits = np.array([rung.heavy for rung in rungs]), np.array(tolerances)
-    left, current, used, runs = law.copy(), 0, 0, []
+    heavy = np.array([rung.heavy for rung in rungs])
+    limits = np.array(tolerances)
+    left = law.copy()  # the probability that each outcome is still owed
+    current = 0  # the rung
+    used = 0  # iterations
+    runs = []
     while (total := left.sum()) > _NEGLIGIBLE and used < LAST_ITERATION:
         shares = left / total
         excess = heavy @ shares - limits
@@ -96,7 +100,8 @@ def plan(law: Floats, rungs: Sequence[Rung], tolerances: Sequence[float]) -> Sch
         current = next((at for at in fitting.tolist() if rungs[at].network), current)
         if excess[-1] <= 0 or current == len(rungs) - 1:
             break
-        cosets, network = rungs[current].cosets, rungs[current].network
+        cosets = rungs[current].cosets
+        network = rungs[current].network
         flow, unmet = network.maximise(shares) if network else (np.zeros((law.size, 1)), shares)
         rates = flow.sum(axis=1)
         accept = min(float(rates.sum()), 1.0)

@@ -1,4 +1,7 @@
-"""The greedy RSSE: pure, on one code, or mixed, on a ladder of codes from low rate to high."""
+"""The greedy RSSE: pure, on one code, or mixed, on a ladder of codes from low rate to high.
+
+The paper's Definition 14, with the cost that Theorem 15 bounds; mixed as in its Section IX.
+"""
 
 import functools
 import itertools
@@ -69,24 +72,21 @@ def pure(channel: Channel, code: LinearCode, index_code: str) -> Coder:
 
 
 @functools.lru_cache(maxsize=32)
-def mixed(channel: Channel, index_code: str, tolerance: float | None = None) -> Coder:
-    """The best schedule that the search finds; with a `tolerance`, the paper's rule alone."""
+def mixed(channel: Channel, index_code: str) -> Coder:
+    """The best schedule that the search finds. The paper's epsilon rule is among those tried."""
     space = OutcomeSpace.below(channel.alphabet, channel.table.possible)
     if space is None:
         return noise.verbatim(channel)
     law = space.law_of(channel)
     schedules = []
     for rungs in _ladders(channel, space):
-        if tolerance is not None:
-            schedules.append(greedy.plan(law, rungs, [tolerance] * len(rungs)))
-            continue
         schedules.append(_search(law, rungs, channel))
         for rung in rungs[:-1]:
             if _SUITED[0] < rung.heavy @ law < _SUITED[1] and rung.network:
                 schedules += _alone(rung, channel, _LIGHT_ENDINGS)
     best = min(schedules, key=lambda schedule: _price(schedule, channel))
     coder = _coder(best, channel, space, index_code)
-    if tolerance is None and channel.name in ("ball", "weight", "types"):
+    if channel.name in ("ball", "weight", "types"):
         # Within the packing radius the greedy flow never changes: it is the pure RSSE's rule,
         # which needs neither a scramble nor a last iteration.
         for steady in rsse.offers(channel, index_code):
@@ -119,10 +119,12 @@ def _ladders(channel: Channel, space: OutcomeSpace) -> Iterator[list[Rung]]:
     yield best[:-1][: MAX_STAGES - 1] + best[-1:]
     count = -(-n // natural_block(q))
     if count > 1 and space.by_weight:
-        lengths, rungs = [(n + part) // count for part in range(count)], best[:2]
+        lengths = [(n + part) // count for part in range(count)]
+        rungs = best[:2]
         for _, distance in catalogue.ladder(q, lengths[0])[1:]:
             parts = [catalogue.best_code(q, length, distance) for length in lengths]
-            k, build = sum(part.k for part in parts), functools.partial(_juxtapose, parts)
+            k = sum(part.k for part in parts)
+            build = functools.partial(_juxtapose, parts)
             rungs.append(Rung(k, count * distance, build, space))
         yield [*rungs[:-1], _complete(channel, space, count)]
     if q > 2 and space.by_weight:
@@ -171,9 +173,12 @@ def _coder(schedule: Schedule, channel: Channel, space: OutcomeSpace, index_code
     if not schedule.runs:
         return noise.verbatim(channel)
     n, q = channel.block, channel.alphabet
-    stages, time, passed = [], 0.0, 0
+    stages = []
     searches: list[Search] = []
-    law, reaching = schedule.index_law, schedule.index_law[::-1].cumsum()[::-1]
+    time = 0.0
+    passed = 0  # iterations, in the stages so far
+    law = schedule.index_law
+    reaching = law[::-1].cumsum()[::-1]  # the probability of getting to each iteration
     for cosets, runs in itertools.groupby(schedule.runs, key=lambda run: run.cosets):
         own = [rules.Rule.from_flow(r.iterations, r.flow, cosets.probabilities) for r in runs]
         length = sum(rule.iterations for rule in own)
@@ -185,7 +190,9 @@ def _coder(schedule: Schedule, channel: Channel, space: OutcomeSpace, index_code
         time += law[passed : passed + length].sum() * rules.pattern_nanoseconds(cosets)
         passed += length
     if (own[-1].totals(cosets.members.shape[1]) == CERTAIN).all():
-        stages[-1], law = Stage(cosets.code), law[:-1]
+        # The last rule always accepts, so the complete code is never reached.
+        stages[-1] = Stage(cosets.code)
+        law = law[:-1]
     else:
         masses = zip(space.outcomes, map(Fraction, schedule.left.tolist()), strict=True)
         rest = ListedLaw.from_masses(n, q, masses) if schedule.left.any() else channel
