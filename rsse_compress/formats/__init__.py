@@ -2,7 +2,7 @@
 
 from rsse_compress.formats.npy.in_memory import array_stream, load_array
 from rsse_compress.formats.recognise import FORMATS, open_source
-from rsse_compress.formats.skeleton import output_size, render, rendered_size
+from rsse_compress.formats.skeleton import output_size, read_symbols, render, rendered_size
 from rsse_compress.formats.source import Piece, Source
 from rsse_compress.formats.table_options import TableOptions
 
@@ -15,6 +15,7 @@ __all__ = [
     "load_array",
     "open_source",
     "output_size",
+    "read_symbols",
     "render",
     "rendered_size",
 ]

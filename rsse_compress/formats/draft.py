@@ -133,14 +133,14 @@ class Draft:
             self.count += count
         self._symbol_bytes += data.size
 
-    def add_integers(self, values: NDArray[Any]) -> None:
-        """Add symbols that the input holds as binary integers, of this array's type."""
+    def add_integers(self, values: NDArray[Any], table: Table | None = None) -> None:
+        """Add symbols that the input holds as integers of this array's type, or as in `table`."""
         size = values.itemsize
         if size == 1 and symbol_width(self.alphabet) == 8:
             self.add_packed(values)
         elif values.size:
             before = size - 1 if values.dtype.str.startswith(">") else 0
-            table = Table(Style.BYTE, before, size - 1 - before)
+            table = table or Table(Style.BYTE, before, size - 1 - before)
             if table not in self.tables:
                 self.tables.append(table)
             runs = numbers(self.tables.index(table), values.size)

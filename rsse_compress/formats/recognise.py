@@ -6,13 +6,13 @@ from typing import BinaryIO
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS
 from rsse_compress.errors import InputError, OptionError
-from rsse_compress.formats import fasta, foreign, raw
+from rsse_compress.formats import bgzf, fasta, foreign, raw
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
 from rsse_compress.formats.npy import header as npy_header
 from rsse_compress.formats.npy import source as npy
 from rsse_compress.formats.pnm import source as pnm
 from rsse_compress.formats.pnm.header import ImageHeader
-from rsse_compress.formats.reader import GZIP_MAGIC, Filled, Gunzip, Reader, gunzip_start
+from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader, gunzip_start
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.table_options import TableOptions
 from rsse_compress.formats.text import source as text
@@ -54,7 +54,7 @@ def _identify(reader: Reader, alphabet: int | None) -> tuple[str | None, str | N
         if text.recognise(head, is_whole, alphabet):
             return "text", None
     except InputError as error:
-        return None, kind or f"a table of other things than symbols ({error})"
+        return None, kind or f"a table of other things than symbols ({error.for_command})"
     return None, kind or foreign.text_kind(start, characters.encoding)
 
 
@@ -92,8 +92,9 @@ def open_source(
         gzipped = _holds_known_format(reader, alphabet)
     elif gzipped is None:
         gzipped = format not in ("raw", "bytes") and reader.peek(len(GZIP_MAGIC)) == GZIP_MAGIC
+    is_bgzf = gzipped and bgzf.is_bgzf(reader.peek(bgzf.SIGNATURE_BYTES))
     if gzipped:
-        reader = Reader(Gunzip(Filled(reader)))
+        reader = Reader(Gunzip(reader))
     kind = None
     if format == "auto":
         known, kind = _identify(reader, alphabet)
@@ -109,6 +110,7 @@ def open_source(
         )
     source = _OPENERS[format](reader, Request(alphabet, packed, per_row, table or TableOptions()))
     source.gzipped = gzipped
+    source.bgzf = is_bgzf
     if kind:
         what = "bits" if format == "raw" else "bytes"
         source.warning = (

@@ -92,7 +92,55 @@ def render(symbols: Symbols, skeleton: bytes) -> memoryview:
     return _run(_check(symbols.count, symbols.alphabet, skeleton), symbols)
 
 
-def _run(program: _Program, symbols: Symbols) -> memoryview:
+def read_symbols(
+    data: bytes | memoryview, count: int, alphabet: int, skeleton: bytes
+) -> tuple[Symbols, int] | None:
+    r"""The symbols that render to the start of `data`, and the bytes that they render to.
+
+    None if there are no such symbols. `data` holds `rendered_size` bytes, or all that is left.
+
+    >>> skeleton = bytes([1, Style.DECIMAL, 0, 0, 2, 0, 4, LINES, 2, 2]) + b"\1,\1\n"
+    >>> symbols, size = read_symbols(b"1,10\n0,7\nmore", 4, 11, skeleton)
+    >>> symbols.values().tolist(), size
+    ([1, 10, 0, 7], 9)
+    """
+    text = frozen(np.frombuffer(data, np.uint8))
+    width = symbol_width(alphabet)
+    if not skeleton:
+        size = rendered_size(count, alphabet, skeleton)
+        packed = text[:size].copy()
+        if packed.size < size or (width == 8 and int(packed.max(initial=0)) >= alphabet):
+            return None
+        packed[-1:] &= 255 << (-count * width % 8) & 255
+        return Symbols(packed, count, alphabet), size
+    program = _check(count, alphabet, skeleton)
+    values = np.empty(count, np.uint8)
+    tables = kernels.text.match.Spellings(
+        *_letters(program), *_chains(program), program.takes_symbol
+    )
+    size = kernels.text.match.match(program.runs, program.layout, tables, width, text, values)
+    if size < 0 or int(values.max(initial=0)) >= alphabet:
+        return None
+    return Symbols.from_values(values, alphabet), size
+
+
+def _chains(program: _Program) -> tuple[Ints, Ints, Ints]:
+    """For each table: the first value under each key, the next under the same, the key's place."""
+    first = np.full((len(program.spellings), 256), -1, np.int64)
+    following = first.copy()
+    places = np.zeros(len(program.spellings), np.int64)
+    for table, strings in enumerate(program.spellings):
+        spreads = [len(set(column)) for column in zip(*strings, strict=False)]
+        places[table] = spreads.index(max(spreads))
+        for value in sorted(range(len(strings)), key=lambda value: (len(strings[value]), -value)):
+            key = strings[value][places[table]]
+            following[table, value] = first[table, key]
+            first[table, key] = value
+    return first, following, places
+
+
+def _letters(program: _Program) -> tuple[Bytes, Bytes]:
+    """The spellings by table and value, and their lengths."""
     # Every byte value has an entry, so that no symbol can lead the kernel outside the tables.
     letters = np.zeros((len(program.spellings), 256, MAX_SPELLING), np.uint8)
     lengths = np.zeros((len(program.spellings), 256), np.uint8)
@@ -100,6 +148,11 @@ def _run(program: _Program, symbols: Symbols) -> memoryview:
         padded = b"".join(string.ljust(MAX_SPELLING, b"\0") for string in strings)
         letters[index, : len(strings)] = np.frombuffer(padded, np.uint8).reshape(len(strings), -1)
         lengths[index, : len(strings)] = [len(string) for string in strings]
+    return letters, lengths
+
+
+def _run(program: _Program, symbols: Symbols) -> memoryview:
+    letters, lengths = _letters(program)
     values = symbols.values() if program.runs.size else symbols.data
     out = np.empty(program.size + MAX_SPELLING, np.uint8)
     size = kernels.text.render.write(

@@ -42,6 +42,8 @@ class Source:
     #: The number of rows, if the input is stored column by column.
     column_length: int | None = None
     gzipped: bool = False
+    #: Whether the gzip members are the blocks that bgzip writes.
+    bgzf: bool = False
     warning: str | None = None
     #: One line that says which columns of a table get errors, and from which values.
     summary: str | None = None

@@ -14,6 +14,7 @@ from rsse_compress.formats import (
     characters,
     open_source,
     output_size,
+    read_symbols,
     render,
     rendered_size,
 )
@@ -99,6 +100,12 @@ def read_all(data, want=1 << 20, unit=8, window=None, content=None, exact=True, 
     assert b"".join(restored) == (data if content is None else content)
     assert [len(part) for part in restored] == [piece.source_size for piece in reading.pieces]
     assert source.read(want, unit) is None
+    rest = memoryview(b"".join(restored))
+    for piece in reading.pieces:
+        count = piece.symbols.count
+        symbols, size = read_symbols(rest, count, source.alphabet, piece.skeleton)
+        assert (symbols.data.tobytes(), size) == (piece.symbols.data.tobytes(), piece.source_size)
+        rest = rest[size:]
     if exact:
         assert set(reading.counts[:-1]) <= {want}
         assert max(reading.counts, default=0) <= want

@@ -136,8 +136,9 @@ def test_damaged_gzip_is_refused(damage):
     ],
 )
 def test_wrong_options_are_refused(options, cause):
-    with pytest.raises(OptionError, match=cause):
-        read_all(FILES["text"], **options)
+    with pytest.raises(OptionError) as caught:
+        read_all(FILES["fasta"], **options)
+    assert cause in caught.value.for_command
 
 
 def test_a_stream_in_text_mode_is_refused():

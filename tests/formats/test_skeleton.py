@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from rsse_compress.core.symbols import Symbols, symbol_width
 from rsse_compress.errors import ContainerError
-from rsse_compress.formats import output_size, render, rendered_size
+from rsse_compress.formats import output_size, read_symbols, render, rendered_size
 from rsse_compress.formats.draft import numbers
 from tests.formats.reading import seeded
 
@@ -100,6 +100,20 @@ def test_the_renderer_and_its_twin_refuse_the_same_damage(drawn, random):
                 rendered_size(count, alphabet, damaged)
         else:
             assert render(Symbols.from_values(values, alphabet), damaged) == expected
+
+
+def test_an_original_that_differs_outside_its_symbols_is_not_matched():
+    layout = b"\0" + string(b"a\n") + lines(2, 2, b",", b";\n") + numbers(2, 1, 3, 5)
+    program = skeleton([DECIMAL, LETTER_N], [0, 3, 1, 1], layout)
+    original = b"a\n1,0;\n1,N;\n\xa5"
+    symbols, size = read_symbols(original + b"more", 6, 2, program)
+    assert (symbols.values().tolist(), size) == ([1, 0, 1, 1, 0, 1], len(original))
+    for at in range(len(original)):
+        changed = original[:at] + bytes([original[at] ^ 2]) + original[at + 1 :]
+        assert read_symbols(changed, 6, 2, program) is None
+        assert read_symbols(original[:at], 6, 2, program) is None
+    assert read_symbols(b"\xff", 3, 2, b"")[0].data.tolist() == [0xE0]
+    assert read_symbols(b"\0\3", 2, 3, b"") is None
 
 
 FAULTS = [

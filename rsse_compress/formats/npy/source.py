@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
+from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError, OptionError
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, first_outside, keep
 from rsse_compress.formats.npy.header import ArrayHeader
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.tables import MAX_TABLES, Style, Table
 
 
 def _alphabet(header: ArrayHeader, request: Request) -> int:
@@ -31,12 +33,24 @@ def _outside(header: ArrayHeader, request: Request, offset: int, value: int) -> 
         offset, place = divmod(offset, size)
         index.append(place)
     found = f"element {index if header.fortran_order else index[::-1]} is {value}"
-    if request.alphabet is None and header.dtype.kind != "b":
+    if request.alphabet is None:
         return InputError(
             f"this {header.dtype.name} array is ambiguous, as {found}: give --alphabet Q if it "
             "holds symbols 0..Q-1 (Q up to 256), or --packed if it is 8-bit and holds packed bits"
         )
     return InputError(f"{found}, outside the alphabet 0..{(request.alphabet or 2) - 1}")
+
+
+def _add_booleans(draft: Draft, values: Bytes) -> None:
+    """Any byte but 0 is true. Pillow makes it 255, which stays; a mixture comes back as ones."""
+    true = int(values.max(initial=0))
+    if true <= 1:
+        draft.add_integers(values)
+        return
+    table = Table(Style.LISTED, strings=(b"\0", bytes([true])))
+    is_uniform = np.count_nonzero(values) == np.count_nonzero(values == true)
+    has_room = table in draft.tables or len(draft.tables) < MAX_TABLES - 1
+    draft.add_integers(np.minimum(values, 1), table if is_uniform and has_room else None)
 
 
 def open_npy(reader: Reader, request: Request) -> Source:
@@ -55,9 +69,10 @@ def open_npy(reader: Reader, request: Request) -> Source:
             values = np.frombuffer(reader.exactly(count * size, "the array"), unsigned)
             if request.packed:
                 draft.add_packed(values)
+            elif header.dtype.kind == "b":
+                _add_booleans(draft, values)
             elif (index := first_outside(values, alphabet)) is not None:
-                shown = values if header.dtype.kind == "b" else values.view(header.dtype)
-                raise _outside(header, request, done + index, int(shown[index]))
+                raise _outside(header, request, done + index, int(values.view(header.dtype)[index]))
             else:
                 draft.add_integers(values)
             done += count

@@ -10,7 +10,7 @@ BAD_RUN, BAD_INSTRUCTION, TOO_LARGE, WRONG_CELLS, WRONG_SYMBOLS = -1, -2, -3, -4
 
 
 @routine
-def _number(code: Bytes, at: int) -> tuple[int, int]:
+def read_number(code: Bytes, at: int) -> tuple[int, int]:
     """A varint of at most four bytes and the position after it; -1 and the end if it is bad."""
     value = 0
     for index in range(min(4, code.size - at)):
@@ -24,9 +24,9 @@ def _number(code: Bytes, at: int) -> tuple[int, int]:
 
 
 @routine
-def _string(code: Bytes, at: int) -> tuple[int, int]:
+def read_string(code: Bytes, at: int) -> tuple[int, int]:
     """The length of a string and the position after it; -1 and the end if it is bad."""
-    size, at = _number(code, at)
+    size, at = read_number(code, at)
     if size < 0 or size > code.size - at:
         return -1, code.size
     return size, at + size
@@ -42,8 +42,8 @@ def measure(
     """
     size = cells = at = 0
     while at < runs.size:
-        table, at = _number(runs, at)
-        length, at = _number(runs, at)
+        table, at = read_number(runs, at)
+        length, at = read_number(runs, at)
         if length < 1 or table >= longest.size:
             return BAD_RUN
         cells += length
@@ -53,20 +53,20 @@ def measure(
             return TOO_LARGE
     at = 0
     while at < layout.size:
-        instruction, at = _number(layout, at)
+        instruction, at = read_number(layout, at)
         if instruction == LITERAL:
-            length, at = _string(layout, at)
+            length, at = read_string(layout, at)
             if length < 1:
                 return BAD_INSTRUCTION
             size += length
         else:
-            repeat, at = _number(layout, at)
-            width, at = _number(layout, at)
+            repeat, at = read_number(layout, at)
+            width, at = read_number(layout, at)
             if repeat < 1 or width < 1 or instruction > PACKED:
                 return BAD_INSTRUCTION
             if instruction == LINES:
-                separator, at = _string(layout, at)
-                end, at = _string(layout, at)
+                separator, at = read_string(layout, at)
+                end, at = read_string(layout, at)
                 if end < 0:
                     return BAD_INSTRUCTION
                 cells -= repeat * width
@@ -74,7 +74,7 @@ def measure(
                     return WRONG_CELLS
                 size += repeat * ((width - 1) * separator + end)
             else:
-                padding, at = _number(layout, at)
+                padding, at = read_number(layout, at)
                 if padding < 0 or padding >> (-width * bits & 7):
                     return BAD_INSTRUCTION
                 count -= repeat * width
@@ -128,27 +128,27 @@ def write(
     """
     position = symbol = at = run_at = table = left = 0
     while at < layout.size:
-        instruction, at = _number(layout, at)
+        instruction, at = read_number(layout, at)
         if instruction == LITERAL:
-            length, at = _string(layout, at)
+            length, at = read_string(layout, at)
             position = _copy(layout, at, length, out, position)
             continue
-        repeat, at = _number(layout, at)
-        width, at = _number(layout, at)
+        repeat, at = read_number(layout, at)
+        width, at = read_number(layout, at)
         if instruction == PACKED:
-            padding, at = _number(layout, at)
+            padding, at = read_number(layout, at)
             for _ in range(repeat):
                 position = _packed_row(data, symbol * bits, width * bits, padding, out, position)
                 symbol += width
             continue
-        separator, separator_stop = _string(layout, at)
-        end, at = _string(layout, separator_stop)
+        separator, separator_stop = read_string(layout, at)
+        end, at = read_string(layout, separator_stop)
         for _ in range(repeat):
             missing = width
             while missing:
                 if left == 0:
-                    table, run_at = _number(runs, run_at)
-                    left, run_at = _number(runs, run_at)
+                    table, run_at = read_number(runs, run_at)
+                    left, run_at = read_number(runs, run_at)
                 span = min(left, missing)
                 left -= span
                 if separator == 0 and longest[table] == 1 and takes_symbol[table]:

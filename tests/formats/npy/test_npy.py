@@ -57,6 +57,30 @@ def test_rows_are_described_in_either_order():
     assert [(s.row_length, s.column_length) for s in sources] == [(4, None), (4, 6)]
 
 
+@pytest.mark.parametrize(
+    ("shape", "order", "packed", "period"),
+    [
+        ((2, 3, 4), "C", False, 4),
+        ((2, 3, 4), "F", False, 2),
+        ((2, 3, 1), "C", False, 3),
+        ((9,), "C", False, None),
+        ((5, 3), "C", True, 24),
+        ((5, 1), "C", True, 8),
+        ((5, 3), "F", True, 40),
+    ],
+)
+def test_the_period_is_the_run_that_lies_together(shape, order, packed, period):
+    assert read_all(saved(np.zeros(shape, "u1", order)), packed=packed).source.period == period
+
+
+def test_any_nonzero_byte_of_a_bool_array_is_true():
+    def file(*values):
+        return saved(np.array(values, "u1").view(bool))
+
+    assert read_all(file(0, 255, 255)).render([1, 0, 1]) == file(255, 0, 255)
+    assert read_all(file(0, 7, 255), content=file(0, 1, 1)).values == [0, 1, 1]
+
+
 def test_an_old_header_and_trailing_bytes_stay():
     header = with_header("{'descr': '<i2', 'fortran_order': False, 'shape': (2L,), }\n")
     assert read_all(header + b"\1\0\0\0more").render([0, 1]) == header + b"\0\0\1\0more"
@@ -79,7 +103,7 @@ def test_nothing_is_unpickled():
 
 HUGE = "{'descr': '|b1', 'fortran_order': False, 'shape': (%d, %d)}"
 REFUSALS = {
-    "ambiguous.*element .1, 0. is 2.*--alphabet.*--packed": (saved([[0, 1], [2, 0]]), {}),
+    "ambiguous.*element .1, 0. is 2.*alphabet.*packed": (saved([[0, 1], [2, 0]]), {}),
     "ambiguous.*element .0, 1. is 7": (saved(np.array([[0, 1], [7, 0]]).T), {}),
     "element .1. is -1, outside the alphabet 0..255": (saved([0, -1]), {"alphabet": 256}),
     "element .0. is 256, outside": (saved(np.array([256], ">u2")), {"alphabet": 256}),

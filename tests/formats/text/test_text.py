@@ -95,7 +95,7 @@ def test_an_alphabet_keeps_the_columns_outside_it():
     [
         (b"0,1\n1,0\n0,2\n", {"alphabet": 2}, "line 3 has '2', outside the alphabet 0..1$"),
         (b"5,6\n7,8\n", {"alphabet": 2}, "line 1 has '5', outside the alphabet 0..1$"),
-        (b"0101\n" * 250_000 + b"0121\n", {}, "line 250001 has '2'.*give --alphabet"),
+        (b"0101\n" * 250_000 + b"0121\n", {}, "line 250001 has '2'.*give .*alphabet"),
         (b"0,1\n" * 300_000 + b"1,0.5\n", {}, "line 300001 has '0.5', which is not a whole"),
         (b"0,1\n1,0\n1,-1\n", {"format": "text"}, "line 3 has '-1'"),
         (b"Only words.\n", {"format": "text"}, "not a text of digits"),
