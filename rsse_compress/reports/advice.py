@@ -1,7 +1,7 @@
 """What a sweep comes to: covering codes against RSSE, and the command that suits the file."""
 
 from rsse_compress.reports import measure, sweep
-from rsse_compress.reports.model import Point, Section
+from rsse_compress.reports.model import Point, Section, Table, cell
 from rsse_compress.reports.sweep import Sweep, decimal
 from rsse_compress.reports.text import shell_word
 
@@ -42,34 +42,62 @@ def advice(found: Sweep, name: str, reading: dict[str, object]) -> Section:
     bounded.sort(key=lambda point: point.channel != "ball")
     least = min(point.rate for point in bounded)
     best = next(point for point in bounded if point.rate <= _NEAR * least)
-    exact, source = min(found.lossless, key=lambda point: point.rate), found.sample.source
+    exact = min(found.lossless, key=lambda point: point.rate)
+    source = found.sample.source
+    table = _beside_lossless(found, best, exact)
     if source.warning or exact.rate <= _NEAR * best.rate:
         reason = f"Keep this file exact: {source.warning}." if source.warning else "Lose nothing."
         reason += (
             f" {exact.method} takes {exact.rate:.4f} bits per symbol; "
             f"the best lossy choice takes {best.rate:.4f}."
         )
-        return Section(title, findings=[reason], command=_lossless(exact, name, source.gzipped))
+        command = _lossless(exact, name, source.gzipped)
+        return Section(title, tables=[table], findings=[reason], command=command)
     findings = [
         f"{best.rate:.4f} bits per symbol, {1 - best.rate / exact.rate:.1%} less than "
         f"{exact.method}; {_promise(best, found)}."
     ]
     if best.channel == "cover":
         findings.append("This keeps the bound, and promises nothing about which symbols change.")
-    if best is not (default := points[sweep.DEFAULT]):
-        findings.append(
-            f"With -D alone: {default.rate:.4f} bits per symbol; {_promise(default, found)}."
-        )
-    options = {**(sweep.SWEPT | sweep.AT_TARGET)[best.method], **reading}
-    words = ["rsse-compress -D", decimal(found.target), measure.flags(options), shell_word(name)]
-    return Section(title, findings=findings, command=" ".join(filter(None, words)))
+    words = ["rsse-compress", _flags(found, best, reading), shell_word(name)]
+    return Section(title, tables=[table], findings=findings, command=" ".join(words))
+
+
+def _flags(found: Sweep, point: Point, reading: dict[str, object]) -> str:
+    options = {**(sweep.SWEPT | sweep.AT_TARGET)[point.method], **reading}
+    return f"-D {decimal(found.target)} {measure.flags(options)}".rstrip()
+
+
+def _beside_lossless(found: Sweep, best: Point, exact: Point) -> Table:
+    """The best choice and the default, beside zstd and xz."""
+    lossy = dict.fromkeys([best, found.at_target[sweep.DEFAULT].point])
+    named = [(f"rsse-compress {_flags(found, point, {})}", point) for point in lossy]
+    named += [(point.method, point) for point in found.lossless]
+    rows = [
+        [
+            command,
+            _bound(point, found) if point.block else "none",
+            cell(point.size, ","),
+            cell(point.rate),
+            cell(point.rate / exact.rate, ".0%"),
+        ]
+        for command, point in named
+    ]
+    header = ["command", "most errors", "bytes", "bits per symbol", f"of {exact.method}"]
+    return Table("Beside the lossless tools, on the same data.", header, rows, text_columns=2)
+
+
+def _bound(point: Point, found: Sweep) -> str:
+    block = point.block or 1
+    if found.sample.whole:
+        block = min(block, found.sample.symbols)
+    radius = (point.radius or 0) * block // (point.block or 1)
+    return f"{radius:,} of every {block:,}"
 
 
 def _promise(point: Point, found: Sweep) -> str:
-    block = min(point.block or 1, found.sample.symbols)
-    radius = (point.radius or 0) * block // (point.block or 1)
     speed = f", at {point.compress_speed:.3g} MB/s" if point.compress_speed else ""
-    return f"at most {radius:,} of every {block:,} symbols differ{speed}"
+    return f"at most {_bound(point, found)} symbols differ{speed}"
 
 
 def _lossless(point: Point, name: str, gzipped: bool) -> str:

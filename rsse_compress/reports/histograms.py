@@ -51,7 +51,7 @@ def _panel(found: Measurement) -> Panel:
     shares = [count / blocks for count in counts.values()]
     name = "the ball's law, not promised" if plan.channel == "cover" else "the promised law"
     series = [
-        Series("blocks of the file", "measured", list(counts), shares, "bars"),
+        Series(found.point.method, "measured", list(counts), shares, "bars"),
         Series(name, "computed", weights.tolist(), law[weights].tolist(), "dots"),
     ]
     radius = "" if plan.radius is None else f", w = {plan.radius}"

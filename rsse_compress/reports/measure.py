@@ -1,6 +1,7 @@
 """Really compressing and restoring data, and what came of it."""
 
 import lzma
+import shlex
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import zstandard
 from rsse_compress.api import functions as api
 from rsse_compress.channels.standard import Symmetric
 from rsse_compress.errors import RSSEError
-from rsse_compress.planning.choose import Plan
+from rsse_compress.planning.plan import Plan
 from rsse_compress.reports.model import Point
 
 ZSTD, XZ = "zstd -19", "xz -6"
@@ -40,10 +41,13 @@ def flags(options: dict[str, Any]) -> str:
 
     >>> flags({"distortion": "1/8", "per_row": True, "packed": False, "level": None})
     '--distortion 1/8 --per-row'
+    >>> print(flags({"columns": "q 1,7-", "missing": ["-9", "NA"]}))
+    --columns 'q 1,7-' --missing -9 --missing NA
     """
     return " ".join(
-        f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
-        for name, value in options.items()
+        f"--{name.replace('_', '-')}" + ("" if value is True else f" {shlex.quote(str(value))}")
+        for name, given in options.items()
+        for value in (given if isinstance(given, list | tuple) else [given])
         if value is not None and value is not False
     )
 
@@ -57,7 +61,6 @@ def lossy(
     timed: bool = False,
 ) -> Measurement:
     """Make a container, decode it, and compare. `row` is the length of a row under `per_row`."""
-    plan = api.plan(row_length=row, **options)
 
     def compress() -> bytes:
         return api.compress(data, threads=1, **options)
@@ -66,7 +69,9 @@ def lossy(
     found = api.verify(data, container, threads=1)
     if not found.ok:
         raise RSSEError(f"{method} did not keep its promise: {'; '.join(found.problems)}")
-    law, block = plan.law, min(plan.block, found.symbols)
+    plan = api.plan(row_length=row, **options | {"alphabet": found.alphabet})
+    law = plan.law
+    block = min(plan.block, found.symbols)
     promised = law.probability if isinstance(law, Symmetric) else (plan.radius or 0) / plan.block
     point = Point(
         figure=figure,

@@ -44,7 +44,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Series:
-    """One method in one panel. Series with the same label look the same in all panels."""
+    """One method in one panel. `styles` must have a line for the method."""
 
     method: str
     kind: Kind
@@ -88,7 +88,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
-    """`notes` explain, and are for the page. `findings` are also printed, like the tables."""
+    """`command` and `findings` are its answer, and come first. `notes` are for the page alone."""
 
     title: str
     notes: list[str] = field(default_factory=list)
@@ -100,7 +100,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
+    """`answer` is what the reader came for, and `summary` says what was measured."""
+
     title: str
+    answer: Section
     summary: list[str]
     sections: list[Section]
     points: list[Point]

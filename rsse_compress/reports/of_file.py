@@ -33,16 +33,17 @@ _CURVE_POINTS = 60
 
 def file_report(found: Sweep, name: str, reading: dict[str, object]) -> Report:
     """`reading` has the options that the user gave to read the file."""
-    source, limits = found.sample.source, _bounds(found)
+    source = found.sample.source
+    limits = _bounds(found)
     summary = [
         f"Read as {source.format}, over an alphabet of {source.alphabet}. {found.sample.statement}",
+        *([f"In the table, {printable(source.summary)}."] if source.summary else []),
         *([f"Warning: {source.warning}."] if source.warning else []),
     ]
     sections = [_rates(found, limits), _choices(found), histograms(found, PLOTS[2])]
     points = [*(each.point for each in found.lossy.values()), *found.lossless, *limits]
     title = f"Rate and distortion of {printable(name)}"
-    sections.append(advice(found, name, reading))
-    return Report(title, summary, sections, points, printable(name))
+    return Report(title, advice(found, name, reading), summary, sections, points, printable(name))
 
 
 def _bounds(found: Sweep) -> list[Point]:
@@ -66,12 +67,15 @@ def _swept(found: Sweep) -> list[Point]:
 
 
 def _rates(found: Sweep, limits: list[Point]) -> Section:
-    points, alphabet = [*_swept(found), *found.lossless, *limits], found.sample.source.alphabet
+    points = [*_swept(found), *limits]
+    alphabet = found.sample.source.alphabet
+    lossless = _levels(found, "rate")
     close = [point for point in points if point.block and point.method != sweep.DROPPING]
     above, under = [], []
     for axis, key in (("worst-block", "worst_distortion"), ("mean", "mean_distortion")):
         label, x = f"{axis} distortion (fraction of symbols)", operator.attrgetter(key)
-        above.append(Panel(f"Rate against {axis} distortion", label, RATE, series_of(points, x)))
+        series = [*series_of(points, x), *lossless]
+        above.append(Panel(f"Rate against {axis} distortion", label, RATE, series))
         excess = [_above_ideal(each, alphabet) for each in series_of(close, x)]
         title = "The same, above the rate-distortion function"
         under.append(Panel(title, label, "excess rate (bits per symbol)", excess))
@@ -86,6 +90,10 @@ def _rates(found: Sweep, limits: list[Point]) -> Section:
         ["method", "kind", *map(decimal, found.distortions)],
         [
             *map(row, dict.fromkeys(point.method for point in _swept(found))),
+            *(
+                [point.method, "measured", *[cell(point.rate)] * len(found.distortions)]
+                for point in found.lossless
+            ),
             [bounds.RATE_DISTORTION, "computed", *ideal],
         ],
         text_columns=2,
@@ -93,9 +101,9 @@ def _rates(found: Sweep, limits: list[Point]) -> Section:
     notes = [
         "Each method chose its own block. The noise of a ball is mostly near its radius, while a "
         "covering code sends the nearest codeword, so at one block and radius its mean is lower.",
-        "The bounds are for uniformly random input. A file with structure can go under them where "
-        "the default stores it with zstd; a named scheme never does that. A covering code can too, "
-        "where the file is near its codewords.",
+        "The bounds are for uniformly random input. A file with structure can go under them with "
+        "the default and with coins, which use that structure, and with a covering code, where the "
+        "file is near its codewords. The level lines are zstd and xz, which make no errors.",
     ]
     findings = [*against_covering(found), *_left_out(found)]
     plot = Plot(PLOTS[0], [*above, *under])
@@ -139,7 +147,7 @@ def _choices(found: Sweep) -> Section:
         "distortions; in and out are the speeds of compressing and restoring, in MB/s."
     )
     if any(each.stored_losslessly for each in chosen.values()):
-        caption += " A star marks a container with chunks that zstd stored."
+        caption += " A star marks a container with chunks that were stored losslessly."
     header = ["method", "w/n", "bytes", "rate", "bound", "worst", "mean", "in", "out"]
     panels = [
         Panel(title, "D asked for (fraction of symbols)", "speed (MB/s)", _speeds(found, key), True)
@@ -158,8 +166,11 @@ def _choices(found: Sweep) -> Section:
 
 
 def _speeds(found: Sweep, key: str) -> list[Series]:
-    speed = operator.attrgetter(key)
-    levels = [
-        dataclasses.replace(each, shape="level") for each in series_of(found.lossless, y=speed)
-    ]
-    return [*series_of(_swept(found), lambda point: point.asked_distortion, speed), *levels]
+    swept = series_of(_swept(found), lambda point: point.asked_distortion, operator.attrgetter(key))
+    return [*swept, *_levels(found, key)]
+
+
+def _levels(found: Sweep, key: str) -> list[Series]:
+    """The lossless tools, each as a line across a panel."""
+    every = series_of(found.lossless, y=operator.attrgetter(key))
+    return [dataclasses.replace(each, shape="level") for each in every]

@@ -33,9 +33,11 @@ def paper_report(points: list[Point]) -> Report:
         "schemes get the fewest. Each container was decoded and checked."
     ]
     sections = [_ball(_of(points, curves.BALL)), _bch(points), _grsse(points)]
+    answer = Section("In short", findings=[each for one in sections for each in one.findings])
+    sections = [dataclasses.replace(section, findings=[]) for section in sections]
     credits = dict.fromkeys((point.method, point.credit) for point in points if point.credit)
     sections.append(Section("Credits", findings=[f"{who}: {credit}." for who, credit in credits]))
-    return Report("RSSE beside covering codes and the bounds", summary, sections, points)
+    return Report("RSSE beside covering codes and the bounds", answer, summary, sections, points)
 
 
 def _of(points: list[Point], figure: str) -> list[Point]:
@@ -85,7 +87,7 @@ def _ball(points: list[Point]) -> Section:
         verdicts = [f"mixed GRSSE wins at w = {wins}"] * bool(wins)
         verdicts += [f"they win at w = {losses}"] * bool(losses)
         if verdicts:
-            findings.append(f"Against {name}: {'; '.join(verdicts)}.")
+            findings.append(f"On blocks of 24, against {name}: {'; '.join(verdicts)}.")
     note = (
         "GRSSE makes the error exactly uniform over the ball. A covering code keeps the same bound "
         "and no law. The best known codes need not be linear, and are counted with no container."
@@ -112,7 +114,7 @@ def _bch(points: list[Point]) -> Section:
         gap = max(point.rate - (point.lower_bound or 0) for point in exact)
         most = max(point.iterations or 0 for point in exact)
         findings.append(
-            f"At n = {block}, over {len(exact)} probabilities, the computed rate is at most "
+            f"BCH-RSSE at n = {block}, over {len(exact)} probabilities: the rate is at most "
             f"{gap:.4f} above the bound, with at most {most:.1f} iterations on average. The paper "
             "has under {} and {}.".format(*published.BCH_CLAIMS[block])
         )

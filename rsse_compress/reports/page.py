@@ -42,6 +42,7 @@ def html_page(report: Report, pictures: dict[str, bytes]) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{escape(report.title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         f"<h1>{escape(report.title)}</h1>",
+        *_section(report.answer, pictures),
         *(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs),
         *(line for section in report.sections for line in _section(section, pictures)),
         "</body>\n</html>\n",
@@ -51,6 +52,9 @@ def html_page(report: Report, pictures: dict[str, bytes]) -> str:
 
 def _section(section: Section, pictures: dict[str, bytes]) -> Iterator[str]:
     yield f"<h2>{escape(section.title)}</h2>"
+    if section.command:
+        yield f"<pre><code>{escape(section.command)}</code></pre>"
+    yield from (f'<p class="finding">{escape(finding)}</p>' for finding in section.findings)
     yield from (f"<p>{escape(note)}</p>" for note in section.notes)
     for plot in section.plots:
         if plot.name in pictures:
@@ -62,9 +66,6 @@ def _section(section: Section, pictures: dict[str, bytes]) -> Iterator[str]:
         yield _row(table, table.header, "th")
         yield from (_row(table, row, "td") for row in table.rows)
         yield "</table></div>"
-    yield from (f'<p class="finding">{escape(finding)}</p>' for finding in section.findings)
-    if section.command:
-        yield f"<pre><code>{escape(section.command)}</code></pre>"
 
 
 def _row(table: Table, cells: list[str], tag: str) -> str:

@@ -2,24 +2,16 @@
 
 import importlib.util
 import io
-import itertools
 from typing import Any
 
 from rsse_compress.reports.model import Panel, Plot, Series
+from rsse_compress.reports.styles import style_of
 
 MISSING = (
     "matplotlib is not installed, so the report has no plots; "
     "install the extra named plot, or run: pip install matplotlib"
 )
 
-# Okabe and Ito's colours, which stay apart under colour blindness, and four more.
-_COLOURS = (
-    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
-    *("#7b3294", "#8c510a", "#999933", "#332288"),
-)
-_MARKERS = ("o", "s", "^", "x", "v", "+", "D", "<", "s", "x")
-_DASHES = ("-", "--", ":", "-.", (0, (10, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
-_GREYS = ("#222222", "#555555", "#777777", "#999999", "#8888bb", "#000000")
 _PANEL_INCHES = 5.6, 4.0
 _DOTS_PER_INCH = 110
 
@@ -33,17 +25,18 @@ def draw(plot: Plot) -> bytes:
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    columns, rows = min(2, len(plot.panels)), -(-len(plot.panels) // 2)
-    styles = _styles([series for panel in plot.panels for series in panel.series])
-    legend_columns = 2 * columns - 1 if max(map(len, styles), default=0) < 44 else columns
-    legend_inches = 0.2 + 0.21 * -(-len(styles) // legend_columns)
+    columns = min(2, len(plot.panels))
+    rows = -(-len(plot.panels) // 2)
+    labels = {series.label for panel in plot.panels for series in panel.series}
+    legend_columns = 2 * columns - 1 if max(map(len, labels), default=0) < 44 else columns
+    legend_inches = 0.2 + 0.21 * -(-len(labels) // legend_columns)
     size = columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1] + legend_inches
     figure = Figure(size, _DOTS_PER_INCH, layout=ConstrainedLayoutEngine(h_pad=0.1, w_pad=0.1))
     handles: dict[str, Any] = {}
     for number, panel in enumerate(plot.panels, 1):
         axes = figure.add_subplot(rows, columns, number)
         for series in panel.series:
-            handles.setdefault(series.label, _draw_series(axes, series, styles[series.label]))
+            handles.setdefault(series.label, _draw_series(axes, series))
         _dress(axes, panel)
     figure.legend(
         list(handles.values()),
@@ -58,28 +51,8 @@ def draw(plot: Plot) -> bytes:
     return out.getvalue()
 
 
-def _styles(every: list[Series]) -> dict[str, dict[str, Any]]:
-    """Measured series are coloured, with markers; computed ones grey; published ones stars."""
-    measured = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
-    computed = zip(itertools.cycle(_GREYS), itertools.cycle(_DASHES))
-    styles: dict[str, dict[str, Any]] = {}
-    for series in every:
-        if series.label in styles:
-            continue
-        if series.kind == "published":
-            style = {"color": "black", "marker": "*", "markersize": 9, "linestyle": "", "zorder": 4}
-        elif series.kind == "measured":
-            colour, marker = next(measured)
-            style = {"color": colour, "marker": marker, "markersize": 6, "zorder": 3}
-            style["markerfacecolor"] = "none"  # so that equal points do not hide each other
-        else:
-            colour, dashes = next(computed)
-            style = {"color": colour, "linestyle": dashes, "zorder": 2}
-        styles[series.label] = {"linewidth": 1.2, **style}
-    return styles
-
-
-def _draw_series(axes: Any, series: Series, style: dict[str, Any]) -> Any:
+def _draw_series(axes: Any, series: Series) -> Any:
+    style = style_of(series)
     if series.shape == "bars":
         return axes.bar(series.x, series.y, color=style["color"], alpha=0.75)
     if series.shape == "level":
@@ -87,7 +60,7 @@ def _draw_series(axes: Any, series: Series, style: dict[str, Any]) -> Any:
     if series.shape == "marks":
         style = style | {"linestyle": ""}
     if series.shape == "dots":
-        marker = "o" if style["linestyle"] == _DASHES[0] else "D"
+        marker = "o" if style["linestyle"] == "-" else "D"
         style = style | {"linestyle": "", "marker": marker, "markerfacecolor": "white", "zorder": 4}
         style["markersize"] = 5 if len(series.x) < 40 else 2.5
         style["clip_on"] = False

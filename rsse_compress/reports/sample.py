@@ -14,6 +14,7 @@ from rsse_compress.formats import Piece, Source, array_stream, open_source, rend
 from rsse_compress.planning.options import Options
 
 STRETCHES = 16
+_READING = ("alphabet", "packed", "columns", "keep_columns", "header", "missing")
 _LONGEST_SCAN = 1 << 30  # bytes of a file that cannot be sought in
 _MOST_CONTENT = 8  # bytes of a whole file, for each byte of sample that is asked for
 
@@ -32,19 +33,30 @@ class Sample:
     row: int | None
     symbols: int
     statement: str
+    whole: bool = False
 
 
 def take_sample(stream: BinaryIO, options: Options, size: int) -> Sample:
     """The whole input if its packed symbols take at most `size` bytes, else about that many."""
     start = stream.tell() if stream.seekable() else None
-    source = open_source(stream, options.format, options.alphabet, options.packed, options.per_row)
-    row, width = source.row_length if options.per_row else None, symbol_width(source.alphabet)
-    unit = math.lcm(8, row or 8)
-    stretch = -(-8 * size // width // STRETCHES // unit) * unit
+    source = open_source(
+        stream,
+        options.format,
+        options.alphabet,
+        options.packed,
+        options.per_row,
+        table=options.table,
+    )
+    row = source.row_length if options.per_row else None
+    width = symbol_width(source.alphabet)
+    share = 8 * size // width // STRETCHES
+    period = row or _period(source, share)
+    unit = math.lcm(8, period or 8)
+    stretch = -(-share // unit) * unit
     if start is not None and source.format in ("raw", "bytes"):
         step = stretch * width // 8 if source.format == "raw" else stretch
         if sought := _sought(stream, start, source, step):
-            return _sampled(source, sought, None, "the file")
+            return _sampled(source, sought, None, None, "the file")
 
     kept: list[Symbols] = []
     content: list[bytes] | None = []
@@ -71,12 +83,20 @@ def take_sample(stream: BinaryIO, options: Options, size: int) -> Sample:
     if not kept:
         raise InputError("there are no symbols to measure")
     if content is None:
-        return _sampled(source, [kept[at] for at in _spread(len(kept))], row, extent)
-    data, packed = b"".join(content), options.packed
-    reading = {"format": source.format, "alphabet": source.alphabet, "packed": packed}
+        return _sampled(source, [kept[at] for at in _spread(len(kept))], row, period, extent)
+    data = b"".join(content)
+    reading = {name: getattr(options, name) for name in _READING} | {"format": source.format}
     statement = f"The whole file was measured: {symbols:,} symbols in {read:,} bytes"
     statement += ", once unpacked from gzip." if source.gzipped else "."
-    return Sample(source, data, [data], reading, row, symbols, statement)
+    return Sample(source, data, [data], reading, row, symbols, statement, whole=True)
+
+
+def _period(source: Source, share: int) -> int | None:
+    """The length of the rows that a sample keeps whole, so that a model still sees the columns."""
+    period = source.period
+    if period and not source.column_length and math.lcm(8, period) <= share:
+        return period
+    return None
 
 
 def _pieces(source: Source, stretch: int, unit: int) -> Iterator[Piece]:
@@ -117,13 +137,24 @@ def _sought(stream: BinaryIO, start: int, source: Source, step: int) -> list[Sym
     return stretches
 
 
-def _sampled(source: Source, stretches: list[Symbols], row: int | None, extent: str) -> Sample:
-    alphabet, values = source.alphabet, np.concatenate([each.values() for each in stretches])
-    values = values[: values.size - values.size % (row or 8)] if values.size > 8 else values
+def _sampled(
+    source: Source, stretches: list[Symbols], row: int | None, period: int | None, extent: str
+) -> Sample:
+    """With a `period`, the sample is an array with rows of that length."""
+    alphabet = source.alphabet
+    values = np.concatenate([each.values() for each in stretches])
+    period = period if period and period <= values.size else row
+    values = values[: values.size - values.size % (period or 8)] if values.size > 8 else values
     data = packed = Symbols.from_values(values, alphabet).data.tobytes()
     format = "raw" if alphabet in TIGHT_WIDTHS else "bytes"
-    if row:
-        data, format = array_stream(values.reshape(-1, row)).read(), "npy"
+    reading: dict[str, Any] = {"format": format, "alphabet": alphabet}
+    if period:
+        rows = values.reshape(-1, period)
+        reading["format"] = "npy"
+        if alphabet == 2 and period % 8 == 0:
+            rows = np.packbits(rows, axis=1)
+            reading["packed"] = True
+        data = array_stream(rows).read()
     forms = [packed]
     if source.format != "raw" and symbol_width(alphabet) < 8:
         forms.append(values.tobytes())
@@ -133,5 +164,4 @@ def _sampled(source: Source, stretches: list[Symbols], row: int | None, extent: 
     )
     if source.format not in ("raw", "bytes"):
         statement += " Headers and layout are left out of every size."
-    reading = {"format": format, "alphabet": alphabet}
     return Sample(source, data, forms, reading, row, values.size, statement)

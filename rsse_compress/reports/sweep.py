@@ -96,7 +96,8 @@ def _trial(sample: Sample, method: str, distortion: Fraction, seed: int) -> Meas
     if method == DROPPING:
         options["code"] = _dropping_code(sample, distortion)
     options |= {**sample.reading, "per_row": bool(sample.row), "seed": seed}
-    if api.plan(row_length=sample.row, **options).pace > _SLOWEST_PACE:
+    plan = api.plan(row_length=sample.row, **options | {"alphabet": sample.source.alphabet})
+    if plan.pace > _SLOWEST_PACE:
         raise OptionError("it is too slow for a report")
     found = measure.lossy(FIGURE, method, sample.data, options, sample.row, timed=True)
     point = dataclasses.replace(found.point, asked_distortion=float(distortion))

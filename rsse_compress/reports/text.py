@@ -7,7 +7,7 @@ import os
 import shlex
 import textwrap
 
-from rsse_compress.reports.model import Point, Report, Table
+from rsse_compress.reports.model import Point, Report, Section, Table
 
 _WIDTH = 100
 
@@ -54,14 +54,15 @@ def _cell(value: object) -> object:
 
 
 def terminal_text(report: Report) -> str:
-    blocks = [report.title, *map(_wrapped, report.summary)]
-    for section in report.sections:
-        parts = [*map(_aligned, section.tables), *map(_wrapped, section.findings)]
-        if section.command:
-            parts.append(f"    {section.command}")
-        if parts:
-            blocks += [f"== {section.title} ==", *parts]
+    blocks = [report.title, *_section(report.answer), *map(_wrapped, report.summary)]
+    blocks += [block for section in report.sections for block in _section(section)]
     return "\n\n".join(blocks)
+
+
+def _section(section: Section) -> list[str]:
+    parts = [f"    {section.command}"] if section.command else []
+    parts += [*map(_wrapped, section.findings), *map(_aligned, section.tables)]
+    return [f"== {section.title} ==", *parts] if parts else []
 
 
 def _wrapped(paragraph: str) -> str:

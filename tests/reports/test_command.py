@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from rsse_compress.reports import folder, of_file, plots
-from rsse_compress.reports.model import Report
+from rsse_compress.reports.model import Report, Section
 from tests.cli.running import call
 
 QUICK = "--sweep", "0.1", "--sample", "2K"
@@ -48,12 +48,13 @@ def test_the_outputs_stand_alone_and_keep_a_name_as_text(here):
     os.rename("data", name)
     result = run(name, "-o", "new/out", *QUICK)
     assert result.returncode == 0 and "\x1b" not in result.stdout + result.stderr
-    assert result.stdout.splitlines()[-1].startswith("    rsse-compress -D 0.1 ")
+    assert result.stdout.splitlines()[4].startswith("    rsse-compress -D 0.1 ")
     pictures = {f"{plot}.png" for plot in of_file.PLOTS}
     assert set(os.listdir("new/out")) == {"report.html", "results.csv", *pictures}
 
     page, shown = Page((here / "new/out/report.html").read_text("utf-8")), name[:-2] + r"\n\x1b"
     assert shown in page.text and not page.tags & {"b", "script", "link"}
+    assert page.text.index("rsse-compress -D 0.1") < page.text.index("Read as raw")
     assert [link[:15] for link in page.links] == ["data:image/png;"] * 3
     with open("new/out/results.csv", newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
@@ -118,7 +119,7 @@ def test_a_failed_write_leaves_nothing(monkeypatch):
 
     monkeypatch.setattr(folder, "Output", FullDisk)
     with pytest.raises(OSError, match="full"):
-        folder.write_report(Report("title", [], [], []), "new/out", False)
+        folder.write_report(Report("title", Section("answer"), [], [], []), "new/out", False)
     assert os.listdir() == ["data"]
 
 

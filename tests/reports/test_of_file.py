@@ -7,12 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import zstandard
 
 import rsse_compress as rsse
 from rsse_compress.planning.options import Options
-from rsse_compress.reports import measure, sweep
+from rsse_compress.reports import curves, measure, sweep
 from rsse_compress.reports.of_file import file_report
 from rsse_compress.reports.sample import take_sample
+from rsse_compress.reports.styles import MEASURED, style_of
 
 DATA = np.random.default_rng(0).bytes(12_000)
 TENTH = Fraction(1, 10)
@@ -63,7 +65,7 @@ def test_dropping_a_tenth_saves_a_tenth_and_gets_half_of_it_wrong(found):
 
 
 def test_the_advice_is_the_smallest_and_its_options_give_that_size(found):
-    section = file_report(found, "my file", {}).sections[-1]
+    section = file_report(found, "my file", {}).answer
     commands = {
         f"rsse-compress -D 0.1 {measure.flags(options)} 'my file'": options
         for options in (sweep.SWEPT | sweep.AT_TARGET).values()
@@ -71,6 +73,32 @@ def test_the_advice_is_the_smallest_and_its_options_give_that_size(found):
     size = len(rsse.compress(DATA, 0.1, seed=5, **commands[section.command]))
     assert size <= 1.005 * min(each.point.size for each in found.at_target.values())
     assert section.findings[0].startswith(f"{size / len(DATA):.4f} bits per symbol")
+
+
+def test_the_answer_stands_beside_zstd_and_xz(found):
+    (table,) = file_report(found, "x", {}).answer.tables
+    rows = {row[0]: row[1:] for row in table.rows}
+    assert rows["xz -6"][:2] == ["none", f"{len(lzma.compress(DATA)):,}"]
+    size = len(rsse.compress(DATA, seed=5))
+    assert rows["rsse-compress -D 0.1"][:2] == ["3 of every 30", f"{size:,}"]
+    assert rows["rsse-compress -D 0.1"][-1] == f"{size / len(zstandard.compress(DATA, 19)):.0%}"
+
+
+def test_a_method_has_one_colour_of_its_own_in_every_plot(found):
+    without = {key: each for key, each in found.lossy.items() if key[0] != "rsse"}
+    drawn = {
+        (series.method, style_of(series)["color"])
+        for each in (found, dataclasses.replace(found, lossy=without))
+        for section in file_report(each, "x", {}).sections
+        for plot in section.plots
+        for panel in plot.panels
+        for series in panel.series
+        if series.kind == "measured"
+    }
+    methods, colours = zip(*drawn, strict=True)
+    assert set(sweep.SWEPT) < set(methods) and len(set(methods)) == len(set(colours)) == len(drawn)
+    for own, papers in (("grsse", curves.MIXED), ("bch", curves.BCH_RSSE)):
+        assert MEASURED[own] == MEASURED[papers]
 
 
 def test_the_verdict_on_covering_codes_follows_the_sizes(found):
@@ -93,9 +121,9 @@ def test_the_histogram_stands_beside_the_law(found):
 
 def test_a_file_that_is_better_kept_exact_gets_a_lossless_command():
     report = file_report(swept(bytes(3000)), "-x", {})
-    assert report.sections[-1].command == "zstd -19 -k ./-x"
+    assert report.answer.command == "zstd -19 -k ./-x"
     picture = swept(b"\x89PNG\r\n\x1a\n" + DATA)
-    assert "looks like a PNG image" in file_report(picture, "x", {}).sections[-1].findings[0]
+    assert "looks like a PNG image" in file_report(picture, "x", {}).answer.findings[0]
 
 
 def test_schemes_that_do_not_fit_the_alphabet_are_named():
@@ -105,7 +133,7 @@ def test_schemes_that_do_not_fit_the_alphabet_are_named():
         each.startswith("Left out: walk, at D = 0.1") for each in report.sections[0].findings
     )
     assert {point.alphabet for point in report.points} == {4}
-    assert report.sections[-1].command == "gzip -dc x.fa.gz | zstd -19 > x.fa.zst"
+    assert report.answer.command == "gzip -dc x.fa.gz | zstd -19 > x.fa.zst"
 
 
 def test_a_broken_promise_is_never_plotted(monkeypatch):

@@ -19,9 +19,9 @@ def test_measured_grsse_beats_the_best_known_covering_codes_from_4_to_10(points)
     best = published.BEST_COVERING_24
     wins = [each.radius for each in mixed if 24 * each.rate < math.log2(best[each.radius])]
     assert wins == [4, 5, 6, 7, 8, 9, 10]
-    assert of_paper.paper_report(points).sections[0].findings[1] == (
-        "Against best known covering codes: mixed GRSSE wins at w = 4, 5, 6, 7, 8, 9, 10; "
-        "they win at w = 1, 2, 3."
+    assert of_paper.paper_report(points).answer.findings[1] == (
+        "On blocks of 24, against best known covering codes: "
+        "mixed GRSSE wins at w = 4, 5, 6, 7, 8, 9, 10; they win at w = 1, 2, 3."
     )
 
 

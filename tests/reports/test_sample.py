@@ -67,6 +67,15 @@ def test_a_sample_under_per_row_is_whole_rows():
         take_sample(io.BytesIO(npy(np.asfortranarray(rows))), Options(per_row=True), 1024)
 
 
+@pytest.mark.parametrize("length", [37, 40])
+def test_a_sample_keeps_the_columns_for_models_to_see(length):
+    rows = np.tile(np.arange(length) % 3 == 0, (2000, 1))
+    found = take_sample(io.BytesIO(npy(rows)), Options(), 1024)
+    kept = np.load(io.BytesIO(found.data))
+    kept = np.unpackbits(kept, axis=1) if found.reading.get("packed") else kept
+    assert found.row is None and kept.size == found.symbols and (kept == rows[0]).all()
+
+
 def test_a_long_stream_is_read_only_so_far(monkeypatch):
     monkeypatch.setattr(sample, "_LONGEST_SCAN", 6400)
     found = take_sample(Pipe(bytes(6400) + b"\xff" * 6400), Options(format="raw"), 1024)
