@@ -87,6 +87,8 @@ def compress(
             job.plan.check_time(size or 0, count)
             _announce(job, label, console)
             summary = job.run(sink.write, count, offset=sink.offset)
+        if job.source.late_warning and not wording.is_lossless(job.plan.as_dict()):
+            console.note(f"{program()}: {label}: warning: {job.source.late_warning}")
         console.note(f"{label}: {_summary(job, summary, counted.count, path)}")
 
     return inputs.each(work)
@@ -98,8 +100,8 @@ def _announce(job: "Job", label: str, console: Console) -> None:
     if not wording.is_lossless(facts):
         if job.source.warning:
             console.note(f"{program()}: {label}: warning: {job.source.warning}")
-        if reading := getattr(job.source, "summary", None):
-            console.note(f"{label}: {reading}")
+        if job.source.summary:
+            console.note(f"{label}: {job.source.summary}")
     console.detail(f"{label}: format {job.source.format}")
     for line in wording.table(facts).splitlines():
         console.detail(f"  {line}")
