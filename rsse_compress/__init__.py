@@ -4,7 +4,7 @@ Names load when they are first used, so that importing the package costs almost 
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rsse_compress.core import moved
 from rsse_compress.errors import (
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from rsse_compress.channels.custom import ConstantType, RestrictedType, TypeLaw, WeightLaw
     from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetric
     from rsse_compress.codes.linear import LinearCode
-    from rsse_compress.planning.choose import Plan
+    from rsse_compress.planning.plan import Plan
     from rsse_compress.schemes.block_coder import BlockCoder
 
 __version__ = "1.0.0"
@@ -42,7 +42,7 @@ _MODULES = {
     "codes.linear": ("LinearCode",),
     "api.description": ("Info",),
     "api.files": ("open",),
-    "planning.choose": ("Plan",),
+    "planning.plan": ("Plan",),
     "api.verification": ("Verification",),
 }
 
@@ -77,11 +77,13 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if not TYPE_CHECKING:  # or a checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -2,7 +2,6 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.records import VERSION
@@ -40,7 +39,7 @@ class Info:
     lossless_chunks: int
     frames: tuple["Info", ...] = ()
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return dataclasses.asdict(self)
 
 

@@ -1,26 +1,87 @@
 """The functions of the Python API. docs/api.md has examples."""
 
+import array
 import contextlib
 import io
+import mmap
 import os
 import warnings
-from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Generic, TypeAlias, TypeVar, Unpack, overload
+
+import numpy as np
+from bitarray import bitarray
 
 from rsse_compress.api.description import Info, describe
-from rsse_compress.api.objects import as_bytes, job_for, object_of, stream_of
-from rsse_compress.api.verification import Verification, verify_streams
-from rsse_compress.channels.base import whole_number
+from rsse_compress.api.objects import (
+    as_input,
+    container_stream,
+    job_for,
+    object_of,
+    stream_of,
+    warnings_for,
+)
+from rsse_compress.api.options import CodingOptions, Distortion, checked_cap, shows
+from rsse_compress.api.verification import Verification, verify_frames
+from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Origin
+from rsse_compress.container.records import Readable
 from rsse_compress.container.seeking import find_frames, seekable
-from rsse_compress.errors import RSSEWarning
+from rsse_compress.errors import ContainerError, OptionError
 from rsse_compress.pipeline.decompress import restore
-from rsse_compress.planning.choose import Plan, make_plan
 from rsse_compress.planning.options import Options, thread_count
+from rsse_compress.planning.plan import Plan, make_plan
+
+_Integer: TypeAlias = (
+    np.int8 | np.int16 | np.int32 | np.int64 | np.uint8 | np.uint16 | np.uint32 | np.uint64
+)
+_Array: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.bool_ | _Integer]]
+_Bytes: TypeAlias = bytes | bytearray | memoryview | mmap.mmap
+_Data: TypeAlias = "_Bytes | bitarray | np.ndarray[Any, Any] | np.generic | array.array[int]"
+_File: TypeAlias = str | os.PathLike[str] | Readable
+
+_Element = TypeVar("_Element", bound=np.generic)
+_Content = TypeVar("_Content", covariant=True)
 
 
+class Compressed(bytes, Generic[_Content]):
+    """For type checkers only: bytes that `decompress` turns into a `_Content`."""
+
+
+@overload
 def compress(
-    data: Any, distortion: Any = None, *, threads: int | None = None, **options: Any
+    data: np.ndarray[Any, np.dtype[_Element]],
+    distortion: Distortion | None = None,
+    *,
+    threads: int | None = None,
+    **options: Unpack[CodingOptions],
+) -> Compressed[np.ndarray[tuple[int, ...], np.dtype[_Element]]]: ...
+@overload
+def compress(
+    data: bitarray,
+    distortion: Distortion | None = None,
+    *,
+    threads: int | None = None,
+    **options: Unpack[CodingOptions],
+) -> Compressed[bitarray]: ...
+@overload
+def compress(
+    data: bytes | bytearray | mmap.mmap,
+    distortion: Distortion | None = None,
+    *,
+    threads: int | None = None,
+    **options: Unpack[CodingOptions],
+) -> Compressed[bytes]: ...
+@overload
+def compress(
+    data: _Data,
+    distortion: Distortion | None = None,
+    *,
+    threads: int | None = None,
+    **options: Unpack[CodingOptions],
+) -> bytes: ...
+@shows(CodingOptions)
+def compress(
+    data: _Data, distortion: Distortion | None = None, *, threads: int | None = None, **options: Any
 ) -> bytes:
     """The container for bytes, a NumPy array or a bitarray.
 
@@ -31,54 +92,118 @@ def compress(
     >>> decompress(blob) == bytes(range(256))
     True
     """
-    checked, count = Options.of(distortion=distortion, **options), thread_count(threads)
-    job, out = job_for(data, checked), io.BytesIO()
-    job.plan.check_time(getattr(data, "nbytes", None) or memoryview(data).nbytes, count)
-    if job.source.warning:
-        warnings.warn(job.source.warning, RSSEWarning, stacklevel=2)
+    checked = Options.of(distortion=distortion, **options)
+    count = thread_count(threads)
+    job = job_for(data, checked)
+    job.plan.check_time(_size_of(data), count)
+    for warning in warnings_for(job, job.source.warning):
+        warnings.warn(warning, stacklevel=2)
+    out = io.BytesIO()
     job.run(out.write, count)
+    for warning in warnings_for(job, job.source.late_warning):
+        warnings.warn(warning, stacklevel=2)
     return out.getvalue()
 
 
-def decompress(blob: Any, *, threads: int | None = None, max_output: int | None = None) -> Any:
-    """The data with its noise: bytes for bytes, and an array or a bitarray as one."""
-    if max_output is not None:
-        max_output = whole_number("max_output", max_output, 0, 2**64)
-    out, stream = io.BytesIO(), io.BytesIO(as_bytes(blob))
+@overload
+def decompress(  # type: ignore[overload-overlap]
+    blob: Compressed[_Content], *, threads: int | None = None, max_output: int | None = None
+) -> _Content: ...
+@overload
+def decompress(
+    blob: _Bytes, *, threads: int | None = None, max_output: int | None = None
+) -> bytes | _Array | bitarray: ...
+@overload
+def decompress(
+    blob: _Bytes, *, expect: type[bytes], threads: int | None = None, max_output: int | None = None
+) -> bytes: ...
+@overload
+def decompress(
+    blob: _Bytes,
+    *,
+    expect: type[bitarray],
+    threads: int | None = None,
+    max_output: int | None = None,
+) -> bitarray: ...
+@overload
+def decompress(
+    blob: _Bytes,
+    *,
+    expect: type[np.ndarray[Any, Any]],
+    threads: int | None = None,
+    max_output: int | None = None,
+) -> _Array: ...
+def decompress(
+    blob: _Bytes,
+    *,
+    expect: type | None = None,
+    threads: int | None = None,
+    max_output: int | None = None,
+) -> object:
+    """The data with its noise: bytes for bytes, and an array or a bitarray as one.
+
+    `expect` is `bytes`, `np.ndarray` or `bitarray`. A container that holds another is refused.
+    """
+    if expect not in (None, bytes, np.ndarray, bitarray):
+        raise OptionError(f"expect must be bytes, np.ndarray or bitarray, not {expect!r}")
+    out = io.BytesIO()
     frames: list[tuple[Origin, int]] = []
     for piece in restore(
-        stream,
+        container_stream(blob),
         thread_count(threads),
-        max_output,
+        checked_cap(max_output),
         lambda header, symbols: frames.append((header.origin, symbols)),
     ):
         out.write(piece)
-    return object_of(out, frames)
+    data = object_of(out, frames)
+    if expect and not isinstance(data, expect):
+        raise ContainerError(f"the container holds {type(data).__name__}, not {expect.__name__}")
+    return data
 
 
-def plan(distortion: Any = None, *, row_length: int | None = None, **options: Any) -> Plan:
+@shows(CodingOptions)
+def plan(
+    distortion: Distortion | None = None,
+    *,
+    row_length: int | None = None,
+    **options: Unpack[CodingOptions],
+) -> Plan:
     """What these options choose, and its expected cost. `row_length` plans for `per_row`."""
     if row_length is not None:
         options["per_row"] = True
     return make_plan(Options.of(distortion=distortion, **options), row=row_length)
 
 
-def info(container: Any) -> Info:
+def info(container: _Bytes | _File) -> Info:
     """What a container holds and promises. It may be bytes, a path or a binary file."""
-    with _opened(container) as stream, seekable(stream) as whole:
+    with _opened(container) or container_stream(container) as stream, seekable(stream) as whole:
         return describe(find_frames(whole))
 
 
-def verify(original: Any, container: Any, *, threads: int | None = None) -> Verification:
+def verify(
+    original: "_Data | _File",
+    container: _Bytes | _File,
+    *,
+    threads: int | None = None,
+    max_output: int | None = None,
+) -> Verification:
     """Decode a container and measure it against its original. Each may be a path or a file too."""
-    with _opened(original) as source, _opened(container) as stream, seekable(stream) as whole:
-        return verify_streams(source, whole, thread_count(threads))
+    count = thread_count(threads)
+    budget = Budget(checked_cap(max_output))
+    with _opened(container) or container_stream(container) as stream, seekable(stream) as whole:
+        frames = find_frames(whole, budget)
+        as_bytes = frames[0].header.origin == Origin.BYTES
+        with _opened(original) or stream_of(as_input(original, as_bytes)) as source:
+            return verify_frames(source, whole, frames, count, budget)
 
 
-@contextlib.contextmanager
-def _opened(data: Any) -> Iterator[BinaryIO]:
+def _size_of(data: Any) -> int:
+    return getattr(data, "nbytes", None) or memoryview(data).nbytes
+
+
+def _opened(data: Any) -> contextlib.AbstractContextManager[BinaryIO] | None:
+    """A path as an open file, and a file as it is. None for data in memory."""
     if isinstance(data, str | os.PathLike):
-        with open(data, "rb") as file:
-            yield file
-    else:
-        yield data if hasattr(data, "read") else stream_of(data)
+        return open(data, "rb")
+    is_file = hasattr(data, "read") and not isinstance(data, mmap.mmap)
+    return contextlib.nullcontext(data) if is_file else None

@@ -22,7 +22,7 @@ def chi_square_tail(statistic: float, degrees: int) -> float:
     return min(1.0, total + degrees % 2 * math.erfc(math.sqrt(half)))
 
 
-def fit(observed: Ints, probabilities: Floats) -> float | None:
+def p_value(observed: Ints, probabilities: Floats) -> float | None:
     """Pearson's p-value, with neighbouring cells pooled until each expects enough.
 
     None if fewer than two cells are left.

@@ -6,8 +6,10 @@ import functools
 import os
 import re
 import secrets
+import shutil
 import stat
 import sys
+import tempfile
 import threading
 from types import TracebackType
 from typing import Any, BinaryIO, Self
@@ -145,3 +147,39 @@ class Output:
             self.commit()
         else:
             self.abandon()
+
+
+class Addition:
+    """Gathers what is to follow a file's content, and appends it if the `with` block ends well."""
+
+    def __init__(self, path: str) -> None:
+        with contextlib.ExitStack() as stack:
+            self._target = stack.enter_context(open(path, "ab"))
+            try:
+                # Beside the file, since the system's temporary folder may be held in memory.
+                self.file = tempfile.TemporaryFile(dir=os.path.dirname(os.path.abspath(path)))  # noqa: SIM115
+            except OSError:
+                self.file = tempfile.TemporaryFile()  # noqa: SIM115
+            stack.pop_all()
+        self.offset = self._target.tell()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        with self._target, self.file:
+            if kind is None:
+                self._append()
+
+    def _append(self) -> None:
+        descriptor = self._target.fileno()
+        size = os.fstat(descriptor).st_size
+        self.file.seek(0)
+        try:
+            with open(descriptor, "ab", closefd=False) as target:
+                shutil.copyfileobj(self.file, target)
+        except BaseException:
+            os.ftruncate(descriptor, size)
+            raise

@@ -107,21 +107,6 @@ class Gunzip:
         return content
 
 
-class Filled(io.RawIOBase):
-    """A reader with the whole interface of a file, which the gzip library needs."""
-
-    def __init__(self, reader: Reader) -> None:
-        self._reader = reader
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._reader.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
-
-
 def gunzip_start(data: bytes, size: int) -> bytes:
     """Up to `size` bytes of content, or as many as can be had from the start of a gzip file."""
     content = bytearray()

@@ -1,14 +1,17 @@
 import gzip
 import io
+import os
 
 import forge
+import numpy as np
 import pytest
 from build_corpus import CORPORA
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image
 
 import rsse_compress as rsse
-from tests.data import random_bytes
+from tests.data import changed_bits, random_bytes, random_symbols
 
 DATA = random_bytes(3000)
 FRAMES = (
@@ -116,3 +119,87 @@ def test_gzip_reads_what_is_restored():
 def test_a_wrong_call_is_refused(arguments, options):
     with pytest.raises(rsse.OptionError):
         rsse.open(*arguments, **options)
+
+
+def test_the_output_can_be_capped():
+    for source in (io.BytesIO, Pipe):
+        assert len(rsse.open(source(FRAMES), max_output=6000).read()) == 6000
+        with pytest.raises(rsse.OutputLimitError, match="max_output"):
+            rsse.open(source(FRAMES), max_output=5999).read()
+    with rsse.open(io.BytesIO(FRAMES), max_output=6000) as file:
+        assert len({file.read(file.seek(0) - 1) for _ in range(5)}) == 1
+
+
+@pytest.mark.parametrize("kind", ["b", "t"])
+def test_name_fileno_and_tell_are_as_in_gzip(tmp_path, kind):
+    line = b"0 1 1 0\n" if kind == "b" else "0 1 1 0\n"
+
+    def observed(opener, **options):
+        path = tmp_path / "x"
+        with opener(path, "w" + kind, **options) as file:
+            file.write(line * 2)
+            os.fstat(file.fileno())
+            facts = [file.name, file.tell()]
+        with opener(path, "r" + kind) as file:
+            facts += [file.name, os.path.samestat(os.fstat(file.fileno()), path.stat())]
+            facts += [file.readline(), file.tell()]
+        end, start = os.pipe()
+        with open(start, "wb") as pipe:
+            pipe.write(path.read_bytes())
+        with open(end, "rb") as pipe, opener(pipe, "r" + kind) as file:
+            facts += [file.fileno() == end, file.read(2), file.tell()]
+        return facts
+
+    assert observed(rsse.open, distortion=0) == observed(gzip.open)
+
+
+def test_a_pipe_seeks_forwards_only():
+    with rsse.open(Pipe(FRAMES)) as file:
+        assert (file.seek(4000), file.read()) == (4000, rsse.decompress(FRAMES)[4000:])
+        with pytest.raises(io.UnsupportedOperation, match="only forwards"):
+            file.seek(0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig"])
+def test_text_gets_its_byte_order_mark(encoding):
+    with rsse.open(out := io.BytesIO(), "wt", encoding=encoding, distortion=0) as file:
+        file.writelines(["0,1\n", "1,0\n"])
+    assert rsse.decompress(out.getvalue()) == "0,1\n1,0\n".encode(encoding)
+
+
+def test_libraries_that_use_the_descriptor_do_not_bypass_the_container(tmp_path):
+    path = tmp_path / "x.rsse"
+    bits = random_symbols((30, 40)).astype(bool)
+    with rsse.open(path, "wb", distortion=0) as file:
+        np.save(file, bits)
+        Image.fromarray(bits).save(file, "PPM")
+        bits.tofile(file)
+        file.write(b"end")
+    Image.fromarray(bits).save(image := io.BytesIO(), "PPM")
+    with rsse.open(path) as file:
+        assert np.array_equal(np.load(file), bits)
+        assert file.read() == image.getvalue() + bits.tobytes() + b"end"
+    refusal = pytest.raises(rsse.InputError, match="past the compressor")
+    with refusal, path.open("wb") as plain, rsse.open(plain, "wb") as file:
+        Image.fromarray(bits).save(file, "PPM")
+
+
+@pytest.mark.parametrize("target", ["path", "file", "pipe"])
+def test_appended_frames_have_noise_of_their_own(tmp_path, target):
+    class Sink(list):
+        write = list.append
+        __hash__ = object.__hash__
+
+    def written(path):
+        stream = {"path": path, "file": io.BytesIO(), "pipe": Sink()}[target]
+        for _ in range(2):
+            with rsse.open(stream, "ab", seed=1) as file:
+                file.write(DATA)
+        if target == "pipe":
+            return b"".join(stream)
+        return path.read_bytes() if target == "path" else stream.getvalue()
+
+    container = written(tmp_path / "one")
+    first, second = changed_bits(DATA * 2, rsse.decompress(container)).reshape(2, -1)
+    assert (first & second).sum() < 0.2 * first.sum()
+    assert container == written(tmp_path / "two")

@@ -1,6 +1,7 @@
 import array
 import subprocess
 import sys
+import warnings
 from fractions import Fraction
 
 import forge
@@ -10,6 +11,8 @@ import reference_decoder
 from bitarray import bitarray
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
+from PIL import Image
+from scipy import sparse
 
 import rsse_compress as rsse
 from rsse_compress.container.contents import Chunk, Entry, Method, index_body, parse_index
@@ -46,8 +49,8 @@ def test_without_a_seed_each_container_differs():
     assert rsse.decompress(rsse.compress(DATA)) != rsse.decompress(rsse.compress(DATA))
 
 
-@pytest.mark.parametrize("kind", [bytearray, memoryview, lambda data: array.array("I", data)])
-def test_any_buffer_is_bytes(kind):
+@pytest.mark.parametrize("kind", [bytearray, memoryview, lambda data: array.array("B", data)])
+def test_any_buffer_of_bytes_is_bytes(kind):
     container = rsse.compress(kind(DATA), seed=1)
     assert container == rsse.compress(DATA, seed=1)
     assert type(rsse.decompress(bytearray(container))) is bytes
@@ -85,8 +88,12 @@ def test_an_array_comes_back_as_one(original):
 @pytest.mark.parametrize(
     ("data", "options", "cause"),
     [
-        ("text", {}, "not str"),
-        ([0, 1], {}, "not list"),
+        ("text", {}, r"not str; pass data.encode\(\)"),
+        ([0, 1], {}, r"not list; convert it with np.array\(data\)"),
+        (type("DataFrame", (), {"to_numpy": None})(), {}, r"not DataFrame; pass data.to_numpy\(\)"),
+        (sparse.eye_array(3), {}, r"pass data.toarray\(\)"),
+        (Image.new("1", (8, 8)), {}, r"np.asarray\(data\)"),
+        (array.array("d", [0.5]), {}, "float"),
         (None, {}, "not NoneType"),
         (np.zeros(3), {}, "float"),
         (np.array([0, 5]), {}, "give alphabet=Q"),
@@ -103,6 +110,37 @@ def test_bad_data_is_refused_with_its_cause(data, options, cause):
 def test_a_file_that_errors_would_ruin_gets_a_warning():
     with pytest.warns(rsse.RSSEWarning, match="PNG"):
         rsse.compress(b"\x89PNG\r\n\x1a\n" + DATA)
+    with warnings.catch_warnings(action="error", category=rsse.RSSEWarning):
+        rsse.compress(b"\x89PNG\r\n\x1a\n" + DATA, distortion=0)
+
+
+def test_a_typed_buffer_is_an_array_unless_the_format_says_raw():
+    symbols = array.array("H", random_symbols(900, 3).tolist())
+    container = rsse.compress(symbols, alphabet=3)
+    restored = rsse.decompress(container)
+    assert (restored.dtype, restored.max()) == (np.uint16, 2)
+    assert 0 < rsse.verify(symbols, container).errors == (restored != symbols).sum()
+    raw = rsse.compress(symbols, format="raw", seed=1)
+    assert raw == rsse.compress(symbols.tobytes(), format="raw", seed=1)
+    assert rsse.verify(symbols, raw)
+
+
+def test_every_nonzero_byte_of_a_bool_array_is_true():
+    bits = random_symbols((30, 40))
+    from_pillow = np.asarray(Image.fromarray(bits.astype(bool)))
+    assert from_pillow.view(np.uint8).max() == 255
+    for mask in (from_pillow, (bits * np.arange(1, 41, dtype=np.uint8)).view(bool)):
+        container = rsse.compress(mask, seed=1)
+        result = rsse.verify(mask, container)
+        assert result.ok
+        assert 0 < result.errors == (rsse.decompress(container).astype(int) != bits).sum() <= 120
+
+
+def test_the_kind_of_result_can_be_demanded():
+    container = rsse.compress(DATA, 0)
+    assert rsse.decompress(container, expect=bytes) == DATA
+    with pytest.raises(rsse.ContainerError, match="holds bytes, not ndarray"):
+        rsse.decompress(container, expect=np.ndarray)
 
 
 def test_frames_concatenate():

@@ -4,17 +4,80 @@ import builtins
 import contextlib
 import io
 import os
-from typing import IO, Any
+from typing import IO, Any, BinaryIO, Literal, Protocol, TextIO, TypeAlias, Unpack, overload
 
-from rsse_compress.api.files.reading import ContainerReader
-from rsse_compress.api.files.writing import ContainerWriter, TextWriter
-from rsse_compress.core.outputs import Output
+from rsse_compress.api.files.reading import ContainerFile, ContainerReader, OwnPosition, TextReader
+from rsse_compress.api.files.writing import ContainerWriter, Destination, TextWriter
+from rsse_compress.api.options import CodingOptions, Distortion, checked_cap, shows
+from rsse_compress.container.records import Readable
+from rsse_compress.core.outputs import Addition, Output, descriptor_named, write_position
 from rsse_compress.errors import OptionError
 from rsse_compress.planning.options import Options, thread_count
 
 _MODES = [letter + kind for letter in "rwax" for kind in ("", "b", "t")]
 
 
+class _Writable(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
+
+_Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+
+
+@overload
+def open(
+    file: _Path | Readable,
+    mode: Literal["r", "rb"] = "rb",
+    *,
+    threads: int | None = None,
+    max_output: int | None = None,
+) -> BinaryIO: ...
+@overload
+def open(
+    file: _Path | Readable,
+    mode: Literal["rt"],
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    threads: int | None = None,
+    max_output: int | None = None,
+) -> TextIO: ...
+@overload
+def open(
+    file: _Path | _Writable,
+    mode: Literal["w", "wb", "x", "xb", "a", "ab"],
+    *,
+    threads: int | None = None,
+    distortion: Distortion | None = None,
+    **options: Unpack[CodingOptions],
+) -> BinaryIO: ...
+@overload
+def open(
+    file: _Path | _Writable,
+    mode: Literal["wt", "xt", "at"],
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    threads: int | None = None,
+    distortion: Distortion | None = None,
+    **options: Unpack[CodingOptions],
+) -> TextIO: ...
+@overload
+def open(
+    file: _Path | Readable | _Writable,
+    mode: str,
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    threads: int | None = None,
+    max_output: int | None = None,
+    distortion: Distortion | None = None,
+    **options: Unpack[CodingOptions],
+) -> BinaryIO | TextIO: ...
+@shows(CodingOptions)
 def open(
     file: Any,
     mode: str = "rb",
@@ -23,8 +86,10 @@ def open(
     errors: str | None = None,
     newline: str | None = None,
     threads: int | None = None,
+    max_output: int | None = None,
+    distortion: Distortion | None = None,
     **options: Any,
-) -> IO[Any]:
+) -> Any:
     """Open a path or a binary file. The modes are r, w, x and a, each with b (the default) or t.
 
     Reading can seek, and decodes only the chunks that it needs. Writing takes the coding options.
@@ -32,32 +97,59 @@ def open(
     """
     if mode not in _MODES:
         raise OptionError(f"the mode must be one of {', '.join(_MODES)}, not {mode!r}")
-    text, reading = mode.endswith("t"), mode[0] == "r"
-    if not text and (encoding, errors, newline) != (None, None, None):
+    is_text = mode.endswith("t")
+    reading = mode[0] == "r"
+    if distortion is not None:
+        options["distortion"] = distortion
+    if not is_text and (encoding, errors, newline) != (None, None, None):
         raise OptionError("encoding, errors and newline are for text modes, such as 'rt'")
     if reading and options:
         raise OptionError(f"reading takes no coding options, and got {next(iter(options))!r}")
-    is_path = isinstance(file, str | bytes | os.PathLike)
-    if not is_path and not hasattr(file, "read" if reading else "write"):
+    if not reading and max_output is not None:
+        raise OptionError("max_output is for reading")
+    if not _is_path(file) and not hasattr(file, "read" if reading else "write"):
         raise OptionError(f"expected a path or a binary file, not {type(file).__name__}")
-    count, checked = thread_count(threads), Options.of(**options)
-    with contextlib.ExitStack() as stack:
-        if reading:
-            stream = stack.enter_context(builtins.open(file, "rb", 0)) if is_path else file
-            binary: Any = io.BufferedReader(ContainerReader(stream, count, stack))
-        else:
-            stream = _written(os.fsdecode(file), mode[0], stack) if is_path else file
-            binary = ContainerWriter(stream, checked, count, stack.pop_all())
-    if not text:
-        return binary
-    wrapper = io.TextIOWrapper if reading else TextWriter
-    return wrapper(binary, io.text_encoding(encoding), errors, newline)
+    if isinstance(file, io.TextIOBase):
+        raise OptionError("the file is open in text mode; open it in binary mode")
+    count = thread_count(threads)
+    if is_text:
+        encoding = io.text_encoding(encoding)
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)  # fails before a file is touched
+    if reading:
+        reader = _reader(file, count, checked_cap(max_output))
+        return TextReader(reader, encoding, errors, newline) if is_text else reader
+    checked = Options.of(**options)
+    writer = ContainerWriter(_destination(file, mode[0]), checked, count)
+    if not is_text:
+        return writer
+    return TextWriter(writer, encoding, errors, newline, write_through=True)
 
 
-def _written(path: str, letter: str, stack: contextlib.ExitStack) -> IO[bytes]:
-    """Leaving `stack` with an error undoes the writing."""
-    if letter != "a" or not os.path.isfile(path):
-        return stack.enter_context(Output(path, replace=letter != "x")).file
-    size = os.path.getsize(path)
-    stack.push(lambda kind, *_: os.truncate(path, size) if kind else None)
-    return stack.enter_context(builtins.open(path, "ab"))
+def _is_path(file: Any) -> bool:
+    return isinstance(file, str | bytes | os.PathLike)
+
+
+def _name(file: Any) -> Any:
+    return os.fspath(file) if _is_path(file) else getattr(file, "name", "")
+
+
+def _reader(file: Any, threads: int, max_output: int | None) -> ContainerFile:
+    with contextlib.ExitStack() as owned:
+        stream = file
+        if _is_path(file):
+            stream = owned.enter_context(builtins.open(file, "rb", 0))
+            if stream.seekable() and hasattr(os, "pread"):
+                stream = OwnPosition(stream)
+        return ContainerFile(ContainerReader(stream, threads, max_output, owned), _name(file))
+
+
+def _destination(file: Any, letter: str) -> Destination:
+    if not _is_path(file):
+        return Destination(file, _name(file), write_position(file), None)
+    path = os.fsdecode(file)
+    owned = contextlib.ExitStack()
+    if letter == "a" and os.path.isfile(path) and descriptor_named(path) is None:
+        addition = owned.enter_context(Addition(path))
+        return Destination(addition.file, _name(file), addition.offset, owned)
+    stream: IO[bytes] = owned.enter_context(Output(path, replace=letter != "x")).file
+    return Destination(stream, _name(file), write_position(stream), owned)

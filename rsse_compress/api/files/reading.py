@@ -6,37 +6,80 @@ import functools
 import io
 import itertools
 import operator
-from collections.abc import Callable, Generator
-from typing import Any, BinaryIO, NoReturn
+import os
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, BinaryIO, NoReturn, cast
 
-from rsse_compress.container.seeking import Frame, find_frames
-from rsse_compress.errors import ContainerError
+from rsse_compress.container.budget import Budget
+from rsse_compress.container.seeking import find_frames
+from rsse_compress.errors import RSSEError
 from rsse_compress.pipeline.chunks import Decoded, FrameDecoder
 from rsse_compress.pipeline.decompress import restore
 from rsse_compress.pipeline.pool import in_order
 
 
+class OwnPosition(io.RawIOBase):
+    """A file read by offset, since forked processes would share its descriptor's position."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._position = file.tell()
+
+    def fileno(self) -> int:
+        return self._file.fileno()
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        base = self._file.seek(0, whence) if whence == io.SEEK_END else self._position * whence
+        self._position = base + offset
+        return self._position
+
+    def read(self, size: int = -1) -> bytes:
+        data = os.pread(self.fileno(), size, self._position)
+        self._position += len(data)
+        return data
+
+
 class ContainerReader(io.RawIOBase):
     """Seeks by the index. Pipes, and gzip output, which has no fixed offsets, are read through."""
 
-    def __init__(self, stream: BinaryIO, threads: int, owned: contextlib.ExitStack) -> None:
-        self._stream, self._threads, self._owned = stream, threads, contextlib.ExitStack()
+    def __init__(
+        self, stream: BinaryIO, threads: int, max_output: int | None, owned: contextlib.ExitStack
+    ) -> None:
+        self._stream = stream
+        self._threads = threads
+        self._max_output = max_output
+        self._owned = contextlib.ExitStack()
         self._pieces: Generator[memoryview, None, None] | None = None
-        self._piece, self._start, self._position = memoryview(b""), 0, 0
+        self._piece = memoryview(b"")
+        self._start = 0  # of the piece, in the output
+        self._position = 0
+        self._failure: BaseException | None = None
         self._origin = stream.tell() if getattr(stream, "seekable", bool)() else None
-        frames = [] if self._origin is None else find_frames(stream)
+        budget = Budget(max_output)
+        frames = [] if self._origin is None else find_frames(stream, budget)
         self._indexed = bool(frames) and not any(frame.header.gzipped for frame in frames)
         self._chunks = [(frame, at) for frame in frames for at in range(len(frame.entries))]
         sizes = (frame.entries[at].output_size for frame, at in self._chunks)
         self._offsets = [0, *itertools.accumulate(sizes)]
-        self._failure: BaseException | None = None
+        budget.take(self._offsets[-1])
         self._owned = owned.pop_all()
+
+    @property
+    def can_rewind(self) -> bool:
+        return self._origin is not None
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
 
     def readable(self) -> bool:
         return True
 
     def seekable(self) -> bool:
-        return self._origin is not None
+        """Forwards, at least."""
+        return True
 
     def tell(self) -> int:
         return self._position
@@ -44,9 +87,13 @@ class ContainerReader(io.RawIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
             raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
+        if whence == io.SEEK_END and not self.can_rewind:
+            raise io.UnsupportedOperation("a container in a pipe cannot seek from its end")
         base = self._size() if whence == io.SEEK_END else self._position * whence
         if (position := base + operator.index(offset)) < 0:
             raise ValueError(f"negative seek position {position}")
+        if position < self._start and not self.can_rewind:
+            raise io.UnsupportedOperation("a container in a pipe seeks only forwards")
         self._position = position
         return position
 
@@ -95,42 +142,109 @@ class ContainerReader(io.RawIOBase):
             try:
                 piece = next(self._pieces, None)
             except BaseException as error:
-                self._pieces, self._failure = None, error
+                self._pieces = None
+                self._failure = error
                 raise
             if piece is None:
                 return False
-            self._piece, self._start = piece, self._start + len(self._piece)
+            self._start += len(self._piece)
+            self._piece = piece
         return True
 
     def _restart(self, position: int) -> None:
         if self._pieces:
             self._pieces.close()
-        self._piece, self._start = memoryview(b""), 0
+        self._piece = memoryview(b"")
+        self._start = 0
         if self._indexed:
             first = bisect.bisect_right(self._offsets, position) - 1
-            self._pieces, self._start = self._from_chunk(first), self._offsets[first]
+            self._pieces = self._from_chunk(first)
+            self._start = self._offsets[first]
             return
         if self._origin is not None:
             self._stream.seek(self._origin)
         elif self._failure:
             raise self._failure
-        self._pieces = restore(self._stream, self._threads)
+        self._pieces = restore(self._stream, self._threads, self._max_output)
 
     def _from_chunk(self, first: int) -> Generator[memoryview, None, None]:
         """Reads ahead on threads only once reading has gone on past two chunks."""
-        jobs = (self._job(*self._chunks[at]) for at in range(first, len(self._chunks)))
+        budget = Budget(self._max_output)  # afresh, so that seeking to and fro never uses it up
+        jobs = self._jobs(first, budget)
         for job in itertools.islice(jobs, 2):
             yield job().output
-        with contextlib.closing(in_order(jobs, self._threads)) as decoded:
+        with contextlib.closing(in_order(jobs, budget.threads(self._threads))) as decoded:
             yield from (each.output for each in decoded)
 
-    def _job(self, frame: Frame, number: int) -> Callable[[], Decoded]:
-        """Damage is reported when its chunk is wanted, not when that is read ahead."""
-        try:
-            chunk = frame.chunk(self._stream, number)
-        except ContainerError as error:
-            return functools.partial(_raise, error)
-        return functools.partial(FrameDecoder.of(frame.header).decode, chunk)
+    def _jobs(self, first: int, budget: Budget) -> Iterator[Callable[[], Decoded]]:
+        """A fault is reported when its chunk is wanted, not when that is read ahead."""
+        decoder = None
+        job: Callable[[], Decoded]
+        for at in range(first, len(self._chunks)):
+            frame, number = self._chunks[at]
+            try:
+                if decoder is None or decoder.header is not frame.header:
+                    decoder = FrameDecoder.of(frame.header, budget)
+                job = functools.partial(decoder.decode, frame.chunk(self._stream, number, budget))
+            except RSSEError as error:
+                job = functools.partial(_raise, error)
+            yield job
+
+
+class ContainerFile(io.BufferedIOBase):
+    """It is no `BufferedReader`, because NumPy would read past one of those to its descriptor."""
+
+    mode = "rb"
+
+    def __init__(self, reader: ContainerReader, name: str | bytes | int) -> None:
+        self.name = name
+        self.raw = reader
+        self.claims_to_seek = reader.can_rewind
+        self._buffer = io.BufferedReader(reader)
+
+    def fileno(self) -> int:
+        return self._buffer.fileno()
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self.claims_to_seek
+
+    def tell(self) -> int:
+        return self._buffer.tell()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._buffer.seek(offset, whence)
+
+    def peek(self, size: int = 0) -> bytes:
+        return self._buffer.peek(size)
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._buffer.read(size)
+
+    def read1(self, size: int = -1) -> bytes:
+        return self._buffer.read1(size)
+
+    def readinto(self, buffer: Any) -> int:
+        return self._buffer.readinto(buffer)
+
+    def readline(self, size: int | None = -1) -> bytes:
+        return self._buffer.readline(size)
+
+    def close(self) -> None:
+        self._buffer.close()
+        super().close()
+
+
+class TextReader(io.TextIOWrapper):
+    def __init__(
+        self, file: ContainerFile, encoding: str | None, errors: str | None, newline: str | None
+    ) -> None:
+        # A wrapper asks once whether its file seeks, and refuses `tell` for ever if it does not.
+        file.claims_to_seek = True
+        super().__init__(cast(BinaryIO, file), encoding, errors, newline)
+        file.claims_to_seek = file.raw.can_rewind
 
 
 def _raise(error: Exception) -> NoReturn:

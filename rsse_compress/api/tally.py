@@ -1,0 +1,106 @@
+"""Counting one frame's errors, and holding them against its law."""
+
+import collections
+
+import numpy as np
+
+from rsse_compress.algebra.field import arithmetic
+from rsse_compress.channels.base import Channel, Outcome
+from rsse_compress.channels.custom import ListedLaw
+from rsse_compress.channels.standard import ConstantWeight, Cover, Symmetric
+from rsse_compress.core import goodness_of_fit
+from rsse_compress.core.symbols import Symbols, block_weights
+from rsse_compress.pipeline.layout import Layout
+
+_IMPLAUSIBLE = 1e-12
+
+
+class Tally:
+    def __init__(self, law: Channel) -> None:
+        self._law = law
+        self._by_type = isinstance(law, ListedLaw) and not law.by_weight
+        self._outcomes: collections.Counter[Outcome] = collections.Counter()  # of whole blocks
+        self._outside = 0  # blocks that break the promise
+        self.symbols = 0
+        self.errors = 0
+        self.worst = 0
+
+    def add(self, original: Symbols, restored: Symbols, layout: Layout) -> None:
+        self.symbols += original.count
+        parts = zip(layout.split(self._errors(original, restored)), layout.parts, strict=True)
+        for is_tail, (part, (channel, count)) in enumerate(parts):
+            found = self._outcomes_in(part, channel.block, count)
+            if not is_tail:
+                self._outcomes.update(found)
+            self.errors += sum(sum(outcome) * blocks for outcome, blocks in found.items())
+            self.worst = max([self.worst, *map(sum, found)])
+            unseen = channel.block - layout.tail if is_tail else 0
+            self._outside += sum(found[outcome] for outcome in _impossible(found, channel, unseen))
+
+    def _errors(self, original: Symbols, restored: Symbols) -> Symbols:
+        """Their values are right only where the law depends on them."""
+        if not self._by_type:
+            return Symbols(original.data ^ restored.data, original.count, original.alphabet)
+        subtract = arithmetic(original.alphabet).subtract
+        return Symbols.from_values(
+            subtract[restored.values(), original.values()], original.alphabet
+        )
+
+    def _outcomes_in(self, errors: Symbols, block: int, count: int) -> dict[Outcome, int]:
+        if not self._by_type:
+            blocks = np.bincount(block_weights(errors.blocks(block, count), errors.alphabet))
+            return {(int(weight),): int(blocks[weight]) for weight in np.flatnonzero(blocks)}
+        rows = errors.values()[: count * block].reshape(count, block)
+        # Blocks of one type are equal once sorted, and a row as one item is quick to tell apart.
+        items = np.sort(rows, kind="stable").view(f"V{block}")[:, 0]
+        found = {}
+        for item, blocks in zip(*np.unique(items, return_counts=True), strict=True):
+            counts = np.bincount(np.frombuffer(item, np.uint8), minlength=errors.alphabet)
+            found[tuple(counts[1:].tolist())] = int(blocks)
+        return found
+
+    @property
+    def weight_counts(self) -> dict[int, int]:
+        counts: collections.Counter[int] = collections.Counter()
+        for outcome, blocks in self._outcomes.items():
+            counts[sum(outcome)] += blocks
+        return dict(sorted(counts.items()))
+
+    def problems(self) -> list[str]:
+        problems = []
+        if self._outside:
+            fault = "errors of another type" if self._by_type else "more or fewer errors"
+            problems.append(f"{self._outside} blocks have {fault} than promised")
+        if isinstance(self._law, Symmetric):
+            probability = float(self._law.probability)
+            chance = goodness_of_fit.binomial_tail_bound(self.errors, self.symbols, probability)
+            if chance < _IMPLAUSIBLE:
+                problems.append(f"the law would not give {self.errors} errors")
+        return problems
+
+    def p_value(self) -> float | None:
+        """The fit of the whole blocks' weights, or of their types where the law is on types."""
+        if isinstance(self._law, Cover):
+            return None
+        table = self._law.table
+        outcomes = map(tuple, table.outcomes.tolist())
+        law = dict(zip(outcomes, table.probabilities.tolist(), strict=True))
+        cells = sorted({*law, *self._outcomes})
+        observed = np.array([self._outcomes[cell] for cell in cells])
+        return goodness_of_fit.p_value(observed, np.array([law.get(cell, 0.0) for cell in cells]))
+
+
+def _impossible(found: dict[Outcome, int], channel: Channel, unseen: int) -> list[Outcome]:
+    """The outcomes that the channel never gives. `unseen` symbols of the block were cut off."""
+    if not isinstance(channel, ConstantWeight | ListedLaw):
+        bound = channel.block if channel.bound is None else channel.bound
+        return [outcome for outcome in found if sum(outcome) > bound]
+    if not unseen:
+        return list(found.keys() - channel.table.possible)
+    possible = np.array(channel.table.possible)
+
+    def fits(outcome: Outcome) -> bool:
+        missing = possible - outcome
+        return bool(((missing >= 0).all(axis=1) & (missing.sum(axis=1) <= unseen)).any())
+
+    return [outcome for outcome in found if not fits(outcome)]
