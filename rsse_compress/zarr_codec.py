@@ -1,20 +1,28 @@
 """A Zarr 3 serializer that stores each chunk as a container. docs/zarr.md has its limits."""
 
 import asyncio
+import collections
 import json
+import math
+import threading
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
+from zlib_ng import zlib_ng
 
 from rsse_compress.api import functions as api
 from rsse_compress.api.objects import job_for
+from rsse_compress.api.options import ArrayOptions, Distortion, shows
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.channels.standard import Bounded, Symmetric
+from rsse_compress.channels.subclasses import AdoptedLaw
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.errors import ContainerError, OptionError
+from rsse_compress.errors import ContainerError, InputError, OptionError, RSSEWarning
 from rsse_compress.planning.options import Options
 
 try:
@@ -26,6 +34,35 @@ except ImportError as error:
 
 NAME = "rsse"
 _HEADER_ROOM = 1 << 12  # bytes of .npy header
+_REMEMBERED_CHUNKS = 1 << 14
+_TELLING_ERRORS = 32  # with fewer expected, a restored chunk could well equal its original
+
+
+class _Restored:
+    """Fingerprints of the chunks that this process decoded last, to notice when one is written."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._prints: collections.OrderedDict[tuple[int, ...], None] = collections.OrderedDict()
+
+    def add(self, array: NDArray[Any]) -> None:
+        fingerprint = self._fingerprint(array)
+        with self._lock:
+            self._prints[fingerprint] = None
+            self._prints.move_to_end(fingerprint)
+            if len(self._prints) > _REMEMBERED_CHUNKS:
+                self._prints.popitem(last=False)
+
+    def __contains__(self, array: NDArray[Any]) -> bool:
+        return bool(self._prints) and self._fingerprint(array) in self._prints
+
+    @staticmethod
+    def _fingerprint(array: NDArray[Any]) -> tuple[int, ...]:
+        data = array.reshape(-1).view(np.uint8).data
+        return len(data), zlib_ng.crc32(data), zlib_ng.adler32(data)
+
+
+_restored = _Restored()
 
 
 @dataclass(frozen=True)
@@ -35,7 +72,11 @@ class RSSECodec(ArrayBytesCodec):
     configuration: str  # JSON, so that codecs compare, hash and pickle by value
     is_fixed_size = False
 
-    def __init__(self, **options: Any) -> None:
+    @shows(ArrayOptions)
+    def __init__(
+        self, *, distortion: Distortion | None = None, **keywords: Unpack[ArrayOptions]
+    ) -> None:
+        options: dict[str, Any] = {"distortion": distortion, **keywords}
         if options.get("seed") is not None:
             raise OptionError(
                 "RSSECodec takes no fixed seed: Zarr does not tell a codec which chunk it has, so "
@@ -73,21 +114,36 @@ class RSSECodec(ArrayBytesCodec):
 
     def _encode_sync(self, chunk_array: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
         array = np.asarray(chunk_array.as_numpy_array(), chunk_spec.dtype.to_native_dtype(), "C")
+        if array.size != math.prod(chunk_spec.shape):
+            raise InputError(
+                f"a filter made {array.size} elements of a chunk of shape {chunk_spec.shape}, "
+                "which could not be read back"
+            )
+        array = array.reshape(chunk_spec.shape)  # the filters of numcodecs flatten it unannounced
         # Zarr and Dask already work on several chunks at once.
-        return chunk_spec.prototype.buffer.from_bytes(
-            api.compress(array, threads=1, **self.options)
-        )
+        container = api.compress(array, threads=1, **self.options)
+        if array in _restored and _is_noisy(container):
+            message = (
+                "data that was read from an RSSECodec array is being compressed again, which adds "
+                "errors again; copy the store's files, or in xarray call drop_encoding() first"
+            )
+            warnings.warn(message, RSSEWarning, stacklevel=1)
+        return chunk_spec.prototype.buffer.from_bytes(container)
 
     def _decode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> NDBuffer:
-        dtype, shape = chunk_spec.dtype.to_native_dtype(), tuple(chunk_spec.shape)
-        size = int(np.prod(shape)) * dtype.itemsize
-        array = api.decompress(chunk_bytes.to_bytes(), threads=1, max_output=size + _HEADER_ROOM)
-        if not isinstance(array, np.ndarray) or (array.shape, array.dtype.name) != (
-            shape,
-            dtype.name,
-        ):
+        dtype = chunk_spec.dtype.to_native_dtype()
+        shape = tuple(chunk_spec.shape)
+        count = math.prod(shape)
+        container = chunk_bytes.to_bytes()
+        cap = count * dtype.itemsize + _HEADER_ROOM
+        array = api.decompress(container, expect=np.ndarray, threads=1, max_output=cap)
+        # Release 1.0.0 stored a chunk flat if a filter had flattened it.
+        if array.shape not in (shape, (count,)) or array.dtype.name != dtype.name:
             raise ContainerError(f"a chunk does not hold a {dtype.name} array of shape {shape}")
-        return chunk_spec.prototype.nd_buffer.from_numpy_array(array.astype(dtype, copy=False))
+        array = np.asarray(array.reshape(shape), dtype, "C")
+        if _is_noisy(container):
+            _restored.add(array)
+        return chunk_spec.prototype.nd_buffer.from_numpy_array(array)
 
     async def _encode_single(self, chunk_data: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
         return await asyncio.to_thread(self._encode_sync, chunk_data, chunk_spec)
@@ -96,12 +152,20 @@ class RSSECodec(ArrayBytesCodec):
         return await asyncio.to_thread(self._decode_sync, chunk_data, chunk_spec)
 
 
+def _is_noisy(container: bytes) -> bool:
+    """Not under `cover`, which leaves its own output, and what zstd stores, as they are."""
+    facts = api.info(container)
+    return facts.channel != "cover" and facts.expected_distortion * facts.symbols >= _TELLING_ERRORS
+
+
 def _to_json(given: dict[str, Any], checked: Options) -> dict[str, Any]:
     plain = {name: getattr(checked, name) for name, value in given.items() if value is not None}
     plain.pop("types", None)
     if isinstance(code := checked.code, LinearCode):
         checks = code.parity_check.tolist()
         plain.update(code=checks or f"complete{code.n}", alphabet=code.alphabet)
+    if isinstance(checked.channel, AdoptedLaw):
+        raise OptionError("an array's metadata cannot hold a channel's own shortened form")
     if isinstance(law := checked.channel, Channel):
         plain.update(channel=law.name, block=law.block, alphabet=law.alphabet)
         if isinstance(law, Bounded):

@@ -1,11 +1,14 @@
 import pickle
 import subprocess
 import sys
+import warnings
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 import pytest
 import zarr
+from zarr.abc.codec import ArrayArrayCodec
 
 import rsse_compress as rsse
 from rsse_compress.zarr_codec import RSSECodec
@@ -88,3 +91,45 @@ def test_a_chunk_of_another_shape_is_refused(tmp_path):
     (tmp_path / "c" / "0" / "0").write_bytes(rsse.compress(np.ones((60, 40), bool)))
     with pytest.raises(rsse.ContainerError, match="shape"):
         array[...]
+
+
+@dataclass(frozen=True)
+class Flatten(ArrayArrayCodec):
+    """Does not announce the new shape, as the filters of numcodecs do not."""
+
+    step: int = 1
+    is_fixed_size = True
+
+    def to_dict(self):
+        return {"name": "flatten"}
+
+    def compute_encoded_size(self, input_byte_length, chunk_spec):
+        return input_byte_length
+
+    async def _encode_single(self, chunk, spec):
+        return chunk.reshape(-1)[:: self.step]
+
+    async def _decode_single(self, chunk, spec):
+        return chunk.reshape(spec.shape)
+
+
+def test_a_chunk_that_a_filter_flattens_is_read_back(tmp_path):
+    data = random_symbols((40, 60))
+    array = store(data, tmp_path, codec=RSSECodec(per_row=True), filters=[Flatten()])
+    assert 0 < (array[...] != data).sum(axis=1).max() <= 6
+    (tmp_path / "c" / "0" / "0").write_bytes(rsse.compress(data.ravel(), 0))  # as 1.0.0 stored it
+    assert np.array_equal(array[...], data)
+    with pytest.raises(rsse.InputError, match="could not be read back"):
+        store(data, filters=[Flatten(step=2)])
+
+
+def test_copying_a_store_with_its_codec_gets_a_warning():
+    data = random_symbols((40, 60))
+    with warnings.catch_warnings(action="error", category=rsse.RSSEWarning):
+        first = store(data)
+        restored = first[...]
+        store(data)
+        store(store(data, codec=RSSECodec(distortion=0))[...])
+        store(restored, codec=RSSECodec(distortion=0))
+    with pytest.warns(rsse.RSSEWarning, match="adds errors again"):
+        store(restored, codec=first.serializer)
