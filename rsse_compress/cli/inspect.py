@@ -129,8 +129,7 @@ def verify(
             Console(quiet).progress(streams.shown(file), streams.size_of(source)) as advance,
         ):
             counted = streams.Counted(source, advance)
-            capped: dict[str, Any] = {} if limit is None else {"max_output": limit}
-            result = api.verify(counted, stream, threads=threads, **capped)
+            result = api.verify(counted, stream, threads=threads, max_output=limit)
     except EXPECTED as error:
         subject = file if isinstance(error, ContainerError | OutputLimitError) else original
         return complain(error, streams.shown(subject))

@@ -36,7 +36,8 @@ def promise(facts: dict[str, Any]) -> str:
     things = unit(facts["alphabet"])
     if (radius := facts["radius"]) is None:
         share = facts["expected_distortion"]
-        return f"lossy, {100 * share:.4g}% of {things} differ on average, with no hard bound"
+        when = "on uniform input" if facts["channel"] == "matrix" else "on average"
+        return f"lossy, {100 * share:.4g}% of {things} differ {when}, with no hard bound"
     amount = "exactly" if facts["channel"] == "weight" else "at most"
     return f"lossy, {amount} {radius} of every {facts['block']} {things} differ"
 

@@ -52,6 +52,12 @@ def flags(options: dict[str, Any]) -> str:
     )
 
 
+def plan_for(options: dict[str, Any], alphabet: int, row: int | None) -> Plan:
+    """What `compress` chooses once it has found this alphabet and row in its input."""
+    known: dict[str, Any] = {**options, "alphabet": alphabet}
+    return api.plan(row_length=row, **known)
+
+
 def lossy(
     figure: str,
     method: str,
@@ -69,7 +75,7 @@ def lossy(
     found = api.verify(data, container, threads=1)
     if not found.ok:
         raise RSSEError(f"{method} did not keep its promise: {'; '.join(found.problems)}")
-    plan = api.plan(row_length=row, **options | {"alphabet": found.alphabet})
+    plan = plan_for(options, found.alphabet, row)
     law = plan.law
     block = min(plan.block, found.symbols)
     promised = law.probability if isinstance(law, Symmetric) else (plan.radius or 0) / plan.block

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from rsse_compress.api import functions as api
 from rsse_compress.codes import families
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.limits import MAX_CODE_LENGTH
@@ -96,8 +95,7 @@ def _trial(sample: Sample, method: str, distortion: Fraction, seed: int) -> Meas
     if method == DROPPING:
         options["code"] = _dropping_code(sample, distortion)
     options |= {**sample.reading, "per_row": bool(sample.row), "seed": seed}
-    plan = api.plan(row_length=sample.row, **options | {"alphabet": sample.source.alphabet})
-    if plan.pace > _SLOWEST_PACE:
+    if measure.plan_for(options, sample.source.alphabet, sample.row).pace > _SLOWEST_PACE:
         raise OptionError("it is too slow for a report")
     found = measure.lossy(FIGURE, method, sample.data, options, sample.row, timed=True)
     point = dataclasses.replace(found.point, asked_distortion=float(distortion))

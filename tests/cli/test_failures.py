@@ -77,6 +77,7 @@ def untouched(folder):
         ("rsse-compress a -f --scheme bch --block 255", 2, "the nearest that works"),
         ("rsse info cut.rsse", 1, "cut.rsse: truncated"),
         ("rsse verify a damaged.rsse", 1, "damaged.rsse: damaged"),
+        ("rsse verify a a.rsse --max-output 29K", 1, "a.rsse: the output would be larger"),
         ("rsse verify missing a.rsse", 1, "missing: No such file"),
     ],
 )
