@@ -40,7 +40,12 @@ class Key:
         kernels.runtime.generator.generate(self.stream(), 0, out)
         return out[:count]
 
-    def choices(self, thresholds: Ints, count: int) -> Ints:
-        """`count` draws, a word each: the first index whose threshold is above the draw."""
-        draws = self.words(count) >> 64 - PRECISION & CERTAIN - 1
-        return np.searchsorted(thresholds, draws, side="right")
+    def choices(self, thresholds: Ints, count: int) -> np.ndarray:
+        """`count` draws, a word each: the first index whose threshold is above the draw.
+
+        The last threshold must be `CERTAIN`. The indices are 32 bits wide.
+        """
+        loops = kernels.runtime.choices
+        choices = np.empty(count, np.int32)
+        loops.pick(self.stream(), thresholds, np.empty(loops.SCRATCH, np.int64), choices)
+        return choices

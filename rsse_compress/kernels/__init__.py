@@ -11,6 +11,9 @@ from typing import Any
 #: Blocks in a track of the table search. It stands here so that planning loads no kernel.
 TRACK = 4096
 
+#: The most bits that one unaligned word can give or take at any bit position.
+STEP = 56
+
 
 def on_first_use(package: str) -> Callable[[str], Any]:
     """A package's `__getattr__`, which imports the submodule of that name."""

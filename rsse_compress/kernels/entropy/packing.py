@@ -3,6 +3,7 @@
 import numpy as np
 
 from rsse_compress.core.arrays import Blocks, Bytes
+from rsse_compress.kernels import STEP as STEP
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.words import (
     byte_swap,
@@ -11,9 +12,6 @@ from rsse_compress.kernels.runtime.words import (
     shift_down,
     store_word,
 )
-
-#: The most bits that one unaligned word can give or take at any bit position.
-STEP = 56
 
 #: Bytes that a writer may touch past its last bit.
 SLACK = 8
@@ -52,6 +50,14 @@ def append(out: Bytes, position: int, recent: int, value: int, bits: int) -> tup
     recent = recent << bits | value
     store_word(out, position >> 3, byte_swap(recent << 64 - bits - (position & 7)))
     return position + bits, recent
+
+
+@inline
+def append_zeros(out: Bytes, position: int, recent: int, count: int) -> tuple[int, int]:
+    """`append` for any number of zeros."""
+    for left in range(count, 0, -STEP):
+        position, recent = append(out, position, recent, 0, min(left, STEP))
+    return position, recent
 
 
 @inline

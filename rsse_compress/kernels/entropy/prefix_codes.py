@@ -6,16 +6,9 @@ A writer returns the bits written. A reader returns the bits read, or -1 on inva
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Floats, Ints
-from rsse_compress.kernels.entropy.packing import STEP, append, peek, read_bits
+from rsse_compress.kernels.entropy.packing import STEP, append, append_zeros, peek, read_bits
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import leading_zeros, multiply_high, shift_down
-
-
-@inline
-def _append_zeros(out: Bytes, position: int, recent: int, count: int) -> tuple[int, int]:
-    for left in range(count, 0, -STEP):
-        position, recent = append(out, position, recent, 0, min(left, STEP))
-    return position, recent
 
 
 @inline
@@ -41,16 +34,14 @@ def _write_rice(indices: Ints, bits: int, out: Bytes) -> tuple[int, int, int]:
         for at in range(4):
             skipped = indices[np.uint64(first + at)] - 1
             length = (skipped >> bits) + bits + 1
-            value, size = (
-                value << (length & 63) | 1 << bits | skipped & (1 << bits) - 1,
-                size + length,
-            )
+            value = value << (length & 63) | 1 << bits | skipped & (1 << bits) - 1
+            size += length
         if size <= STEP:
             position, recent = append(out, position, recent, value, size)
             continue
         for at in range(4):
             skipped = indices[np.uint64(first + at)] - 1
-            position, recent = _append_zeros(out, position, recent, skipped >> bits)
+            position, recent = append_zeros(out, position, recent, skipped >> bits)
             value = 1 << bits | skipped & (1 << bits) - 1
             position, recent = append(out, position, recent, value, bits + 1)
     return indices.size & -4, position, recent
@@ -70,7 +61,7 @@ def write_golomb(indices: Ints, modulus: int, out: Bytes) -> int:
         size = bits + long
         value = 1 << size - 1 | rest + (spare & -long)
         if quotient + size > STEP:
-            position, recent = _append_zeros(out, position, recent, quotient)
+            position, recent = append_zeros(out, position, recent, quotient)
             quotient = 0
         position, recent = append(out, position, recent, value, quotient + size)
     return position
@@ -100,9 +91,8 @@ def read_golomb(data: Bytes, modulus: int, indices: Ints) -> int:
     at = position = window = held = 0
     while at < indices.size:
         if at & 3 == 0:
-            at, position = (
-                (at, position) if spare else _read_rice(data, bits, indices, at, position)
-            )
+            if not spare:
+                at, position = _read_rice(data, bits, indices, at, position)
             if at == indices.size:
                 break
             window, held = peek(data, position), STEP
@@ -131,7 +121,7 @@ def write_elias(indices: Ints, out: Bytes) -> int:
     position = recent = 0
     for index in indices:
         digits = 64 - leading_zeros(index)
-        position, recent = _append_zeros(out, position, recent, digits - 1)
+        position, recent = append_zeros(out, position, recent, digits - 1)
         position, recent = append(out, position, recent, index, digits)
     return position
 

@@ -81,8 +81,11 @@ class _Forgiving:
         return getattr(self._inner, name)
 
     def load_overload(self, *arguments: Any) -> Any:
+        # numba's public method first loads all that compiling needs, SciPy included, which takes
+        # as long as importing numba. A kernel's machine code calls none of it.
+        load = getattr(self._inner, "_load_overload", self._inner.load_overload)
         try:
-            return self._inner.load_overload(*arguments)
+            return load(*arguments)
         except Exception:  # unpickling damaged bytes can raise anything
             with contextlib.suppress(OSError):
                 self._inner.flush()

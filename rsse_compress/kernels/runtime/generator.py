@@ -76,7 +76,10 @@ def _store_row(out: Ints, at: int, start: Any, a: Any, b: Any, c: Any, d: Any) -
 
 @routine
 def write_batch(stream: Ints, batch: int, out: Ints, at: int) -> None:
-    """Write the stream's 512 bytes number `batch` to `out`, from word `at` on."""
+    """Write the stream's 512 bytes number `batch` to `out`, from word `at` on.
+
+    Give `at` as an `np.int64`: for each literal number, numba would compile this again.
+    """
     first, second, third = _input_row(stream, 0), _input_row(stream, 1), _input_row(stream, 2)
     counters = _fill(8 * batch) + _load(stream, _LANE_NUMBERS)
     last = (counters, _fill(batch >> 29), _fill(stream[NONCE]), _fill(stream[NONCE] >> 32))
@@ -110,7 +113,7 @@ def generate(stream: Ints, first_batch: int, out: Ints) -> None:
 def move_window(stream: Ints, position: int) -> None:
     """Make the window the batch that holds byte `position`."""
     stream[_START] = position & -BATCH_BYTES
-    write_batch(stream, position // BATCH_BYTES, stream, _WINDOW)
+    write_batch(stream, position // BATCH_BYTES, stream, np.int64(_WINDOW))
 
 
 @routine
@@ -119,9 +122,8 @@ def _bytes_across(stream: Ints, position: int, size: int) -> int:
     for index in range(size):
         if not is_below(position + index - stream[_START], BATCH_BYTES):
             move_window(stream, position + index)
-        word |= (
-            load_word(stream, 8 * _WINDOW + (position + index) % BATCH_BYTES) & 255
-        ) << 8 * index
+        byte = load_word(stream, 8 * _WINDOW + (position + index) % BATCH_BYTES) & 255
+        word |= byte << 8 * index
     return word
 
 
@@ -165,6 +167,15 @@ def next_fair_word(stream: Ints, bound: int) -> int:
 
 
 @inline
-def next_below(stream: Ints, bound: int) -> int:
-    """An exactly uniform draw from 0 to `bound` - 1."""
-    return multiply_high(next_fair_word(stream, bound), bound)
+def draw_below(stream: Ints, cursor: int, bound: int) -> tuple[int, int]:
+    """An exactly uniform draw below `bound`, from byte `cursor` on, which starts at 0.
+
+    Returns the new cursor, which so stays in a register, and the draw.
+    """
+    while True:
+        if cursor % BATCH_BYTES == 0:
+            move_window(stream, cursor)
+        word = load_word(stream, 8 * _WINDOW + cursor % BATCH_BYTES)
+        cursor += 8
+        if is_fair(word, bound):
+            return cursor, multiply_high(word, bound)

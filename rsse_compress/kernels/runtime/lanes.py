@@ -1,7 +1,8 @@
 """A vector type for kernels: a fixed number of integers that one instruction works on.
 
 It is LLVM's portable vector, so results are the same on every processor. The operators
-`+ - * & | ^ ~` work lane by lane; `<<` and `>>` take a plain integer.
+`+ - * & | ^ ~` work lane by lane. `<<` and `>>` take a plain integer or a vector of counts, which
+must be below the width of a lane.
 """
 
 import functools
@@ -11,6 +12,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 
@@ -18,7 +20,8 @@ class Lanes(types.Type):
     """The numba type of `count` integers of type `element`."""
 
     def __init__(self, element: Any, count: int) -> None:
-        self.element, self.count = element, count
+        self.element = element
+        self.count = count
         super().__init__(name=f"Lanes({element}, {count})")
 
     @property
@@ -86,6 +89,49 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return types.void(array, types.int64, vector), emit
 
 
+def converter(element: Any) -> Any:
+    """`convert(vector)`: each lane as an `element`, extended with zeros or cut to its low bits."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        is_wider = element.bitwidth > signature.args[0].element.bitwidth
+        return (builder.zext if is_wider else builder.trunc)(args[0], signature.return_type.llvm)
+
+    return intrinsic(lambda _, vector: (Lanes(element, vector.count)(vector), emit))
+
+
+@intrinsic
+def swap_bytes(_: Any, vector: Any) -> Any:
+    """Each lane with its bytes in the opposite order."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, f"llvm.bswap.v{vector.count}i{vector.element.bitwidth}", args)
+
+    return vector(vector), emit
+
+
+@intrinsic
+def look_up(_: Any, table: Any, indices: Any) -> Any:
+    """For eight lanes of 32 bits: the lane of `table` that each index names, modulo 8."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        # LLVM has no portable form of this, and finds AVX2's instruction only by luck.
+        if "+avx2" in context.codegen().magic_tuple()[2].split(","):
+            return _call(builder, "llvm.x86.avx2.permd", args)
+        found = args[0]
+        for lane in map(table.llvm.element, range(8)):
+            index = builder.and_(builder.extract_element(args[1], lane), table.llvm.element(7))
+            found = builder.insert_element(found, builder.extract_element(args[0], index), lane)
+        return found
+
+    return (table(table, indices), emit) if table == indices == Lanes(types.uint32, 8) else None
+
+
+def _call(builder: Any, name: str, args: Any) -> Any:
+    """An intrinsic of LLVM whose result has the type of its first argument."""
+    shape = ir.FunctionType(args[0].type, [value.type for value in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), args)
+
+
 def _same_lanes(context: Any) -> Callable[[Any, Any], Any]:
     return lambda left, right: left if isinstance(left, Lanes) and left == right else None
 
@@ -115,8 +161,9 @@ def _define(function: str, instruction: str, typer: Any, right: Any) -> None:
 
 for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     _define(_name, _name, _same_lanes, Lanes)
-_define("lshift", "shl", _lanes_and_integer, types.Integer)
-_define("rshift", "lshr", _lanes_and_integer, types.Integer)
+for _name, _instruction in (("lshift", "shl"), ("rshift", "lshr")):
+    _define(_name, _instruction, _lanes_and_integer, types.Integer)
+    _define(_name, _instruction, _same_lanes, Lanes)
 
 
 @type_callable(operator.invert)

@@ -1,126 +1,167 @@
-"""RSSE from packed input to packed output, for shifts of two bytes.
+"""The encoder of RSSE from packed input to packed output, for shifts of one or two bytes.
 
-A few tracks at a time go through every stage, so no array of blocks leaves the cache.
+Eight tracks at a time go through every stage, so no array of blocks leaves the cache. One track
+is a chain of dependent loads, and each block would end in a mispredicted branch. So the search
+runs all eight side by side: a step stores its result, and moves on by adding the table's answer.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numba import types
 
 from rsse_compress.core.arrays import Bytes, Ints
-from rsse_compress.kernels.entropy.packing import STEP, append, peek, read_bits
+from rsse_compress.kernels import TRACK
+from rsse_compress.kernels.entropy.octets import fill, load, pack
 from rsse_compress.kernels.runtime.generator import BATCH_BYTES, BATCH_WORDS, write_batch
-from rsse_compress.kernels.runtime.jit import inline, kernel, routine
-from rsse_compress.kernels.runtime.words import byte_swap, load_word, shift_down
-from rsse_compress.kernels.syndrome.tracks import (
-    TRACK,
-    TRACKS,
-    Work,
-    found_at,
-    search,
-    start_of,
-    write_steps,
-)
+from rsse_compress.kernels.runtime.jit import inline, kernel, pasted, routine
+from rsse_compress.kernels.runtime.lanes import Lanes, converter, loader, store
+from rsse_compress.kernels.syndrome.packed_code import PackedCode, join, split
 
-_BATCHES = 4
-_BUFFER_BYTES = _BATCHES * BATCH_BYTES
-BUFFER_WORDS = _BATCHES * BATCH_WORDS + 1
+_TRACKS = 8
+_SPAN = TRACK + BATCH_BYTES + 48  # a finished track runs on for a round; the rest spreads the cache
+
+# The parts of `Work.cells`. They share an array so that the search needs one register for all.
+_SYNDROMES, _RESULTS, _MESSAGES, _SHIFTS = (16 + part * _TRACKS * _SPAN for part in range(4))
+_STAMPS = _SHIFTS + _TRACKS * BATCH_BYTES
+
+_load_bytes = loader(Lanes(types.uint8, 8))
+_load_pairs = loader(Lanes(types.uint16, 8))
+_widen = converter(types.uint32)
+
+
+class Table(NamedTuple):
+    """By the low `bits` bits of a shift minus a syndrome."""
+
+    bits: int
+    accepted: Bytes  # 0 or 1; all 2^16 entries, since a finished track looks up anything
+    errors: Ints  # in the message part of a block, 32 bits wide
+
+
+class Work(NamedTuple):
+    """A shift and a result carry, above their low 16 bits, the count of shifts used so far."""
+
+    cells: np.ndarray  # 32 bits wide
+    batch: Ints
+    places: Ints  # of each track
+
+
+class Output(NamedTuple):
+    steps: Ints  # 16 bits wide
+    messages: Bytes
+    decoded: Bytes
+
+
+def new_work() -> Work:
+    room = np.zeros(_STAMPS + 8 + 16, np.uint32)
+    cells = room[-room.ctypes.data // 4 % 16 :]  # starts on a cache line
+    cells[_STAMPS : _STAMPS + 8] = np.arange(1, 9) << 16
+    return Work(cells, np.empty(BATCH_WORDS, np.int64), np.empty(_TRACKS, np.int64))
+
+
+@pasted
+def _stamp(work: Work, shift_bytes: int, mask: int, used: int, at: int) -> None:
+    """Spread the shifts of `work.batch` over the cells from `at` on, each with its count."""
+    stamps = load(work.cells, _STAMPS) + fill(used << 16)
+    if shift_bytes == 1:
+        for word in range(BATCH_WORDS):
+            shifts = _widen(_load_bytes(work.batch, word))
+            store(work.cells, at + 8 * word, shifts & fill(mask) | stamps)
+            stamps += fill(8 << 16)
+    else:
+        for word in range(0, BATCH_WORDS, 2):
+            shifts = _widen(_load_pairs(work.batch, word))
+            store(work.cells, at + 4 * word, shifts & fill(mask) | stamps)
+            stamps += fill(8 << 16)
 
 
 @inline
-def _checks(tables: Ints, message: int) -> int:
-    """M P for a message of up to 33 bits, through three tables of 11."""
-    low, middle = np.uint64(message & 2047), np.uint64(2048 + (message >> 11 & 2047))
-    return tables[low] ^ tables[middle] ^ tables[np.uint64(4096 + (message >> 22))]
+def _step(cells: Ints, accepted: Bytes, shift: int, place: int) -> int:
+    result = cells[np.uint64(_SHIFTS + shift)] ^ cells[np.uint64(_SYNDROMES + place)]
+    cells[np.uint64(_RESULTS + place)] = result
+    return place + accepted[np.uint64(result & 0xFFFF)]
 
 
-@inline
-def _unchecked(data: Bytes, position: int, bits: int) -> int:
-    """The `bits` bits at `position`, which must lie a word before the end."""
-    return shift_down(byte_swap(load_word(data, position >> 3)) << (position & 7), 64 - bits)
+@routine
+def _round(cells: Ints, accepted: Bytes, shifts: int, places: Ints) -> None:
+    """Try each track's next `shifts` shifts. The places are kept in registers meanwhile."""
+    a, b, c, d = places[0], places[1], places[2], places[3]
+    e, f, g, h = places[4], places[5], places[6], places[7]
+    for shift in range(shifts):
+        a = _step(cells, accepted, shift, a)
+        b = _step(cells, accepted, shift + BATCH_BYTES, b)
+        c = _step(cells, accepted, shift + 2 * BATCH_BYTES, c)
+        d = _step(cells, accepted, shift + 3 * BATCH_BYTES, d)
+        e = _step(cells, accepted, shift + 4 * BATCH_BYTES, e)
+        f = _step(cells, accepted, shift + 5 * BATCH_BYTES, f)
+        g = _step(cells, accepted, shift + 6 * BATCH_BYTES, g)
+        h = _step(cells, accepted, shift + 7 * BATCH_BYTES, h)
+    places[0], places[1], places[2], places[3] = a, b, c, d
+    places[4], places[5], places[6], places[7] = e, f, g, h
 
 
-@inline
-def _take(block: int, check_bits: int, tables: Ints, place: Any, work: Work, blocks: Ints) -> None:
-    blocks[place] = block
-    work.syndromes[place] = _checks(tables, block >> check_bits) ^ block & (1 << check_bits) - 1
+@pasted
+def _search(
+    stream: Ints, shift_bytes: int, table: Table, first: int, blocks: int, work: Work
+) -> int:
+    """Fill the results of the tracks from block `first` on. Returns the shifts made."""
+    places = work.places
+    shifts = BATCH_BYTES // shift_bytes
+    for track in range(_TRACKS):
+        places[track] = track * _SPAN
+    rounds = made = 0
+    while True:
+        before = made
+        for track in range(_TRACKS):
+            end = track * _SPAN + max(0, min(TRACK, blocks - first - track * TRACK))
+            if places[track] >= end:
+                places[track] = end
+                continue
+            start = (first // TRACK + track << 32) // shifts
+            write_batch(stream, start + rounds, work.batch, np.int64(0))
+            at = _SHIFTS + track * BATCH_BYTES
+            _stamp(work, shift_bytes, (1 << table.bits) - 1, rounds * shifts, at)
+            made += shifts
+        if made == before:
+            return made
+        _round(work.cells, table.accepted, shifts, places)
+        rounds += 1
+
+
+@pasted
+def _finish(
+    code: PackedCode, errors: Ints, cells: Ints, first: int, count: int, out: Output
+) -> None:
+    """Write a track from its results. `cells` starts at the track's place."""
+    messages = cells[_MESSAGES:]
+    shifts = cells[_SYNDROMES:]
+    cells[_RESULTS - 1] = 0
+    for index in range(count):
+        used = cells[np.uint64(_RESULTS + index)] >> 16
+        out.steps[np.uint64(first + index)] = used - (cells[np.uint64(_RESULTS - 1 + index)] >> 16)
+    for index in range(count):
+        found = cells[np.uint64(_RESULTS + index)] & 0xFFFF
+        cells[np.uint64(_MESSAGES + index)] ^= errors[np.uint64(found)]
+    for at in range(0, count, 8):
+        store(shifts, at, load(shifts, at) ^ load(cells, _RESULTS + at))
+    join(code, messages, shifts, first, count, out.decoded)
+    pack(messages, first, count, code.message_bits, code.message_layout, out.messages)
 
 
 @kernel
 def encode(
-    stream: Ints,
-    data: Bytes,
-    bits: int,
-    check_bits: int,
-    tables: Ints,
-    accepted: Bytes,
-    patterns: Ints,
-    work: Work,
-    blocks: Ints,
-    steps: Ints,
-    messages: Bytes,
-    decoded: Bytes,
-) -> None:
-    """`accepted` and `patterns` are by syndrome. Each track starts on a byte of every string.
-
-    Each stage is a loop of its own, short enough to stay in registers.
-    """
-    message_bits, inside = bits - check_bits, (data.size - 8) * 8 // bits
-    for group in range(0, steps.size, TRACKS * TRACK):
-        for first in range(group, min(steps.size, group + TRACKS * TRACK), TRACK):
-            count, start = min(steps.size - first, TRACK), start_of(first)
-            for index in range(min(count, inside - first)):
-                block = _unchecked(data, (first + index) * bits, bits)
-                _take(block, check_bits, tables, np.uint64(start + index), work, blocks)
-            for index in range(max(0, inside - first), count):
-                block = read_bits(data, (first + index) * bits, bits)
-                _take(block, check_bits, tables, np.uint64(start + index), work, blocks)
-        search(stream, 2, (1 << check_bits) - 1, accepted, False, group, steps.size, work)
-        for first in range(group, min(steps.size, group + TRACKS * TRACK), TRACK):
-            count, start = min(steps.size - first, TRACK), start_of(first)
-            write_steps(work, first, count, steps)
-            position, recent = first * bits, 0
-            for index in range(start, start + count):
-                block = blocks[np.uint64(index)] ^ patterns[found_at(work, index)]
-                blocks[np.uint64(index)] = block >> check_bits
-                position, recent = append(decoded, position, recent, block, bits)
-            position, pairs = first * message_bits, count & -2 if 2 * message_bits <= STEP else 0
-            for index in range(start, start + pairs, 2):
-                both = blocks[np.uint64(index)] << message_bits | blocks[np.uint64(index + 1)]
-                position, recent = append(messages, position, recent, both, 2 * message_bits)
-            for index in range(start + pairs, start + count):
-                position, recent = append(messages, position, recent, blocks[index], message_bits)
-
-
-@routine
-def _fill(stream: Ints, position: int, buffer: Ints) -> None:
-    for batch in range(_BATCHES):
-        write_batch(stream, position // BATCH_BYTES + batch, buffer, batch * BATCH_WORDS)
-
-
-@kernel
-def decode(
-    stream: Ints,
-    messages: Bytes,
-    bits: int,
-    check_bits: int,
-    tables: Ints,
-    buffer: Ints,
-    steps: Ints,
-    decoded: Bytes,
-) -> None:
-    """Only the stretches of the stream that hold an accepted shift are made."""
-    mask, message_bits = (1 << check_bits) - 1, bits - check_bits
-    position = recent = 0
-    for first in range(0, steps.size, TRACK):
-        start, offset = (first // TRACK << 33) - _BUFFER_BYTES, _BUFFER_BYTES - 2
-        for row in range(first, min(first + TRACK, steps.size)):
-            offset += 2 * steps[np.uint64(row)]
-            if offset >= _BUFFER_BYTES:
-                start, offset = start + (offset & -_BUFFER_BYTES), offset % _BUFFER_BYTES
-                _fill(stream, start, buffer)
-            message = shift_down(peek(messages, row * message_bits), 64 - message_bits)
-            block = message << check_bits | load_word(buffer, offset) & mask ^ _checks(
-                tables, message
-            )
-            position, recent = append(decoded, position, recent, block, bits)
+    stream: Ints, data: Bytes, code: PackedCode, table: Table, work: Work, out: Output
+) -> int:
+    """Returns a bound on the sum of the steps. Each track starts on a byte of every string."""
+    blocks = out.steps.size
+    made = 0
+    for group in range(0, blocks, _TRACKS * TRACK):
+        end = min(blocks, group + _TRACKS * TRACK)
+        for first in range(group, end, TRACK):
+            cells = work.cells[(first - group) // TRACK * _SPAN :]
+            split(code, data, first, min(TRACK, end - first), cells[_MESSAGES:], cells[_SYNDROMES:])
+        made += _search(stream, code.check_bits + 7 >> 3, table, group, blocks, work)
+        for first in range(group, end, TRACK):
+            cells = work.cells[(first - group) // TRACK * _SPAN :]
+            _finish(code, table.errors, cells, first, min(TRACK, end - first), out)
+    return made

@@ -34,7 +34,7 @@ def search_tight(
                 work.syndromes[np.uint64(start_of(first) + index)] = syndromes[
                     np.uint64(first + index), 0
                 ]
-        search(stream, bits + 7 >> 3, (1 << bits) - 1, bitmap, True, group, rows, work)
+        search(stream, bits + 7 >> 3, (1 << bits) - 1, bitmap, group, rows, work)
         for first in range(group, min(rows, group + TRACKS * TRACK), TRACK):
             write_steps(work, first, min(rows - first, TRACK), steps)
             for index in range(min(rows - first, TRACK)):

@@ -48,10 +48,8 @@ def write_steps(work: Work, first: int, count: int, steps: Ints) -> None:
     """The iterations of a track's blocks. The place before a track holds zero."""
     start = start_of(first)
     for index in range(count):
-        result, before = (
-            work.results[np.uint64(start + index)],
-            work.results[np.uint64(start + index - 1)],
-        )
+        result = work.results[np.uint64(start + index)]
+        before = work.results[np.uint64(start + index - 1)]
         steps[np.uint64(first + index)] = (result >> _FOUND_BITS) - (before >> _FOUND_BITS)
 
 
@@ -62,25 +60,25 @@ def found_at(work: Work, place: int) -> Any:
 
 
 @inline
-def _step(work: Work, table: Any, packed: bool, at: int, mask: int, stamp: int, place: int) -> int:
+def _step(work: Work, bitmap: Ints, at: int, mask: int, stamp: int, place: int) -> int:
     wanted = load_word(work.shifts, at) & mask ^ work.syndromes[np.uint64(place)]
     work.results[np.uint64(place)] = stamp + wanted
-    if packed:
-        return place + (load_word(table, wanted >> 6 << 3) >> (wanted & 63) & 1)
-    return place + table[np.uint64(wanted)]
+    return place + (bitmap[np.uint64(wanted >> 6)] >> (wanted & 63) & 1)
 
 
 @inline
 def search(
-    stream: Ints, stride: int, mask: int, table: Any, packed: bool, row: int, rows: int, work: Work
+    stream: Ints, stride: int, mask: int, bitmap: Ints, row: int, rows: int, work: Work
 ) -> None:
     """Fill `work.results` for the tracks that start at block `row`, of `rows` in all.
 
-    A shift has `stride` bytes, 1 to 3. `table` has a bit for each syndrome if `packed`, or a byte.
+    A shift has `stride` bytes, 1 to 3. `bitmap` has a bit for each syndrome.
     """
     a, b, c, d = 1, 1 + _SPAN, 1 + 2 * _SPAN, 1 + 3 * _SPAN
-    left, number = rows - row, 0
-    a_end, b_end = a + min(TRACK, left), b + max(0, min(TRACK, left - TRACK))
+    left = rows - row
+    number = 0
+    a_end = a + min(TRACK, left)
+    b_end = b + max(0, min(TRACK, left - TRACK))
     c_end = c + max(0, min(TRACK, left - 2 * TRACK))
     d_end = d + max(0, min(TRACK, left - 3 * TRACK))
     while a < a_end or b < b_end or c < c_end or d < d_end:
@@ -91,9 +89,10 @@ def search(
                 at = track * _ROUND_BYTES // 8 + batch * BATCH_WORDS
                 write_batch(stream, first + batch, work.shifts, at)
         for index in range(_SHIFTS):
-            at, stamp = index * stride, number + index + 1 << _FOUND_BITS
-            a = _step(work, table, packed, at, mask, stamp, a)
-            b = _step(work, table, packed, at + _ROUND_BYTES, mask, stamp, b)
-            c = _step(work, table, packed, at + 2 * _ROUND_BYTES, mask, stamp, c)
-            d = _step(work, table, packed, at + 3 * _ROUND_BYTES, mask, stamp, d)
+            at = index * stride
+            stamp = number + index + 1 << _FOUND_BITS
+            a = _step(work, bitmap, at, mask, stamp, a)
+            b = _step(work, bitmap, at + _ROUND_BYTES, mask, stamp, b)
+            c = _step(work, bitmap, at + 2 * _ROUND_BYTES, mask, stamp, c)
+            d = _step(work, bitmap, at + 3 * _ROUND_BYTES, mask, stamp, d)
         number += _SHIFTS

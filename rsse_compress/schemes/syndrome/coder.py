@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1, which every short-block scheme runs.
+"""The paper's Definition 3 and Algorithm 1, which every short-block scheme runs.
 
 The iterations are cut into stages, each with one inner code. A stage works on all the blocks that
 reach it before the next begins, so that each kernel sees a single code.

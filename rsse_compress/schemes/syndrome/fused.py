@@ -1,4 +1,4 @@
-"""Running a coder on packed symbols. The default plans do so with no array of blocks."""
+"""Running a coder on packed symbols. The quickest plans do so with no array of blocks."""
 
 import functools
 from typing import Any, TypeGuard
@@ -8,25 +8,34 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, frozen
+from rsse_compress.entropy.index_codes import Golomb, IndexCode
 from rsse_compress.entropy.messages import unpack_symbols
 from rsse_compress.schemes.base import Coder, Decoder
 from rsse_compress.schemes.syndrome.coder import SHIFTS, SyndromeCoder, SyndromeDecoder
 from rsse_compress.schemes.syndrome.scramble import Scramble
-from rsse_compress.schemes.syndrome.searches.table import TableSearch
+from rsse_compress.schemes.syndrome.searches.table import TableSearch, bit_syndromes
 
-_PART_BITS, _PARTS = 11, 3
+_MOST_CHECK_BITS = 16
+_MOST_MESSAGE_BITS = 32
+
+# The encoder counts a block's iterations in 16 bits. With this mean a block passes that with
+# probability e^-256, the margin that every other coder keeps to the format's limit.
+_MOST_ITERATIONS = 256
+
+#: The encoder's work arrays that no thread is using. Fresh ones would cost their page faults.
+_idle_work: list[Any] = []
 
 
-def fits(n: int, k: int, alphabet: int) -> bool:
-    """Whether the kernels take a code of this size."""
+def fits(n: int, k: int, alphabet: int, iterations: float = 1) -> bool:
+    """Whether the kernels take a code of this size, whose blocks expect so many iterations."""
     width = TIGHT_WIDTHS.get(alphabet, 0)
-    return 8 < (n - k) * width <= 16 and 0 < k * width <= _PART_BITS * _PARTS
+    is_short = 0 < (n - k) * width <= _MOST_CHECK_BITS and 0 < k * width <= _MOST_MESSAGE_BITS
+    return is_short and iterations <= _MOST_ITERATIONS
 
 
 def nanoseconds(iterations: float) -> float:
@@ -37,71 +46,151 @@ def nanoseconds(iterations: float) -> float:
 def takes(decoder: Decoder) -> TypeGuard[SyndromeDecoder]:
     if not isinstance(decoder, SyndromeDecoder) or len(decoder.stages) > 1:
         return False
-    code, is_plain = decoder.stages[0].code, decoder.shifted and decoder.scramble == Scramble.NONE
+    code = decoder.stages[0].code
+    is_plain = decoder.shifted and decoder.scramble == Scramble.NONE
     return is_plain and decoder.restart == kernels.TRACK and fits(code.n, code.k, code.alphabet)
 
 
 def encode(coder: Coder, symbols: Symbols, n: int, key: Key, out: FieldWriter) -> Symbols:
     """`coder.encode` on symbols that are whole blocks of `n`."""
-    count, search = (
-        symbols.count // n,
-        coder.searches[0] if isinstance(coder, SyndromeCoder) else None,
-    )
-    if not (isinstance(search, TableSearch) and takes(decoder := coder.decoder)):
-        return Symbols.from_blocks(
-            coder.encode(symbols.blocks(n, count), key, out), n, symbols.alphabet
-        )
-    code, steps, work = search.code, np.empty(count, np.int64), kernels.syndrome.tracks.new_work()
-    messages, decoded = _room(count * code.k, code.alphabet), _room(count * n, code.alphabet)
-    kernels.syndrome.fused.encode(
-        key.child(SHIFTS, 0).stream(), frozen(symbols.data), *_code_tables(code),
-        *_search_tables(search), work, np.empty_like(work.results), steps, messages, decoded,
-    )  # fmt: skip
-    decoder.index_code.pack(steps, out)
-    out.raw(messages.data)
-    return Symbols(decoded, symbols.count, code.alphabet)
+    if own := getattr(coder, "encode_packed", None):
+        return own(symbols, n, key, out)
+    if isinstance(coder, SyndromeCoder) and coder.cost.iterations <= _MOST_ITERATIONS:
+        search = coder.searches[0]
+        if isinstance(search, TableSearch) and takes(coder.decoder):
+            return _encode(search, coder.decoder.index_code, symbols, key, out)
+    return encode_as_blocks(coder, symbols, n, key, out)
+
+
+def encode_as_blocks(coder: Coder, symbols: Symbols, n: int, key: Key, out: FieldWriter) -> Symbols:
+    """The way that serves every coder."""
+    decoded = coder.encode(symbols.blocks(n, symbols.count // n), key, out)
+    return Symbols.from_blocks(decoded, n, symbols.alphabet)
 
 
 def decode(
     decoder: Decoder, channel: Channel, payload: FieldReader, count: int, key: Key
 ) -> Symbols:
     """`decoder.decode`, as symbols."""
-    n, alphabet = channel.block, channel.alphabet
-    if not takes(decoder):
-        return Symbols.from_blocks(decoder.decode(payload, count, key), n, alphabet)
-    code, steps = decoder.stages[0].code, decoder.index_code.unpack(payload, count)
-    messages, decoded = (
-        unpack_symbols(payload, count * code.k, alphabet),
-        _room(count * n, alphabet),
-    )
-    kernels.syndrome.fused.decode(
-        key.child(SHIFTS, 0).stream(), messages.data, *_code_tables(code),
-        np.zeros(kernels.syndrome.fused.BUFFER_WORDS, np.int64), steps, decoded,
-    )  # fmt: skip
-    return Symbols(decoded, count * n, alphabet)
+    if own := getattr(decoder, "decode_packed", None):
+        return own(channel, payload, count, key)
+    if takes(decoder) and (sums := _read_sums(decoder.index_code, payload, count)) is not None:
+        return _decode(decoder.stages[0].code, sums, payload, key)
+    return decode_as_blocks(decoder, channel, payload, count, key)
 
 
-def _room(count: int, alphabet: int) -> Bytes:
+def decode_as_blocks(
+    decoder: Decoder, channel: Channel, payload: FieldReader, count: int, key: Key
+) -> Symbols:
+    """The way that serves every decoder."""
+    return Symbols.from_blocks(decoder.decode(payload, count, key), channel.block, channel.alphabet)
+
+
+def room(count: int, alphabet: int) -> Bytes:
     """Bytes for `count` symbols, with slack behind them for a kernel's last store."""
     size = -(-count * TIGHT_WIDTHS[alphabet] // 8)
-    return np.empty(size + kernels.entropy.packing.SLACK, np.uint8)[:size]
+    return np.empty(size + kernels.entropy.octets.SLACK, np.uint8)[:size]
 
 
-@functools.lru_cache(maxsize=16)
-def _code_tables(code: LinearCode) -> tuple[int, int, Any]:
-    """The bits of a block and of its checks, and the syndrome of each part of a message."""
+def _encode(
+    search: TableSearch, index_code: IndexCode, symbols: Symbols, key: Key, out: FieldWriter
+) -> Symbols:
+    loops = kernels.syndrome.fused
+    code = search.code
+    count = symbols.count // code.n
+    output = loops.Output(
+        steps=np.empty(count, np.uint16),
+        messages=room(count * code.k, code.alphabet),
+        decoded=room(count * code.n, code.alphabet),
+    )
+    try:
+        work = _idle_work.pop()
+    except IndexError:
+        work = loops.new_work()
+    stream = key.child(SHIFTS, 0).stream()
+    most = loops.encode(stream, frozen(symbols.data), _packed(code), _table(search), work, output)
+    _idle_work.append(work)
+    _write_steps(index_code, output.steps, most, out)
+    out.raw(output.messages.data)
+    return Symbols(output.decoded, symbols.count, code.alphabet)
+
+
+def _decode(code: LinearCode, sums: Ints, payload: FieldReader, key: Key) -> Symbols:
+    loops = kernels.syndrome.fused_decode
+    messages = unpack_symbols(payload, sums.size * code.k, code.alphabet)
+    decoded = room(sums.size * code.n, code.alphabet)
+    stream = key.child(SHIFTS, 0).stream()
+    loops.decode(stream, sums, messages.data, _packed(code), loops.new_work(), decoded)
+    return Symbols(decoded, sums.size * code.n, code.alphabet)
+
+
+def _rice_bits(index_code: IndexCode) -> int | None:
+    """The bits of a remainder, if the kernels for Rice codes take this code."""
+    if not isinstance(index_code, Golomb) or index_code.modulus.bit_count() > 1:
+        return None
+    bits = index_code.modulus.bit_length() - 1
+    return bits if bits <= kernels.entropy.rice.MOST_BITS else None
+
+
+def _write_steps(index_code: IndexCode, steps: Ints, most: int, out: FieldWriter) -> None:
+    """`index_code.pack`, for 16-bit steps whose sum is at most `most`."""
+    if (bits := _rice_bits(index_code)) is None:
+        index_code.pack(steps.astype(np.int64), out)
+        return
+    rice = kernels.entropy.rice
+    most_bits = (most >> bits) + steps.size * (bits + 1)
+    data = np.empty(most_bits // 8 + 2 * kernels.entropy.packing.SLACK, np.uint8)
+    written = rice.write(steps, bits, np.empty(rice.TILE, np.int64), data)
+    out.raw(data[: -(-written // 8)].data)
+
+
+def _read_sums(index_code: IndexCode, payload: FieldReader, count: int) -> Ints | None:
+    """The running sums of the iterations, in 32 bits.
+
+    If the list is damaged or its numbers are large, nothing is read and the answer is None.
+    """
+    most = min(2 * _MOST_ITERATIONS * count, 1 << 31)
+    if (bits := _rice_bits(index_code)) is None:
+        ahead = FieldReader(payload.ahead())
+        sums = index_code.unpack(ahead, count).cumsum()
+        used, total = ahead.position, sums[-1]
+    else:
+        rice = kernels.entropy.rice
+        sums = np.empty(count + rice.SLACK, np.uint32)
+        data = np.frombuffer(payload.ahead(), np.uint8)
+        used = rice.read_sums(data, rice.automaton_of(bits), count, sums)
+        total = 8 * used << bits  # a bound, since the sums themselves may have wrapped
+    if used < 0 or total > most:
+        return None
+    payload.raw("list of iteration numbers", used)
+    return sums[:count].astype(np.uint32, copy=False)
+
+
+@functools.lru_cache(maxsize=64)
+def _packed(code: LinearCode) -> Any:
+    """The code as the kernels take it."""
     width = TIGHT_WIDTHS[code.alphabet]
-    parts = np.arange(1 << _PART_BITS) << _PART_BITS * np.arange(_PARTS)[:, None]
-    blocks = (parts.reshape(-1, 1) & (1 << code.k * width) - 1) << code.checks * width
-    tables = syndrome_map(code).syndromes(blocks)[:, 0].astype(np.uint16)
-    return code.n * width, code.checks * width, tables
+    message_bits = code.k * width
+    columns = np.zeros(3 * kernels.syndrome.packed_code.DIGITS, np.int64)
+    columns[:message_bits] = bit_syndromes(code)[code.checks * width :]
+    digit_bits = np.arange(8)[:, None] >> np.arange(3) & 1
+    checks = np.bitwise_xor.reduce(columns.reshape(-1, 1, 3) * digit_bits, axis=2)
+    layout_of = kernels.entropy.octets.layout_of
+    return kernels.syndrome.packed_code.PackedCode(
+        message_bits=message_bits,
+        check_bits=code.checks * width,
+        checks=checks.astype(np.uint32).ravel(),
+        message_layout=layout_of(message_bits),
+        block_layout=layout_of(min(code.n * width, kernels.entropy.octets.WIDEST)),
+    )
 
 
 @functools.lru_cache(maxsize=16)
-def _search_tables(search: TableSearch) -> tuple[Bytes, Ints]:
-    """By syndrome: whether it is accepted, and its pattern."""
+def _table(search: TableSearch) -> Any:
+    """The search's tables with an entry for every syndrome, which spares counting bits."""
     bitmap, _, patterns = search.tables
-    accepted = np.unpackbits(bitmap.view(np.uint8), bitorder="little")
-    by_syndrome = np.zeros(accepted.size, np.int64)
-    by_syndrome[accepted == 1] = patterns[:, 0]
-    return accepted, by_syndrome
+    accepted = np.unpackbits(bitmap.view(np.uint8), count=1 << _MOST_CHECK_BITS, bitorder="little")
+    errors = np.zeros(1 << search.bits, np.uint32)
+    check_bits = search.code.checks * TIGHT_WIDTHS[search.code.alphabet]
+    errors[np.flatnonzero(accepted)] = patterns[:, 0] >> check_bits
+    return kernels.syndrome.fused.Table(search.bits, accepted, errors)

@@ -1,4 +1,7 @@
-"""The state-dependent RSSE: common randomness picks each block's state, and each has its coder."""
+"""The state-dependent RSSE: common randomness picks each block's state, and each has its coder.
+
+The paper's Definition 9 and Theorem 10, on the states S* of Proposition 12.
+"""
 
 import functools
 import math
@@ -17,11 +20,12 @@ from rsse_compress.container.limits import MAX_STATES
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import CERTAIN, Key
-from rsse_compress.core.symbols import word_count
+from rsse_compress.core.symbols import Symbols, word_count
 from rsse_compress.errors import ContainerError
 from rsse_compress.schemes.base import Coder, Cost, Decoder, Offer
 from rsse_compress.schemes.syndrome import coder as syndrome
-from rsse_compress.schemes.syndrome import noise, rsse
+from rsse_compress.schemes.syndrome import fused, noise, rsse
+from rsse_compress.schemes.syndrome.piles import Piles
 
 _STATES, _CODERS = range(2)  # children of the key
 
@@ -45,9 +49,13 @@ class MixtureDecoder:
         for decoder in self.decoders:
             decoder.write(out)
 
+    def states(self, count: int, key: Key) -> Ints:
+        """The state of each block."""
+        return key.child(_STATES).choices(np.array(self.thresholds), count)
+
     def by_state(self, count: int, key: Key) -> Iterator[tuple[int, Ints, Key]]:
         """Each state that occurs, its blocks, and its coder's key."""
-        states = key.child(_STATES).choices(np.array(self.thresholds), count)
+        states = self.states(count, key)
         order = np.argsort(states.astype(np.uint16), kind="stable")
         for state, rows in enumerate(np.split(order, np.bincount(states).cumsum()[:-1])):
             if rows.size:
@@ -58,6 +66,18 @@ class MixtureDecoder:
         for state, rows, own in self.by_state(count, key):
             blocks[rows] = self.decoders[state].decode(payload, rows.size, own)
         return blocks
+
+    def decode_packed(
+        self, channel: Channel, payload: FieldReader, count: int, key: Key
+    ) -> Symbols:
+        """`decode`, as symbols."""
+        if not Piles.holds(channel.block, channel.alphabet):
+            return fused.decode_as_blocks(self, channel, payload, count, key)
+        piles = Piles(self.states(count, key), len(self.decoders), channel.block, channel.alphabet)
+        for state, size in piles.sizes.items():
+            own = key.child(_CODERS, state)
+            piles[state] = fused.decode(self.decoders[state], channel, payload, size, own)
+        return piles.collect()
 
     def decode_one(self, index: int, message: Bytes, key: Key) -> Blocks:
         state, _, own = next(self.by_state(1, key))
@@ -91,6 +111,18 @@ class MixtureCoder:
         for state, rows, own in self.decoder.by_state(len(blocks), key):
             decoded[rows] = self.coders[state].encode(blocks.take(rows, axis=0), own, out)
         return decoded
+
+    def encode_packed(self, symbols: Symbols, n: int, key: Key, out: FieldWriter) -> Symbols:
+        """`encode`, on symbols that are whole blocks of `n`."""
+        if not Piles.holds(n, symbols.alphabet):
+            return fused.encode_as_blocks(self, symbols, n, key, out)
+        states = self.decoder.states(symbols.count // n, key)
+        piles = Piles(states, len(self.coders), n, symbols.alphabet)
+        piles.deal(symbols)
+        for state in piles.sizes:
+            own = key.child(_CODERS, state)
+            piles[state] = fused.encode(self.coders[state], piles[state], n, own, out)
+        return piles.collect()
 
     def encode_one(self, block: Blocks, key: Key) -> tuple[int, Bytes]:
         state, _, own = next(self.decoder.by_state(1, key))
@@ -138,11 +170,13 @@ def _offer(
     """The states left out of `chosen` are merged, and their blocks are sent whole."""
     shares = [share for share, _, _ in chosen]
     shares.append(1 - sum(shares, Fraction(0)))
+    is_packed = Piles.holds(channel.block, channel.alphabet)
+    sorting = timing.nanoseconds("mixture", packed_block=is_packed, block=not is_packed)
 
     def mean(costs: Iterable[Cost]) -> Cost:
         rows = [(cost.bits, cost.iterations, cost.nanoseconds) for cost in (*costs, whole)]
         bits, iterations, time = (np.array(shares, float)[:, None] * rows).sum(axis=0).tolist()
-        return Cost(bits, iterations, time + timing.nanoseconds("mixture", block=1))
+        return Cost(bits, iterations, time + sorting)
 
     def build() -> MixtureCoder:
         coders, rest = [offer.build() for _, _, offer in chosen], channel.law()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,18 @@ from rsse_compress.codes.families import complete
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
-from rsse_compress.core.symbols import symbol_width, word_count
+from rsse_compress.core.symbols import (
+    TIGHT_WIDTHS,
+    Symbols,
+    add_blocks,
+    frozen,
+    symbol_width,
+    word_count,
+)
 from rsse_compress.entropy.index_codes import IndexCode
 from rsse_compress.schemes.base import Cost
 from rsse_compress.schemes.syndrome.coder import Stage, SyndromeCoder, SyndromeDecoder, nanoseconds
+from rsse_compress.schemes.syndrome.fused import room
 
 _OUTCOMES, _PATTERNS = range(2)  # children of the key
 
@@ -42,12 +51,26 @@ class Noise:
     def draw(self, count: int, key: Key) -> Blocks:
         errors = np.zeros((count, word_count(self.block, self.alphabet)), np.int64)
         if not self.is_silent:
-            kernels.syndrome.noise.draw(
-                key.child(_PATTERNS).stream(), self.table.outcomes,
-                key.child(_OUTCOMES).choices(self.table.thresholds, count),
-                self.block, self.alphabet, symbol_width(self.alphabet), errors,
-            )  # fmt: skip
+            kernels.syndrome.noise.draw(*self._draws(count, key), errors)
         return errors
+
+    def add(self, symbols: Symbols, count: int, key: Key) -> Symbols:
+        """The first `count` blocks of `symbols`, plus the patterns that `draw` gives."""
+        n, q = self.block, self.alphabet
+        is_short = q in TIGHT_WIDTHS and n * symbols.width <= kernels.STEP
+        if not is_short or self.table.outcomes.shape[1] > 1:
+            noisy = add_blocks(symbols.blocks(n, count), self.draw(count, key), q)
+            return Symbols.from_blocks(noisy, n, q)
+        out = room(count * n, q)
+        kernels.syndrome.noise.add_packed(*self._draws(count, key), frozen(symbols.data), out)
+        return Symbols(out, count * n, q)
+
+    def _draws(self, count: int, key: Key) -> tuple[Ints, Any, Ints]:
+        """The stream of the patterns, the law, and each block's outcome."""
+        width = symbol_width(self.alphabet)
+        law = kernels.syndrome.noise.Law(self.block, self.alphabet, width, self.table.outcomes)
+        choices = key.child(_OUTCOMES).choices(self.table.thresholds, count)
+        return key.child(_PATTERNS).stream(), law, choices
 
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
         return np.ones(len(syndromes), np.int64), self.draw(len(syndromes), coins)

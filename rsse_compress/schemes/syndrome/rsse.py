@@ -1,4 +1,7 @@
-"""The pure RSSE: one code, and the same rule at every iteration, so L is geometric."""
+"""The pure RSSE: one code, and the same rule at every iteration, so L is geometric.
+
+The paper's Corollary 6 gives the acceptance rule, and Example 1 its form for a uniform law.
+"""
 
 import functools
 import math
@@ -18,7 +21,7 @@ from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.entropy.design import for_geometric, geometric_bits
 from rsse_compress.errors import OptionError
 from rsse_compress.schemes.base import Coder, Cost, Offer
-from rsse_compress.schemes.syndrome import fused, noise
+from rsse_compress.schemes.syndrome import fused, list_rsse, noise
 from rsse_compress.schemes.syndrome.coder import (
     Search,
     Stage,
@@ -38,7 +41,8 @@ _Searcher = Callable[[LinearCode, tuple[Outcome, ...]], Search]
 
 def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Offer]:
     """The coders for a uniform channel."""
-    n, q, outcomes = channel.block, channel.alphabet, outcomes_of(channel)
+    n, q = channel.block, channel.alphabet
+    outcomes = outcomes_of(channel)
     radius = max(map(sum, outcomes))
     if radius == 0:
         return [Offer.of("rsse", noise.verbatim(channel))]
@@ -48,6 +52,8 @@ def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Of
     found = [_packed(channel, outcomes, recipe, index_code) for recipe in recipes]
     if not only_bch and q > 2 and len(outcomes[0]) == 1:
         found.append(_erasing(channel, outcomes, index_code))
+    if not only_bch:
+        found += list_rsse.offers(channel, index_code)
     return [offer for offer in found if offer]
 
 
@@ -56,7 +62,8 @@ def _packed(
 ) -> Offer | None:
     """Within the packing radius each pattern has its own syndrome, so no scramble is needed."""
     n, q = channel.block, channel.alphabet
-    size, cosets = sum(pattern_count(outcome, n, q) for outcome in outcomes), q ** (n - recipe.k)
+    size = sum(pattern_count(outcome, n, q) for outcome in outcomes)
+    cosets = q ** (n - recipe.k)
     accept = 1.0 if size == cosets else min(size / cosets, 1 - rules.ROUNDING)
     if accept * MOST_ITERATIONS < 1:
         return None
@@ -66,7 +73,7 @@ def _packed(
     time, searcher = min(searches, key=lambda entry: entry[0])
     message_bits = recipe.k * math.log2(q)
     time += nanoseconds(n, recipe.k, q)
-    if searcher is table.TableSearch and fused.fits(n, recipe.k, q):
+    if searcher is table.TableSearch and fused.fits(n, recipe.k, q, 1 / accept):
         time = fused.nanoseconds(1 / accept)
 
     def build() -> SyndromeCoder:

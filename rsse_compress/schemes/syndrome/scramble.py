@@ -1,4 +1,7 @@
-"""The random relabelling of a block that makes any error pattern uniform within its class."""
+"""The random relabelling of a block that makes any error pattern uniform within its class.
+
+It is the permutation of the paper's Proposition 2.
+"""
 
 import enum
 import functools

@@ -5,7 +5,7 @@ import reference_decoder
 from rsse_compress import kernels
 from rsse_compress.codes import families
 from rsse_compress.codes.syndromes import syndrome_map
-from rsse_compress.core.randomness import Key
+from rsse_compress.core.randomness import CERTAIN, Key
 from rsse_compress.core.symbols import from_blocks, word_count
 
 # Strömbergson's test vectors for ChaCha (draft-strombergson-chacha-test-vectors), case 1, 8 rounds.
@@ -45,3 +45,11 @@ def test_shifts_match_the_specification(q, r):
 def test_those_shifts_include_one_that_is_drawn_again():
     words = KEY.words(1500).view(np.uint64).tolist()
     assert not all(reference_decoder.is_fair(word, 3**35) for word in words)
+
+
+@pytest.mark.parametrize("size", [1, 4, 5000])
+def test_choices_are_the_first_threshold_above_each_word(size):
+    draws = KEY.words(3001) >> 2 & CERTAIN - 1
+    thresholds = np.sort(np.r_[0, draws[: size - 1], draws[: size // 2], CERTAIN])
+    expected = np.searchsorted(thresholds, draws, side="right")
+    assert np.array_equal(KEY.choices(thresholds, draws.size), expected)

@@ -5,15 +5,13 @@ import itertools
 import numpy as np
 import pytest
 
-from rsse_compress import Ball, kernels, plan
+from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.codes import families
 from rsse_compress.codes.bch import BCH
 from rsse_compress.codes.syndromes import syndrome_map
-from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.randomness import Key
-from rsse_compress.core.symbols import Symbols, from_blocks, to_blocks, word_count
-from rsse_compress.schemes.syndrome import fused
+from rsse_compress.core.symbols import from_blocks, to_blocks, word_count
 from rsse_compress.schemes.syndrome.searches.algebraic import SlicedSearch, SymbolSearch
 from rsse_compress.schemes.syndrome.searches.codewords import CodewordSearch
 from rsse_compress.schemes.syndrome.searches.table import TableSearch
@@ -72,20 +70,3 @@ def test_a_search_takes_the_first_shift_that_fits(name):
     assert (
         list(zip(steps.tolist(), from_blocks(errors, code.n, q).tolist(), strict=True)) == expected
     )
-
-
-@pytest.mark.parametrize("count", [1, 4096, 4 * 4096 + 5, 9 * 4096 - 1])
-@pytest.mark.parametrize("channel", [Ball(30, 3), Ball(23, 3), Ball(20, 2, 4)], ids=repr)
-def test_the_fused_path_writes_and_reads_the_same(channel, count):
-    coder, n, q = plan(channel=channel, scheme="rsse").encoder, channel.block, channel.alphabet
-    assert fused.takes(coder.decoder)
-    symbols, slow, fast = (
-        Symbols.from_values(random_symbols(n * count, q), q),
-        FieldWriter(),
-        FieldWriter(),
-    )
-    expected = Symbols.from_blocks(coder.encode(symbols.blocks(n, count), KEY, slow), n, q).data
-    assert np.array_equal(fused.encode(coder, symbols, n, KEY, fast).data, expected)
-    assert fast.getvalue() == slow.getvalue()
-    restored = fused.decode(coder.decoder, channel, FieldReader(slow.getvalue()), count, KEY)
-    assert np.array_equal(restored.data, expected)

@@ -21,6 +21,7 @@ CASES = {
     "golay-ball": (60_000, {"scheme": "rsse", "code": "golay24", "radius": 3}),
     "perfect": (50_000, {"scheme": "rsse", "code": "golay23", "radius": 3}),
     "default-code": (100_000, {"scheme": "rsse", "block": 30, "radius": 3}),
+    "states-packed": (60_000, {"scheme": "rsse", "channel": "symmetric", "block": 23}),
     "auto-and-zstd": (100_000, {}),
     "auto-and-zstd-symmetric": (30_000, {"channel": "symmetric", "alphabet": 4}),
     "auto-and-zstd-types": (20_000, {"channel": TYPES}),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress import kernels
+from rsse_compress.algebra.field import arithmetic
 from rsse_compress.channels.base import Outcome, pattern_count
 from rsse_compress.codes.cosets import OutcomeSpace
 from rsse_compress.codes.linear import LinearCode
@@ -14,7 +15,7 @@ from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
-from rsse_compress.core.symbols import TIGHT_WIDTHS, to_blocks, word_count
+from rsse_compress.core.symbols import TIGHT_WIDTHS, symbol_width, to_blocks, word_count
 
 _MOST_SYNDROMES = 1 << 24
 _MOST_PATTERN_WORDS = 1 << 21
@@ -51,6 +52,11 @@ class TableSearch:
         return kernels.TRACK if self.code.alphabet in TIGHT_WIDTHS else 0
 
     @property
+    def bits(self) -> int:
+        """On a tight alphabet, how many bits of a shift the tables look at."""
+        return self.code.checks * symbol_width(self.code.alphabet)
+
+    @property
     def tables(self) -> tuple[Ints, Ints, Blocks]:
         """A bit for each syndrome, the set bits before each word, and the patterns in order."""
         return _tables(self.code, self.outcomes)
@@ -60,8 +66,8 @@ class TableSearch:
         mapping, loops = syndrome_map(self.code), kernels.syndrome.table_search
         steps, found = np.empty(len(syndromes), np.int64), np.empty(len(syndromes), np.int64)
         if mapping.tight:
-            bits, work = mapping.shape[0], kernels.syndrome.tracks.new_work()
-            loops.search_tight(shifts.stream(), bits, syndromes, bitmap, work, steps, found)
+            work = kernels.syndrome.tracks.new_work()
+            loops.search_tight(shifts.stream(), self.bits, syndromes, bitmap, work, steps, found)
         else:
             loops.search_symbols(
                 shifts.stream(), mapping.shape, syndromes, mapping.subtract, mapping.empty(1),
@@ -72,29 +78,46 @@ class TableSearch:
         return steps, errors
 
 
+def bit_syndromes(code: LinearCode) -> Ints:
+    """The syndrome of each bit of a block, lowest first, with no kernel.
+
+    For tight alphabets, and syndromes that fit a word.
+    """
+    width = TIGHT_WIDTHS[code.alphabet]
+    times = arithmetic(code.alphabet).multiply
+    singles = times[code.parity_check.T[::-1, None, :], (1 << np.arange(width))[:, None]]
+    return to_blocks(singles.reshape(code.n * width, code.checks), code.alphabet)[:, 0]
+
+
 def tells_apart(code: LinearCode, heaviest: int) -> bool:
     """Whether each pattern up to a weight has a syndrome of its own."""
     mapping = syndrome_map(code)
-    numbers = mapping.numbers(mapping.syndromes(_patterns(code.n, code.alphabet, heaviest)))
+    numbers = mapping.numbers(mapping.syndromes(patterns_up_to(code.n, code.alphabet, heaviest)))
     return np.unique(numbers).size == numbers.size
 
 
 @functools.lru_cache(maxsize=16)
 def _tables(code: LinearCode, outcomes: tuple[Outcome, ...]) -> tuple[Ints, Ints, Blocks]:
-    patterns = _patterns(code.n, code.alphabet, max(map(sum, outcomes)))
+    patterns = patterns_up_to(code.n, code.alphabet, max(map(sum, outcomes)))
     space = OutcomeSpace.below(code.alphabet, outcomes)
     assert space is not None
     patterns = patterns[np.isin(space.classify(patterns, code.n), space.numbers(outcomes))]
     mapping = syndrome_map(code)
-    numbers = mapping.numbers(mapping.syndromes(patterns))
-    marks = np.zeros(-(-(code.alphabet**code.checks) // 64) * 64, bool)
+    return ranked(
+        mapping.numbers(mapping.syndromes(patterns)), patterns, code.alphabet**code.checks
+    )
+
+
+def ranked(numbers: Ints, patterns: Blocks, size: int) -> tuple[Ints, Ints, Blocks]:
+    """The tables that give each of the distinct `numbers`, which are below `size`, its pattern."""
+    marks = np.zeros(-(-size // 64) * 64, bool)
     marks[numbers] = True
     bitmap = np.packbits(marks, bitorder="little").view(np.uint64)
     counts = np.bitwise_count(bitmap).astype(np.int64)
     return bitmap.view(np.int64), counts.cumsum() - counts, patterns[np.argsort(numbers)]
 
 
-def _patterns(n: int, alphabet: int, heaviest: int) -> Blocks:
+def patterns_up_to(n: int, alphabet: int, heaviest: int) -> Blocks:
     """Every pattern up to a weight."""
     symbols = np.arange(1, alphabet, dtype=np.uint8)
     singles = np.eye(n, dtype=np.uint8)[:, None] * symbols[:, None]
