@@ -127,11 +127,11 @@ class SyndromeMap:
 
 
 _small_maps = functools.lru_cache(maxsize=128)(SyndromeMap)
-_large_maps = functools.lru_cache(maxsize=16)(SyndromeMap)
+_large_maps = functools.lru_cache(maxsize=8)(SyndromeMap)
 
 
 def syndrome_map(code: LinearCode) -> SyndromeMap:
-    """Maps are kept with their tables, 96 MiB of those at most."""
+    """Maps are kept with their tables, 64 MiB of those at most."""
     fresh = SyndromeMap(code)
     is_large = fresh.tight and _SMALL_TABLES < fresh.table_bytes <= _LARGE_TABLES
     return _large_maps(code) if is_large else _small_maps(code)

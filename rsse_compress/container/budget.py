@@ -22,7 +22,7 @@ from rsse_compress.errors import OutputLimitError
 BASE_WORK = 1_000_000_000
 WORK_PER_BYTE = 2_000
 #: Bytes of memory for one chunk that any cap allows, and more for each byte of it.
-BASE_MEMORY = 192 << 20
+BASE_MEMORY = 128 << 20
 MEMORY_PER_BYTE = 64
 _CAP_PER_THREAD = 4 << 20
 

@@ -27,7 +27,7 @@ _NAMES = {HEADER: "header", CHUNK: "chunk", INDEX: "index"}
 _READ_STEP = 1 << 24
 
 # Nanoseconds, for the budget.
-_RECORD_WORK = 60_000
+_RECORD_WORK = 30_000
 _BYTE_WORK = 10
 _COPIES = 2  # of a record, while its parts are joined
 
