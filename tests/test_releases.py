@@ -1,0 +1,43 @@
+"""Containers that earlier releases wrote open with the output that those releases gave."""
+
+import hashlib
+import io
+import itertools
+import json
+
+import pytest
+from release_corpus import CORPORA, RELEASES, fingerprint
+
+import rsse_compress as rsse
+
+ENTRIES = {
+    name: entry
+    for manifest in sorted(RELEASES.glob("*/manifest.json"))
+    for name, entry in json.loads(manifest.read_text()).items()
+}
+
+
+@pytest.mark.parametrize("name", ENTRIES)
+def test_the_output_is_the_same_under_a_cap_of_its_own_size(name):
+    container = (CORPORA / name).read_bytes()
+    assert hashlib.sha256(container).hexdigest() == ENTRIES[name]["sha256"]
+    facts = rsse.info(container)
+    output = rsse.decompress(container, max_output=facts.output_size)
+    assert fingerprint(output, facts.gzipped) == ENTRIES[name]["output"]
+    if isinstance(output, bytes):
+        with rsse.open(io.BytesIO(container)) as file:
+            assert file.read() == output
+
+
+def test_the_record_of_the_first_release_is_as_that_release_wrote_it():
+    digest = hashlib.sha256((RELEASES / "1.0.0" / "manifest.json").read_bytes()).hexdigest()
+    assert digest == "15098ea96eac2838444efbe293521373f98362cf54a24189a3db22a8b29efa65"
+
+
+def test_the_first_release_has_each_scheme_on_each_input_format():
+    facts = [rsse.info(path) for path in (RELEASES / "1.0.0").glob("*.rsse")]
+    schemes = "rsse", "bch", "grsse", "polar", "walk", "cover"
+    formats = "raw", "bytes", "npy", "pnm", "fasta", "text"
+    only_for_bits = {("polar", "fasta"), ("walk", "fasta")}
+    coded = {(each.scheme, each.format) for each in facts if not each.lossless_chunks}
+    assert coded == set(itertools.product(schemes, formats)) - only_for_bits
