@@ -37,6 +37,9 @@ def test_no_container_has_changed_or_gone():
 @pytest.mark.parametrize("name", GOOD)
 def test_the_package_gives_the_recorded_output(name):
     assert sha256(content_of(path_of(name))) == ENTRIES[name]["output_sha256"]
+    facts = rsse.info(path_of(name))
+    cap = facts.output_size + 100 * facts.gzipped  # gzip can lengthen a small file
+    rsse.decompress(path_of(name).read_bytes(), max_output=cap)
     if sample := ENTRIES[name].get("sample"):
         assert rsse.verify(CORPORA / "samples" / sample, path_of(name)).problems == ()
 

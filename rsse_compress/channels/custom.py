@@ -4,13 +4,16 @@ A type is the count of each symbol in the error, zero first: `(20, 3, 1)` is a b
 symbols with three errors of 1 and one of 2.
 """
 
+import functools
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, Self
 
-from rsse_compress.channels.base import Channel, Outcome, whole_number
+import numpy as np
+
+from rsse_compress.channels.base import Channel, NoiseTable, Outcome, thresholds_of, whole_number
 from rsse_compress.channels.counting import proportional_counts
 from rsse_compress.container.limits import MAX_BLOCK, MAX_LAW_ENTRIES
 from rsse_compress.errors import OptionError
@@ -50,6 +53,12 @@ class ListedLaw(Channel):
     def law(self) -> dict[Outcome, Fraction]:
         total = sum(mass for _, mass in self.masses)
         return {outcome: Fraction(mass) / total for outcome, mass in self.masses}
+
+    @functools.cached_property
+    def table(self) -> NoiseTable:
+        """From the masses as they are: reducing 2^18 fractions would take seconds."""
+        law = dict(self.masses) if type(self).law is ListedLaw.law else self.law()
+        return NoiseTable(np.array(list(law), np.int64), thresholds_of(law.values()))
 
     def shortened(self, length: int) -> Self:
         return self

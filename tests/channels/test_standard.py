@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from rsse_compress import Ball, ConstantWeight, OptionError, Symmetric
+from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.channels.standard import exact_fraction
 from rsse_compress.channels.states import decompose
 
@@ -55,3 +56,22 @@ def test_states_mix_back_to_the_law_exactly(channel):
 def test_a_bad_fraction_is_refused(text):
     with pytest.raises(OptionError, match="D must be"):
         exact_fraction("D", text)
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        *(Symmetric(5000, chance, 3) for chance in (0, "1e-9", "0.001", "0.11", "2/3", "0.9", 1)),
+        *(Ball(5000, radius, q) for radius in (0, 1, 500, 2490, 5000) for q in (2, 256)),
+    ],
+    ids=repr,
+)
+def test_the_figures_of_a_long_block_are_those_of_its_table(channel):
+    table = channel.table
+    masses = zip(map(tuple, table.outcomes.tolist()), table.probabilities.tolist(), strict=True)
+    listed = ListedLaw.from_masses(
+        channel.block, channel.alphabet, [(outcome, Fraction(mass)) for outcome, mass in masses]
+    )
+    assert channel.capacity == pytest.approx(listed.capacity, abs=1e-11)
+    bound = listed.excess_information_bound
+    assert channel.excess_information_bound == pytest.approx(bound, abs=1e-11)

@@ -1,7 +1,9 @@
+import dataclasses
 import gzip
 import io
 
 import forge
+import hostile
 import pytest
 from build_corpus import CORPORA
 
@@ -75,3 +77,56 @@ def test_gzip_output_is_still_a_valid_file():
 def test_the_zeros_count_towards_the_cap():
     with pytest.raises(rsse.OutputLimitError):
         recovered(forge.flipped(CONTAINER, CHUNKS[3].start), max_output=599)
+
+
+class CountedStream(io.BytesIO):
+    bytes_read = 0
+
+    def read(self, size=-1):
+        data = super().read(size)
+        self.bytes_read += len(data)
+        return data
+
+
+def test_a_false_position_gets_no_zeros():
+    def write(data):
+        assert not data
+
+    losses = recover(io.BytesIO(hostile.false_position()), write, 1, None)
+    assert losses.lost == [(0, None)]
+
+
+def test_a_false_size_in_the_index_gets_no_zeros():
+    header, chunks = forge.take_apart(CONTAINER)
+    claimed = [dataclasses.replace(chunks[0], number=at, output_size=1 << 27) for at in range(4, 9)]
+    container = forge.put_together(header, [*chunks, *claimed])
+    sizes = []
+    losses = recover(io.BytesIO(container), lambda data: sizes.append(len(data)), 1, None)
+    assert (sum(sizes), losses.lost) == (600, [(600, None)])
+
+
+@pytest.mark.parametrize("make", [hostile.false_tags, hostile.nested_records])
+def test_what_is_read_grows_in_proportion_to_false_records(make):
+    read = []
+    for count in 2048, 4096:
+        stream = CountedStream(CONTAINER + make(count))
+        out = io.BytesIO()
+        recover(stream, out.write, 1, None)
+        assert out.getvalue() == WHOLE
+        read.append(stream.bytes_read)
+    assert read[1] < 2.2 * read[0]
+
+
+def test_records_are_found_across_the_windows_of_the_search():
+    for padding in range((1 << 16) - CHUNKS[1].start - 4, (1 << 16) - CHUNKS[1].start + 1):
+        spoilt = CONTAINER[: CHUNKS[1].start] + bytes(padding) + CONTAINER[CHUNKS[1].start :]
+        output, losses = recovered(spoilt)
+        assert (output, losses.damaged) == (WHOLE, [(CHUNKS[1].start, CHUNKS[1].start + padding)])
+
+
+def test_a_stream_is_recovered_from_where_it_stands():
+    stream = io.BytesIO(b"before" + CONTAINER)
+    stream.seek(6)
+    out = io.BytesIO()
+    assert not recover(stream, out.write, 1, None)
+    assert out.getvalue() == WHOLE
