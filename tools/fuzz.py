@@ -8,18 +8,18 @@ flags go to libFuzzer; name a failing input after FOLDER to run it again.
 
 The fuzzer cannot see inside compiled kernels. So each target also runs their plain twins from
 tests/, which it can see, and requires the same answer from both.
+
+The container target reads under a cap of 1 MiB, where over 5 s or 500 MB is a fault too.
 """
 
 import contextlib
 import gzip
 import io
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import atheris
 import numpy as np
@@ -27,6 +27,7 @@ import numpy as np
 if len(sys.argv) < 3:
     sys.exit(__doc__)
 FOLDER = Path(sys.argv[2])
+PLAIN_ENVIRONMENT = dict(os.environ)
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 #: The coders write through views that have a word of slack behind them. The parsers do not.
 SLACK = 8 if sys.argv[1] == "container" else 0
@@ -37,18 +38,16 @@ sys.path.insert(0, str(ROOT))
 with atheris.instrument_imports(
     include=["rsse_compress", "tests", "reference_decoder"], exclude=["rsse_compress.kernels"]
 ):
+    import fuzz_container
     import reference_decoder
 
     from rsse_compress import formats, kernels
-    from rsse_compress import open as open_container
     from rsse_compress.api import functions as api
-    from rsse_compress.container import contents, records
     from rsse_compress.core.symbols import Symbols
     from rsse_compress.errors import ContainerError, InputError, RSSEError
     from rsse_compress.formats import characters, fasta, reader
     from rsse_compress.formats.pnm import header as pnm_header
     from rsse_compress.formats.text import dialect, sample
-    from rsse_compress.pipeline import chunks, recover
     from tests.formats import plain, reading
 
 ALPHABETS = [None, None, None, 2, 3, 4, 16, 256]
@@ -219,42 +218,6 @@ def fuzz_skeleton(data: bytes) -> None:
     assert ours == theirs
 
 
-def repaired(data: bytes, with_index: bool) -> bytes:
-    """A frame with true sizes and checksums for its records, and a true index if asked."""
-    signature, *parts = re.split(b"(HEAD|CHNK|INDX)", data[: -records.TRAILER.size])
-    out, entries, chain, header_size, size = [signature], [], 0, 0, 0
-    for tag, rest in zip(parts[::2], parts[1::2], strict=True):
-        body = rest[4:-4]
-        if tag == records.INDEX and with_index:
-            body = contents.index_body(header_size, entries)
-        out += records.seal(tag, [body], 0 if tag == records.HEADER else chain)
-        size = len(body) + records.OVERHEAD
-        if tag == records.HEADER:
-            (chain,), header_size = records.CHECKSUM.unpack(out[-1]), size
-        elif tag == records.CHUNK:
-            with contextlib.suppress(ContainerError):
-                entries.append(contents.Chunk.parse(memoryview(body)).entry)
-    return b"".join([*out, records.TRAILER.pack(size, records.END_MARK)])
-
-
-def fuzz_container(data: bytes) -> None:
-    """Each way to read a container. The first byte chooses how much of it is repaired."""
-    blob = data[1:] if data[0] & 7 == 1 else repaired(data[1:], data[0] & 7 != 2)
-    # The checksum of the decoded symbols cannot be repaired, so any passes.
-    with mock.patch.object(chunks, "crc32", lambda symbols: mock.ANY):
-        with contextlib.suppress(RSSEError):
-            api.decompress(blob, threads=1, max_output=MAX_OUTPUT)
-        with contextlib.suppress(RSSEError):
-            api.info(blob).as_dict()
-        if data[0] & 8:
-            with contextlib.suppress(RSSEError):
-                recover.recover(io.BytesIO(blob), len, 1, MAX_OUTPUT)
-        if data[0] & 16:
-            with contextlib.suppress(RSSEError), open_container(io.BytesIO(blob), "rb") as file:
-                file.seek(data[0] >> 5)
-                file.read(9)
-
-
 def containers() -> Iterator[bytes]:
     noise = np.random.default_rng(0).integers(0, 256, (4, 9), np.uint8)
     jobs = [(data, plan) for plan in PLANS for data in (noise.tobytes(), bytes(200))]
@@ -262,12 +225,9 @@ def containers() -> Iterator[bytes]:
     jobs += [(gzip.compress(SAMPLES["fasta"][0], mtime=0), {}), (noise % 3, {"alphabet": 3})]
     jobs += [(array, {"packed": True, "per_row": True}) for array in (noise, noise.T)]
     for data, options in jobs:
-        blob = api.compress(data, seed=1, threads=1, **options)
-        assert repaired(blob, with_index=True) == blob
-        yield b"\x18" + blob
-    for path in sorted(ROOT.glob("corpora/containers/good-*.rsse")):
-        if path.stat().st_size < 4096:
-            yield b"\x18" + path.read_bytes()
+        container = api.compress(data, seed=1, threads=1, **options)
+        yield bytes(fuzz_container.PREFIX_BYTES) + container
+    yield from fuzz_container.seeds()
 
 
 def files(format: str) -> Iterator[bytes]:
@@ -305,7 +265,7 @@ TARGETS = {
     "text": fuzz_text,
     "auto": fuzz_auto,
     "skeleton": fuzz_skeleton,
-    "container": fuzz_container,
+    "container": lambda data: fuzz_container.fuzz(data, PLAIN_ENVIRONMENT),
 }
 
 
@@ -323,9 +283,11 @@ def main() -> None:
 
     for index, seed in enumerate(seeds(name)):
         (corpus / f"seed-{index}").write_bytes(seed)
-        run(seed)  # compiles the kernels before any timeout applies
+        # This compiles the kernels before any limit applies.
+        (fuzz_container.read if name == "container" else run)(seed)
     # Memory grows by up to tens of kB a run under atheris, so the tight limit is on one allocation.
     limits = ["-timeout=60", "-rss_limit_mb=8192", "-malloc_limit_mb=1024"]
+    limits.append("-entropic_scale_per_exec_time=1")  # or slow inputs would take all the time
     inputs = [corpus] if all(flag.startswith("-") for flag in flags) else []
     defaults = [*limits, "-print_final_stats=1", f"-artifact_prefix={FOLDER}/{name}-"]
     atheris.Setup([sys.argv[0], *defaults, *flags, *map(str, inputs)], run)
