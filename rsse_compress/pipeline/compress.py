@@ -14,8 +14,8 @@ from rsse_compress.pipeline.chunks import encode_chunk
 from rsse_compress.pipeline.cutting import cut
 from rsse_compress.pipeline.pool import in_order
 from rsse_compress.pipeline.seeds import frame_seed
-from rsse_compress.planning.choose import Plan, make_plan
 from rsse_compress.planning.options import Options
+from rsse_compress.planning.plan import Plan, make_plan
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from rsse_compress.core.symbols import symbol_width
 from rsse_compress.errors import InputError
 from rsse_compress.formats import Piece, Source
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.planning.choose import Plan
+from rsse_compress.planning.plan import Plan
 
 _CHUNK_BITS = 1 << 23
 _MOST_BLOCKS = 1 << 19  # keeps the working arrays of very short blocks small

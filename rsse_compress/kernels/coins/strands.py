@@ -1,0 +1,116 @@
+"""Strands: runs of symbols that each toss one coin a round, down their laws' trees.
+
+A live strand is one word, its *lane*, so that a step is a few additions and no branch.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.kernels.coins.rounds import Rounds, read_round
+from rsse_compress.kernels.runtime.jit import inline, kernel, routine
+
+# The lowest bit of each field of a lane: the symbol's position, its node, the symbols left in the
+# strand, and the errors that they may have.
+_NODE, _LEFT, _ROOM = 28, 45, 54
+LEFT_VALUES = 1 << _ROOM - _LEFT
+
+# Slots of `Strands.progress`.
+_LIVE, _NEXT = range(2)
+
+
+class Strands(NamedTuple):
+    """Rows of `row` symbols, each cut into strands of `length` and a shorter rest."""
+
+    row: int
+    length: int
+    radius: int  # of a whole strand; the encoder alone needs it
+    children: Any  # of the trees
+    cells: Bytes  # each symbol's law, and then the symbol; one spare at the end
+    lanes: Ints
+    progress: Ints  # the number of live strands, and the position at which the next starts
+
+
+@inline
+def _position(lane: int) -> Any:
+    return np.uint64(lane & (1 << _NODE) - 1)  # unsigned indices need no test for wrapping round
+
+
+@inline
+def _node(lane: int) -> Any:
+    return np.uint64(lane >> _NODE & (1 << _LEFT - _NODE) - 1)
+
+
+@routine
+def _fill(strands: Strands) -> int:
+    """Start strands while there is a free lane. Returns how many are live."""
+    live, start = strands.progress[_LIVE], strands.progress[_NEXT]
+    row_left = strands.row - start % strands.row
+    while live < strands.lanes.size and start < strands.cells.size - 1:
+        length, room = strands.length, strands.radius
+        if row_left < length:
+            length, room = row_left, row_left * room // length
+        root = np.int64(strands.cells[np.uint64(start)])
+        strands.lanes[np.uint64(live)] = start | root << _NODE | length << _LEFT | room << _ROOM
+        live += 1
+        start += length
+        row_left = row_left - length or strands.row
+    strands.progress[_LIVE], strands.progress[_NEXT] = live, start
+    return live
+
+
+@inline
+def _advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> None:
+    """Move each strand by its coin, and drop those that end."""
+    lanes, cells = strands.lanes, strands.cells
+    kept = np.uint64(0)
+    for at in range(np.uint64(strands.progress[_LIVE])):
+        lane = lanes[at]
+        position, node = _position(lane), _node(lane)
+        child = np.int64(strands.children[node, np.uint64(coins[at] >> 7)])
+        ended = child >> 63
+        # A symbol's law is no longer needed once it has its root, so the cell may take any value.
+        cells[position] = ~child
+        following = child & ~ended | cells[position + np.uint64(1)] & ended
+        lane += (following - np.int64(node) << _NODE) + (1 - (1 << _LEFT) & ended)
+        if counting:
+            lane -= (np.int64(~child != inputs[position]) & ended) << _ROOM
+        lanes[kept] = lane
+        kept += np.uint64(lane >> _LEFT & LEFT_VALUES - 1 != 0)
+    strands.progress[_LIVE] = kept
+
+
+@kernel
+def next_doubts(
+    strands: Strands, coins: Bytes, inputs: Bytes, masses: Floats, shares: Floats, doubts: Floats
+) -> int:
+    """Take the last round's `coins`, and bias the next round's. Returns how many those are.
+
+    The posterior mixes two that depend on the input symbol alone, and have `masses`. Its `shares`
+    of them depend on the errors that the strand has room for, and the symbols that it has left.
+    """
+    _advance(strands, coins, inputs, True)
+    live = _fill(strands)
+    for at in range(np.uint64(live)):
+        lane = strands.lanes[at]
+        node, symbol = _node(lane), inputs[_position(lane)]
+        state = np.uint64(lane >> _LEFT)
+        right, wrong = shares[state, 0], shares[state, 1]
+        zero = right * masses[node, symbol, 0] + wrong * masses[node, symbol, 2]
+        one = right * masses[node, symbol, 1] + wrong * masses[node, symbol, 3]
+        doubts[at] = math.copysign(min(zero, one) / (zero + one), zero - one)
+    return live
+
+
+@kernel
+def restore(strands: Strands, rounds: Rounds) -> bool:
+    """Read rounds until every cell holds its symbol. False if one is damaged."""
+    live = _fill(strands)
+    while live:
+        if not read_round(rounds, live):
+            return False
+        _advance(strands, rounds.shuffle.cells, strands.cells, False)
+        live = _fill(strands)
+    return True
