@@ -1,0 +1,1 @@
+"""Priors for the coins, fitted to the input: one law, a law for each column, classes of rows."""

@@ -1,0 +1,61 @@
+"""A glance at a chunk: how far its symbols are from uniform, in all, by column and by row."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.core.arrays import Floats
+from rsse_compress.core.symbols import Symbols, frozen
+from rsse_compress.models.priors.arithmetic import log2
+
+_COLUMNS = 192
+_ROWS = 96
+_COUNTS = np.arange(_COLUMNS * _ROWS + 1)
+_TIMES_LOG = np.rint(256 * _COUNTS * log2(np.maximum(_COUNTS, 1.0))).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Look:
+    """The gains are in bits of the input's entropy a symbol. Noise leaves less of them."""
+
+    chances: Floats  # of each symbol
+    skew_gain: float
+    column_gain: float
+    row_gain: float
+
+    @property
+    def gain(self) -> float:
+        return self.skew_gain + self.column_gain + self.row_gain
+
+
+def look(symbols: Symbols, period: int | None) -> Look:
+    """From a window of columns, in rows that are spread over the chunk."""
+    count, alphabet = symbols.count, symbols.alphabet
+    period = min(period or _COLUMNS, count)
+    rows = min(count // period, _ROWS)
+    columns = min(period, _COLUMNS)
+    by_row = np.zeros((rows, alphabet), np.int64)
+    by_column = np.zeros((columns, alphabet), np.int64)
+    start = (period - columns) // 2
+    stride = count // period // rows * period
+    kernels.priors.counting.sample(
+        frozen(symbols.data), symbols.width, start, stride, by_row, by_column
+    )
+    totals = by_row.sum(axis=0, keepdims=True)
+    whole = _entropy(totals)
+    return Look(
+        chances=totals[0] / (rows * columns),
+        skew_gain=max(math.log2(alphabet) - whole, 0),
+        column_gain=max(whole - _entropy(by_column), 0),
+        row_gain=max(whole - _entropy(by_row), 0),
+    )
+
+
+def _entropy(counts: np.ndarray) -> float:
+    """Of a symbol, given its group; each is a row. Miller's term makes up for their small size."""
+    size = int(counts[0].sum())
+    bits = (len(counts) * _TIMES_LOG[size] - _TIMES_LOG[counts].sum()) / 256
+    bits += (np.count_nonzero(counts) - len(counts)) / (2 * math.log(2))
+    return float(bits) / (len(counts) * size)

@@ -1,0 +1,61 @@
+"""Sorting the rows of a chunk into classes that are alike, by hard expectation-maximisation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.models.priors.arithmetic import log2, normalised, product
+
+_BORROWED = 2.0  # observations that a cell takes from its column
+_FLOOR = 1e-5
+_LARGEST_TOTAL = 1 << 30  # of a row's costs, as integers
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Symbols in rows of `period`, the first in column `phase`, and the channel that they meet."""
+
+    values: Bytes
+    period: int
+    phase: int
+    matrix: Floats
+
+    @property
+    def rows(self) -> int:
+        return -(-(self.values.size + self.phase) // self.period)
+
+    def outputs(self, row_classes: Ints, by_column: bool) -> Floats:
+        """The expected counts of output symbols, by class and column."""
+        shape = (row_classes.max() + 1, self.period if by_column else 1, len(self.matrix))
+        counts = np.zeros(shape, np.int32)
+        kernels.priors.counting.tally(self.values, self.period, self.phase, row_classes, counts)
+        return product(counts, self.matrix)
+
+    def row_costs(self, outputs: Floats) -> Floats:
+        """The expected bits of each row under each class, given the classes' counts."""
+        classes = len(outputs)
+        pooled = normalised(outputs.cumsum(axis=0)[-1] + _FLOOR)
+        surprises = -log2(normalised(outputs + _BORROWED * pooled) + _FLOOR)
+        scale = min(_LARGEST_TOTAL / 17 / self.period, 4096)  # no surprise reaches 17 bits
+        group = kernels.priors.counting.GROUP
+        costs = np.zeros((*outputs.shape[1:], classes + -classes % group), np.int32)
+        costs[..., :classes] = np.rint(scale * product(surprises, self.matrix.T)).transpose(1, 2, 0)
+        totals = np.empty((self.rows, costs.shape[2]), np.int32)
+        kernels.priors.counting.cost_rows(self.values, self.period, self.phase, costs, totals)
+        return totals[:, :classes] / scale
+
+
+def ranks(grid: Grid, outputs: Floats) -> Ints:
+    """Each row's place in the order of its cost under one class: its density, or its scale."""
+    return grid.row_costs(outputs)[:, 0].argsort(kind="stable").argsort(kind="stable")
+
+
+def refined(grid: Grid, row_classes: Ints, by_column: bool, rounds: int) -> Ints:
+    """Move each row to the class that serves it best, so many times. No class is left empty."""
+    for _ in range(rounds):
+        naming = -log2(np.bincount(row_classes) / grid.rows)
+        best = (grid.row_costs(grid.outputs(row_classes, by_column)) + naming).argmin(axis=1)
+        row_classes = ((np.bincount(best) > 0).cumsum() - 1)[best]
+    return row_classes

@@ -1,0 +1,111 @@
+"""The expected size of a coins payload, and the shape of strands that makes it least."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress.channels.base import Channel
+from rsse_compress.channels.memoryless import Memoryless
+from rsse_compress.channels.standard import Bounded, Symmetric
+from rsse_compress.core.arrays import Floats
+from rsse_compress.schemes.coins.posteriors import LONGEST_STRAND, mean_weight, symmetric_matrix
+from rsse_compress.schemes.coins.streams import MOST_LANES, Search
+
+_DIGITS = 9  # of a figure that decides something; the rest could differ between machines
+_SURPLUSES = (0, 0.25, 0.5, 0.75, 1, 1.25)  # in standard deviations of a block's weight
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How symbols are strung into strands."""
+
+    by_block: bool
+    noise_bits: float  # the entropy of a symbol's noise, less what corrections cost
+    wrong: float = 0.0  # the chance of an error before corrections
+
+
+@dataclass(frozen=True)
+class Load:
+    """What the symbols of a payload come to under a prior."""
+
+    symbols: int
+    surprise: float  # the expected bits of an output symbol under its law
+    coins: float  # for each symbol
+
+
+def round_overhead(width: float, rate: float, search: Search) -> float:
+    """The bits that a round spends beyond `rate` a coin: a fit to measurements."""
+    beyond_limit = 1.45 * search.margin * (width * rate * (1 - rate)) ** 0.75
+    coded = beyond_limit + 30 + 1.3 * math.sqrt(width)
+    return min(coded, width * (1 - rate)) if width >= 64 else width * (1 - rate)
+
+
+def strand_bits(strands: int, coins: float, information: float, search: Search) -> float:
+    """The bits of `strands` that take `coins` each, and carry `information` bits in all."""
+    rate = min(max(information / (strands * coins), 0.0), 1.0)
+    width = float(min(strands, 1 << MOST_LANES))
+    # Strands end at different times, so the last rounds narrow, by about half each.
+    narrowing = 0 if coins <= 1 else min(1.0, coins - 1) * (1 + math.sqrt(coins) / 4)
+    full_rounds = max(strands * coins / width - narrowing, 0)
+    overhead = full_rounds * round_overhead(width, rate, search)
+    while width >= 2:
+        width /= 2
+        overhead += narrowing * round_overhead(width, rate, search)
+    return max(information, 0) + overhead
+
+
+def best_shape(channel: Channel, load: Load, search: Search) -> tuple[Shape, float]:
+    """The shape, and the bits that the rounds and corrections then take."""
+
+    def bits(shape: Shape) -> float:
+        length = min(channel.block, load.symbols) if shape.by_block else 1
+        information = load.symbols * (load.surprise - shape.noise_bits)
+        total = strand_bits(-(-load.symbols // length), length * load.coins, information, search)
+        return float(f"{total:.{_DIGITS}g}")
+
+    shape = min(shapes(channel), key=bits)
+    return shape, bits(shape)
+
+
+@functools.lru_cache(maxsize=256)
+def shapes(channel: Channel) -> list[Shape]:
+    """The ways in which this channel can be simulated."""
+    alphabet = channel.alphabet
+    if isinstance(channel, Memoryless):
+        return [Shape(False, _entropy(channel.matrix) / alphabet)]
+    if isinstance(channel, Symmetric):
+        wrong = float(channel.probability)
+        return [Shape(False, _entropy(symmetric_matrix(alphabet, wrong)[0]), wrong)]
+    found = [max((_corrected(channel, surplus) for surplus in _SURPLUSES), key=_rounded_noise)]
+    if isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND:
+        found.append(Shape(True, math.log2(alphabet) - channel.capacity))
+    return found
+
+
+def _rounded_noise(shape: Shape) -> float:
+    return round(shape.noise_bits, _DIGITS)
+
+
+def _corrected(channel: Channel, surplus: float) -> Shape:
+    """Independent errors, somewhat too many: taking one away costs less than adding one loses."""
+    n, alphabet, table = channel.block, channel.alphabet, channel.table
+    mean = mean_weight(channel)
+    variance = math.fsum(table.probabilities * (table.weights - mean) ** 2)
+    deviation = math.sqrt(mean * (1 - mean / n) + variance)
+    wrong = min((mean + surplus * deviation) / n, 1.0)
+    noise = _entropy(symmetric_matrix(alphabet, wrong)[0])
+    if not 0 < wrong < 1:
+        return Shape(False, noise - deviation * math.log2(n * alphabet) / n, wrong)
+    density = math.exp(-(surplus**2) / 2) / math.sqrt(2 * math.pi)
+    added = deviation * (density - surplus * math.erfc(surplus / math.sqrt(2)) / 2)
+    removed = added + surplus * deviation
+    which = _entropy(np.array([wrong, 1 - wrong]))
+    bits = removed * (which / wrong + math.log2(alphabet - 1)) + added * which / (1 - wrong)
+    bits += math.log2(1 + 4.2 * deviation)  # their number
+    return Shape(False, noise - bits / n, wrong)
+
+
+def _entropy(chances: Floats) -> float:
+    return -math.fsum(chance * math.log2(chance) for chance in chances[chances > 0].tolist())

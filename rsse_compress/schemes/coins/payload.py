@@ -1,0 +1,177 @@
+"""A coins payload: a prior, the rounds that its strands toss, and corrections of long blocks."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rsse_compress import kernels
+from rsse_compress.channels.base import Channel
+from rsse_compress.channels.memoryless import Memoryless
+from rsse_compress.channels.standard import Bounded, Symmetric
+from rsse_compress.container.budget import is_capped, reserve, spend
+from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.core.randomness import Key
+from rsse_compress.core.symbols import frozen
+from rsse_compress.kernels.coins.contexts import SHAPE
+from rsse_compress.schemes.coins import posteriors
+from rsse_compress.schemes.coins.cost import Shape
+from rsse_compress.schemes.coins.posteriors import LONGEST_STRAND
+from rsse_compress.schemes.coins.prior import DEPTH, Prior, expected_coins, read_prior
+from rsse_compress.schemes.coins.streams import (
+    FEWEST_LANES,
+    MOST_LANES,
+    PROPOSALS,
+    WEIGHTS,
+    CoinReader,
+    CoinWriter,
+    Search,
+    damaged,
+)
+
+# Nanoseconds and bytes of decoding, for the budget.
+_PAYLOAD_WORK = 500_000
+_COIN_WORK = 25
+_NUMBER_WORK = 100
+_NODE_WORK = 30
+_LANE_BYTES = 16
+
+
+def serves(channel: Channel) -> bool:
+    return isinstance(channel, Bounded | Symmetric | Memoryless)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`count` symbols, at least one, in rows of `length`. A row is whole blocks and a tail."""
+
+    channel: Channel
+    count: int
+    length: int
+
+    def strand_count(self, by_block: bool) -> int:
+        per_row = -(-self.length // self.channel.block) if by_block else self.length
+        return self.count // self.length * per_row
+
+    def strands(self, by_block: bool, lanes: int, children: Any, prior: Prior) -> Any:
+        return kernels.coins.strands.Strands(
+            self.length,
+            self.channel.block if by_block else 1,
+            (self.channel.bound or 0) if by_block else 0,
+            children,
+            prior.laws_of(self.count),
+            np.empty(min(1 << lanes, self.strand_count(by_block)), np.int64),
+            np.zeros(2, np.int64),
+        )
+
+    def corrections(self, symbols: Bytes, key: Key) -> Any:
+        block, alphabet = self.channel.block, self.channel.alphabet
+        proposals = key.child(PROPOSALS).stream()
+        return kernels.coins.corrections.Corrections(
+            self.length, block, alphabet, proposals, symbols
+        )
+
+    def drawn_weights(self, key: Key) -> Ints:
+        """The number of errors for each block and tail, in order."""
+        rows = self.count // self.length
+        blocks, tail = divmod(self.length, self.channel.block)
+        parts = [(self.channel, blocks), *([(self.channel.shortened(tail), 1)] if tail else [])]
+        weights = []
+        for part, (channel, count) in enumerate(parts):
+            drawn = key.child(WEIGHTS, part).choices(channel.table.thresholds, rows * count)
+            weights.append(channel.table.weights[drawn].reshape(rows, count))
+        return np.hstack(weights).ravel()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The encoder's choices. All are made from the input alone, before any coin is tossed."""
+
+    prior: Prior
+    shape: Shape
+    search: Search
+    lanes: int = MOST_LANES
+
+
+def encode(inputs: Bytes, rows: Rows, recipe: Recipe, key: Key, out: FieldWriter) -> Bytes:
+    """Write the payload, and return the output. Both have a symbol in each element."""
+    prior, by_block = recipe.prior, recipe.shape.by_block
+    inputs = frozen(np.ascontiguousarray(inputs))
+    posterior = _posterior(rows.channel, recipe.shape)
+    trees = kernels.coins.trees.new_trees(prior.edges)
+    masses = _masses(prior, trees, posterior)
+    strands = rows.strands(by_block, recipe.lanes, trees.children, prior)
+    writer = CoinWriter(key, strands.lanes.size, recipe.search)
+    prior.write(writer)
+    writer.write(SHAPE, [MOST_LANES - recipe.lanes, by_block])
+    doubts = np.empty(strands.lanes.size)
+    while live := kernels.coins.strands.next_doubts(
+        strands, writer.outcomes, inputs, masses, posterior.shares, doubts
+    ):
+        writer.toss(doubts[:live])
+    symbols = strands.cells[:-1]
+    if isinstance(rows.channel, Bounded) and not by_block:
+        _correct(symbols, inputs, rows, key, writer)
+    writer.end(out)
+    return symbols
+
+
+def decode(fields: FieldReader, rows: Rows, key: Key) -> Bytes:
+    channel, reader = rows.channel, CoinReader(fields)
+    if not serves(channel):
+        raise damaged(f"coins under the {channel.name} channel")
+    prior = read_prior(reader, channel.alphabet, rows.count)
+    lanes = MOST_LANES - reader.read("shortfall of lanes", SHAPE, MOST_LANES - FEWEST_LANES)
+    may_be_by_block = isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND
+    by_block = bool(reader.read("flag for strands", SHAPE, may_be_by_block))
+    _declare(rows, prior, by_block, reader.numbers.data.size + fields.remaining)
+    children = kernels.coins.trees.new_trees(prior.edges).children
+    strands = rows.strands(by_block, lanes, children, prior)
+    reader.begin_rounds(key, strands.lanes.size)
+    if not kernels.coins.strands.restore(strands, reader.rounds):
+        raise damaged("a round of coins is not valid")
+    symbols = strands.cells[:-1]
+    corrected = isinstance(channel, Bounded) and not by_block
+    if corrected and not kernels.coins.corrections.read(
+        rows.corrections(symbols, key), reader.numbers
+    ):
+        raise damaged("a correction of a block is not valid")
+    reader.end()
+    return symbols
+
+
+def _declare(rows: Rows, prior: Prior, by_block: bool, stored: int) -> None:
+    """The decoder's work and memory. Only stored bits can make symbols take many more coins."""
+    if not is_capped():
+        return
+    coins = rows.count * (float(expected_coins(prior.edges).max()) + 1) + 8 * stored
+    blocks = 0 if by_block else rows.strand_count(True)
+    spend(_PAYLOAD_WORK + _COIN_WORK * coins + _NUMBER_WORK * (blocks + 8 * stored))
+    spend(_NODE_WORK * DEPTH * prior.edges.size)
+    reserve(3 * rows.count + _LANE_BYTES * min(rows.count, 1 << MOST_LANES))
+
+
+def _posterior(channel: Channel, shape: Shape) -> posteriors.Posterior:
+    if shape.by_block:
+        return posteriors.of_each_block(channel)
+    if isinstance(channel, Memoryless):
+        return posteriors.of_each_symbol(channel.matrix)
+    return posteriors.of_each_symbol(posteriors.symmetric_matrix(channel.alphabet, shape.wrong))
+
+
+def _masses(prior: Prior, trees: Any, posterior: posteriors.Posterior) -> Floats:
+    """By node and input symbol: under `kept` for each coin, then under `changed`."""
+    nodes, alphabet = len(trees.children), len(posterior.kept)
+    masses = np.empty((nodes, 2 * alphabet, 2))
+    kernels.coins.trees.weigh(prior.edges, trees, posterior.outputs, masses)
+    return masses.reshape(nodes, alphabet, 4)
+
+
+def _correct(symbols: Bytes, inputs: Bytes, rows: Rows, key: Key, writer: CoinWriter) -> None:
+    corrections, weights = rows.corrections(symbols, key), rows.drawn_weights(key)
+    progress = np.zeros(3, np.int64)
+    while lacking := kernels.coins.corrections.write(
+        corrections, inputs, weights, writer.numbers, progress
+    ):
+        writer.make_room(lacking)
