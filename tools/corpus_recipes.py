@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import forge
+import hostile
 import numpy as np
 from bitarray import bitarray
 from forge import varints
@@ -189,6 +190,18 @@ def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:
         "wrong checksum",
         forge.put_together(dataclasses.replace(header, seed=bytes(16)), chunks),
     )
+    yield (
+        "bad-zstd-window",
+        "not a zstd frame",
+        chunk(method=1, data=varints(0) + hostile.squeezed_run(b"", 120, window_log=28)),
+    )
+    yield (
+        "bad-spare-bits",
+        "bits after the last symbol",
+        chunk(method=1, symbols=3, output_size=1, data=varints(0, 1, 1, 1)),
+    )
+    yield "bad-scramble", "outside the limits", plan(ball + figures + varints(1, 1, 3))
+    yield "unsupported-nested-code", "code form 3", plan(syndrome + varints(3, 2, 15, 3))
     yield "unsupported-version", "format version 2", good[:5] + b"\2" + good[6:]
     yield "unsupported-flag", "header flag 3", forge.with_header(good, per_row=2)
     yield "unsupported-format", "input format 60", forge.with_header(good, format=60)

@@ -18,7 +18,7 @@ _KINDS = (Ball, Symmetric, ConstantWeight, Cover, ListedLaw, RestrictedType, Lea
 _NAMES = [kind.name for kind in _KINDS]
 
 # Nanoseconds to read a listed law and to make its table, for the budget.
-_OUTCOME_WORK = 15_000
+_OUTCOME_WORK = 6_000
 _COUNT_WORK = 1_500
 
 
