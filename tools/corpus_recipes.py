@@ -12,6 +12,7 @@ from bitarray import bitarray
 from forge import varints
 
 import rsse_compress as rsse
+from rsse_compress.formats import bgzf
 
 _HAMMING_CHECKS = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
 
@@ -122,6 +123,9 @@ def special(samples: dict[str, bytes]) -> Iterator[tuple[str, str, Callable[[], 
             forge.compress(part, seed=1) for part in (data, b"", samples["genome.fa"])
         ),
     )
+    blocks = bgzf.Compressor(6)
+    blocked = blocks.compress(samples["genome.fa"]) + blocks.flush()
+    yield "fasta-bgzf", "genome.fa as BGZF", lambda: forge.compress(blocked, seed=1)
     yield (
         "spec-example",
         "the worked example of format_spec.md",

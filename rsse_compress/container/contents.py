@@ -11,7 +11,7 @@ from rsse_compress.container.fields import FieldReader, FieldWriter, known, unsu
 from rsse_compress.container.records import CHECKSUM, OVERHEAD
 
 SEED_BYTES = 16
-_FLAG_COUNT = 3
+_FLAG_COUNT = 4
 _INDEX_BYTE_WORK = 1_500  # nanoseconds
 
 
@@ -48,7 +48,8 @@ class Header:
 
     def body(self) -> bytes:
         out = FieldWriter()
-        out.varint(self.gzipped | self.packed << 1 | self.per_row << 2, self.format, self.origin)
+        flags = self.gzipped | self.packed << 1 | self.per_row << 2 | self.bgzf << 3
+        out.varint(flags, self.format, self.origin)
         out.raw(self.seed)
         out.raw(self.plan)
         return out.getvalue()
@@ -57,13 +58,13 @@ class Header:
     def parse(cls, body: memoryview) -> "Header":
         fields = FieldReader(body)
         flags = fields.varint("set of flags")
-        if flags >> _FLAG_COUNT:
+        if flags >> _FLAG_COUNT - (not flags & 1):  # the last flag is defined only beside gzip's
             raise unsupported(f"header flag {flags.bit_length() - 1}")
         format = fields.varint("input format")
         origin = known("origin", fields.varint("origin"), list(Origin))
         seed = bytes(fields.raw("seed", SEED_BYTES))
-        gzipped, packed, per_row = (bool(flags >> bit & 1) for bit in range(_FLAG_COUNT))
-        return cls(seed, format, origin, gzipped, packed, per_row, bytes(fields.ahead()))
+        gzipped, packed, per_row, bgzf = (bool(flags >> bit & 1) for bit in range(_FLAG_COUNT))
+        return cls(seed, format, origin, gzipped, packed, per_row, bytes(fields.ahead()), bgzf)
 
 
 class Entry(NamedTuple):

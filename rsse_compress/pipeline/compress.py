@@ -42,7 +42,12 @@ class Job:
     @classmethod
     def open(cls, stream: BinaryIO, options: Options, origin: Origin = Origin.BYTES) -> "Job":
         source = open_source(
-            stream, options.format, options.alphabet, options.packed, options.per_row
+            stream,
+            options.format,
+            options.alphabet,
+            options.packed,
+            options.per_row,
+            table=options.table,
         )
         return cls.of(source, options, origin)
 
@@ -82,4 +87,5 @@ class Job:
             packed=self.options.packed,
             per_row=self.options.per_row,
             plan=self.plan.stored,
+            bgzf=self.source.bgzf,
         )

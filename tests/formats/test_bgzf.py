@@ -4,6 +4,7 @@ import io
 import pytest
 from Bio import bgzf as oracle
 
+import rsse_compress as rsse
 from rsse_compress.formats import bgzf
 from tests.data import random_bytes
 
@@ -30,3 +31,10 @@ def test_biopython_reads_the_blocks(size):
 def test_only_bgzf_is_taken_for_it():
     assert bgzf.is_bgzf(bgzipped(b"x"))
     assert not any(map(bgzf.is_bgzf, [gzip.compress(b"x" * 99), bgzipped(b"x")[:3], b""]))
+
+
+def test_bgzip_input_comes_back_as_bgzf_and_gzip_as_gzip():
+    fasta = b">a\n" + (b"ACGT" * 15 + b"\n") * 3000
+    restored = rsse.decompress(rsse.compress(bgzipped(fasta), 0))
+    assert oracle.BgzfReader(fileobj=io.BytesIO(restored)).read(len(fasta) + 1) == fasta
+    assert not bgzf.is_bgzf(rsse.decompress(rsse.compress(gzip.compress(fasta), 0)))
