@@ -1,6 +1,7 @@
 """Timing whole processes, making their inputs, and printing tables."""
 
 import functools
+import math
 import os
 import subprocess
 import sys
@@ -32,11 +33,13 @@ class Run:
 
 @dataclass(frozen=True)
 class Bench:
-    """`scale` multiplies the size of every large input."""
+    """`scale` multiplies the size of every large input. `data` is a folder of real files."""
 
     folder: Path
     scale: float
     repeats: int
+    data: Path | None = None
+    patience: float = math.inf  # seconds, after which a command is not repeated
 
     def random_file(self, mebibytes: float) -> Path:
         size = int(mebibytes * MIB * (self.scale if mebibytes > 1 else 1))
@@ -78,22 +81,30 @@ class Bench:
             child.returncode = os.waitstatus_to_exitcode(status)
             if child.returncode:
                 sys.exit(f"{line} failed with status {child.returncode}")
+            if sum(run.seconds for run in runs) > self.patience:
+                break
         return Run(min(run.seconds for run in runs), max(run.megabytes for run in runs))
 
     @functools.cache  # noqa: B019
     def gzip(self, path: Path) -> Run:
         return self.run("gzip -1 -c", path)
 
-    def round_trip(self, options: str, path: Path, threads: int = 2) -> tuple[float, Run, Run]:
+    def import_numba(self) -> Run:
+        script = self.folder / "import_numba.py"
+        script.write_text("import numba")
+        return self.run(sys.executable, script)
+
+    def round_trip(
+        self, options: str, path: Path, threads: int = 2, **variables: str
+    ) -> tuple[float, Run, Run]:
         """The container's share of the input, and both runs. A small run first fills the cache."""
         container, sample = self.folder / "container", self.folder / "sample"
         with path.open("rb") as file:
             sample.write_bytes(file.read(MIB + 999))
         for source, once in ((sample, True), (path, False)):
-            there = self.run(
-                f"rsse-compress -qc -T{threads} {options}", source, to=container, once=once
-            )
-            back = self.run(f"rsse-decompress -qc -T{threads}", container, once=once)
+            line = f"rsse-compress -qc -T{threads} {options}"
+            there = self.run(line, source, to=container, once=once, **variables)
+            back = self.run(f"rsse-decompress -qc -T{threads}", container, once=once, **variables)
         return container.stat().st_size / path.stat().st_size, there, back
 
 

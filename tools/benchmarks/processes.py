@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import math
 import shutil
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -131,9 +130,7 @@ def threads(bench: Bench) -> None:
 def startup(bench: Bench) -> None:
     def rows() -> Iterator[list[str]]:
         path, container = bench.random_file(1000 / MIB), bench.folder / "container"
-        script = bench.folder / "import_numba.py"
-        script.write_text("import numba")
-        peer = bench.run(sys.executable, script).seconds
+        peer = bench.import_numba().seconds
         with tempfile.TemporaryDirectory(dir=bench.folder) as cache:
             for name, line, paths, once in (
                 ("first run, 1 KB", "rsse-compress -qc", [path], True),
