@@ -1,0 +1,376 @@
+"""The context-mixing model, which encodes and decodes alike. docs/mixer.md explains it.
+
+All that is known about a cell is gathered in one word, its *features*. A context is a mask on that
+word, and picks one weight for each binary decision. The weights add up to the decision's log odds.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.entropy.binary_coder import CHANCE_BITS, Reader, size_read
+from rsse_compress.kernels.mixing.intrinsics import differences, local_words
+from rsse_compress.kernels.mixing.numbers import (
+    COUNTER_BITS,
+    chance_of,
+    code_bit,
+    counted,
+    finish,
+    start,
+)
+from rsse_compress.kernels.runtime.jit import inline, kernel
+from rsse_compress.kernels.runtime.words import (
+    leading_zeros,
+    load_word,
+    popcount,
+    shift_down,
+    store_word,
+)
+
+#: What `Model.contexts` holds for each context in turn.
+FIELDS = 5
+MASK, SHIFT, BASE, STRIDE, CLEARED = range(FIELDS)
+SURPRISE_BITS = 10  # the low bits of a slot; the rest is its weight
+MAX_ODDS = 1023  # in 64ths of a bit
+
+_MULTIPLIER = 0x2545F4914F6CDD1D
+_MOST_SURPRISE = (1 << SURPRISE_BITS) - 1
+_FIELD = 12
+_HISTORY = 4 * _FIELD
+_FIRST_LEVEL, _OWED, _GUESS, _SECOND_LEVEL = 48, 52, 53, 61
+
+
+class Shape(NamedTuple):
+    alphabet: int
+    width: int  # bits in a cell
+    period: int
+    origin: int  # where the first row would start, were it whole
+    key_bits: int  # of history, by which matches are found; 0 for a grid, which has none
+    span: int
+    gate: int
+    follows: int  # 1 if the guide is the first reference or the match, 0 if the cell before
+
+
+class Model(NamedTuple):
+    contexts: Ints
+    slots: NDArray[np.int32]
+    steps: NDArray[np.uint16]  # by context and surprise
+    chances: NDArray[np.uint16]  # by log odds
+    gates: Ints
+    recent: NDArray[np.uint32]  # by a hash of the history: 8 more of its bits, and where it ended
+    parents: NDArray[np.int32]  # by column: distances, then a zero
+
+
+@inline
+def _at(array: Any, position: int) -> int:
+    """An unsigned index spares the test for a negative one."""
+    return np.int64(array[np.uint64(position)])  # type: ignore[return-value]
+
+
+@inline
+def _bit_length(value: int) -> int:
+    return 64 - leading_zeros(value)
+
+
+@inline
+def _misses(cells: Bytes, position: int, distance: int) -> int:
+    """Which of the last 64 cells differ from those `distance` before. The last is the top bit."""
+    return differences(cells, position - 64, position - 64 - distance)
+
+
+@inline
+def _agrees(cells: Bytes, position: int, size: int, distance: int) -> int:
+    return int(differences(cells, position, position - distance) << 64 - size == 0)
+
+
+@inline
+def _levels(cells: Bytes, position: int, column: int, distances: Any) -> int:
+    """How often the first two references have missed of late, in this row."""
+    if column == 0:
+        return 15 << _FIRST_LEVEL
+    seen = min(column, 64)
+    first = popcount(shift_down(_misses(cells, position, distances[0]), 64 - seen))
+    second = popcount(shift_down(_misses(cells, position, distances[1]), 64 - seen))
+    if seen < 64:
+        first = first * 64 // seen
+        second = second * 64 // seen
+    return _bit_length(first * first) << _FIRST_LEVEL | _bit_length(second) << _SECOND_LEVEL
+
+
+@inline
+def _likeness(cells: Bytes, position: int, size: int, distances: Any) -> int:
+    """Three bits that tell how calm the references are around a span."""
+    above = position - distances[0]
+    flat = _agrees(cells, above, size, 1)
+    return (
+        flat
+        | _agrees(cells, above + 2, size, 1) << 1
+        | _agrees(cells, above, size, distances[1] - distances[0]) << 2
+    )
+
+
+@inline
+def _slide(
+    near: int, last: int, cells: Bytes, position: int, width: int, grid: bool, distances: Any
+) -> int:
+    """Move the low 48 bits of the features on to `position`. `last` is the cell before it."""
+    if not grid:
+        return (near << width | last) & (1 << _HISTORY) - 1
+    ahead = position + (4 >> _bit_length(width - 1))
+    arrived = (
+        _at(cells, ahead - distances[0]) << _FIELD
+        | _at(cells, ahead - distances[1]) << 2 * _FIELD
+        | _at(cells, ahead - distances[2]) << 3 * _FIELD
+    )
+    return near << width & ((1 << _FIELD) - (1 << width)) * 0x1001001001 | arrived | last
+
+
+@inline
+def _guess(cells: Bytes, position: int, column: int, width: int, above: int, parents: Any) -> int:
+    """A grid's eight further bits: the parents' cells, or else the plane through three cells."""
+    guess = 0
+    if width > 4 and parents.shape[1] == 1:
+        slope = _at(cells, position - above) - _at(cells, position - above - 1)
+        guess = min(max(_at(cells, position - 1) + slope, 0), 255)
+    if parents.shape[1] > 1:
+        index = column * parents.shape[1]
+        while parents.flat[np.uint64(index)]:
+            guess = guess << width | _at(cells, position - parents.flat[np.uint64(index)])
+            index += 1
+    return guess
+
+
+@inline
+def _entry(history: int, key_bits: int, recent: Any) -> tuple[Any, int]:
+    """Where a history belongs in `recent`, and its check bits."""
+    hashed = (history & (1 << key_bits) - 1) * _MULTIPLIER
+    hashed = shift_down(hashed, leading_zeros(recent.size) - 7)
+    return np.uint64(hashed >> 8), hashed & 255
+
+
+@inline
+def _merit(misses: int) -> int:
+    return leading_zeros(misses) - popcount(misses)
+
+
+@inline
+def _rematch(
+    cells: Bytes, position: int, history: int, match: tuple[int, int], shape: Shape, recent: Any
+) -> tuple[int, int]:
+    """Turn to where this history last came, if that is the better match (distance, misses)."""
+    index, check = _entry(history, shape.key_bits, recent)
+    entry = _at(recent, index)
+    count = position - shape.origin
+    recent[index] = count << 8 | check
+    distance = count - (entry >> 8)
+    if match[1] and entry & 255 == check and entry >> 8 and distance > 0:
+        misses = _misses(cells, position, distance)
+        if _merit(misses) > _merit(match[1]):
+            return distance, misses
+    return match
+
+
+@inline
+def _place(contexts: Ints, index: int, features: int, column: int) -> int:
+    """Where a context's weights for this cell start."""
+    at = index * FIELDS
+    hashed = shift_down(
+        (features & _at(contexts, at + MASK)) * _MULTIPLIER, _at(contexts, at + SHIFT)
+    )
+    return hashed + _at(contexts, at + BASE) + column * _at(contexts, at + STRIDE)
+
+
+@inline
+def _note(slots: Any, place: int, surprise: int) -> None:
+    slot = slots[np.uint64(place)]
+    slots[np.uint64(place)] = slot + min(surprise, ~slot & _MOST_SURPRISE)
+
+
+@inline
+def _learn(model: Model, index: int, place: int, error: int) -> None:
+    """Take a step down the gradient, the shorter the more surprises this weight has seen."""
+    slot = _at(model.slots, place)
+    step = _at(model.steps, (index << SURPRISE_BITS) + (slot & _MOST_SURPRISE))
+    model.slots[np.uint64(place)] = slot + (error * step + (1 << 14) >> 5 & ~_MOST_SURPRISE)
+
+
+@inline
+def _code_cell(
+    decoding: bool,
+    data: Bytes,
+    coder: Reader,
+    cell: int,
+    features: int,
+    column: int,
+    sizes: tuple[int, int, int],
+    model: Model,
+) -> tuple[int, Reader]:
+    """Code one cell, top bit first, and learn from it.
+
+    Contexts go in fours, written out: LLVM would not unroll these loops, or would vectorise them.
+    """
+    count, width, alphabet = sizes
+    slots = model.slots
+    places = local_words()
+    for index in range(0, count, 4):
+        places[index] = _place(model.contexts, index, features, column)
+        places[index + 1] = _place(model.contexts, index + 1, features, column)
+        places[index + 2] = _place(model.contexts, index + 2, features, column)
+        places[index + 3] = _place(model.contexts, index + 3, features, column)
+    value = 0
+    for place in range(width - 1, -1, -1):
+        node = value | 1 << place
+        if node >= alphabet:
+            continue
+        odds = 0
+        for index in range(0, count, 4):
+            odds += _at(slots, places[index] + node) + _at(slots, places[index + 1] + node)
+            odds += _at(slots, places[index + 2] + node) + _at(slots, places[index + 3] + node)
+        chance = _at(model.chances, min(max(odds >> 19, -MAX_ODDS), MAX_ODDS) + MAX_ODDS)
+        bit, coder = code_bit(decoding, data, coder, cell >> place & 1, chance)
+        value |= bit << place
+        error = (bit << CHANCE_BITS) - chance
+        if abs(error) >= 1 << 14:  # a branch, because most decisions are no surprise
+            surprise = error * error + (1 << 28) >> 29
+            for index in range(0, count, 4):
+                _note(slots, places[index] + node, surprise)
+                _note(slots, places[index + 1] + node, surprise)
+                _note(slots, places[index + 2] + node, surprise)
+                _note(slots, places[index + 3] + node, surprise)
+        for index in range(0, count, 4):
+            _learn(model, index, places[index] + node, error)
+            _learn(model, index + 1, places[index + 1] + node, error)
+            _learn(model, index + 2, places[index + 2] + node, error)
+            _learn(model, index + 3, places[index + 3] + node, error)
+    return value, coder
+
+
+@inline
+def _code_rows(
+    decoding: bool,
+    data: Bytes,
+    cells: Bytes,
+    rows: Any,
+    shape: Shape,
+    model: Model,
+    sizes: tuple[int, int, int],
+    grid: bool,
+) -> int:
+    count, width, _ = sizes
+    coder = start(decoding, data)
+    outcomes = near = 0
+    match = (1, 0)
+    for row in range(rows.shape[0]):
+        position = _at(rows[row], 0)
+        stop = _at(rows[row], 1)
+        distances = (_at(rows[row], 2), _at(rows[row], 3), _at(rows[row], 4))
+        row_start = position - (position - shape.origin) % shape.period
+        for index in range(count):
+            base = model.contexts[index * FIELDS + BASE]
+            for slot in range(model.contexts[index * FIELDS + CLEARED]):
+                model.slots[np.uint64(base + slot)] = 0
+        stale = True  # whether `near` and the match's misses lag behind the position
+        while position < stop:
+            if decoding and size_read(coder) > data.size:
+                return size_read(coder)
+            first = position
+            size = min(shape.span, stop - first)
+            guide = (distances[0] if grid else match[0]) if shape.follows else 1
+            gate = (outcomes & 63) << 1 | int(
+                _at(cells, first - 1) == _at(cells, first - 1 - guide)
+            )
+            if grid:
+                gate |= _likeness(cells, first, size, distances) << 7
+            counter = model.gates[np.uint64(gate)]
+            same = 0 if decoding else _agrees(cells, first, size, guide)
+            owed = int(counter >> COUNTER_BITS - 8 >= shape.gate)
+            if owed:
+                same, coder = code_bit(decoding, data, coder, same, chance_of(counter))
+            if owed and same:
+                position += size
+                stale = True
+                if decoding:
+                    _copy(cells, first, size, guide)
+            else:
+                if stale:
+                    stale = False
+                    for at in range(first - (_FIELD if grid else _HISTORY) // width - 1, first):
+                        near = _slide(near, _at(cells, at - 1), cells, at, width, grid, distances)
+                    if not grid:
+                        match = (match[0], _misses(cells, first, match[0]))
+                levels = _levels(cells, first, first - row_start, distances) if grid else 0
+                cell = _at(cells, first - 1)
+                same = 1
+                while position < first + size:
+                    column = position - row_start
+                    near = _slide(near, cell, cells, position, width, grid, distances)
+                    if grid:
+                        guess = _guess(cells, position, column, width, distances[0], model.parents)
+                    else:
+                        match = _rematch(cells, position, near, match, shape, model.recent)
+                        guess = _at(cells, position - match[0])
+                        run = leading_zeros(match[1])
+                        levels = _bit_length(run * run) << _FIRST_LEVEL
+                        levels |= _bit_length(popcount(match[1])) << _SECOND_LEVEL
+                    features = near | levels | (owed & same) << _OWED | guess << _GUESS
+                    cell = _at(cells, position)
+                    cell, coder = _code_cell(
+                        decoding, data, coder, cell, features, column, sizes, model
+                    )
+                    cells[np.uint64(position)] = cell
+                    same &= int(cell == _at(cells, position - guide))
+                    if not grid:
+                        match = (match[0], shift_down(match[1], 1) | int(cell != guess) << 63)
+                    position += 1
+            model.gates[np.uint64(gate)] = counted(counter, same)
+            outcomes = outcomes << 1 | same
+    return finish(decoding, data, coder)
+
+
+@inline
+def _copy(cells: Bytes, first: int, size: int, distance: int) -> None:
+    """Repeat the cells `distance` before. A few after the span may be spoilt."""
+    at = first
+    while at < first + size:
+        if distance == 1:
+            store_word(cells, at, _at(cells, first - 1) * 0x0101010101010101)
+            at += 8
+        else:
+            store_word(cells, at, load_word(cells, at - distance))
+            at += min(distance, 8)
+
+
+@kernel
+def code_cells(
+    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: Shape, model: Model
+) -> int:
+    """Code the cells that `rows` names: each has a start, a stop and three distances.
+
+    `cells` has 128 zeros more before them than any distance reaches, and 128 after. Returns the
+    size of the code. A decoder stops early once that is above the size of `data`.
+    """
+    sizes = (model.contexts.size // FIELDS, shape.width, shape.alphabet)
+    grid = shape.key_bits == 0
+    return _code_rows(decoding, data, cells, rows, shape, model, sizes, grid)
+
+
+@kernel
+def code_bits(
+    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: Shape, model: Model
+) -> int:
+    """`code_cells` for a grid of bits with four contexts. Knowing so halves the time."""
+    sizes = (np.int64(4), np.int64(1), np.int64(2))
+    return _code_rows(decoding, data, cells, rows, shape, model, sizes, np.bool_(True))
+
+
+@kernel
+def remember(cells: Bytes, stop: int, step: int, shape: Shape, recent: Any) -> None:
+    """Note the history at each `step`-th cell, so that a sample finds repeats from outside it."""
+    for position in range(stop, shape.origin, -step):
+        history = 0
+        for at in range(position - shape.key_bits // shape.width - 1, position):
+            history = history << shape.width | _at(cells, at)
+        index, check = _entry(history, shape.key_bits, recent)
+        recent[index] = position - shape.origin << 8 | check

@@ -1,0 +1,112 @@
+"""Lossless coding by context mixing: a chunk's skeleton and symbols, to bytes and back.
+
+>>> symbols = Symbols.from_values([0, 1, 2, 2, 1] * 2000, alphabet=3)
+>>> stored = encode(symbols, 5, b"", Effort.QUICK)
+>>> len(stored) < 100
+True
+>>> restored, skeleton = decode(FieldReader(stored), 10000, 3, output_size=10000)
+>>> restored.values()[:6].tolist()
+[0, 1, 2, 2, 1, 0]
+"""
+
+import math
+from dataclasses import dataclass
+
+from rsse_compress.container.budget import spend
+from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.container.limits import MAX_SKELETON_BYTES
+from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
+from rsse_compress.core.symbols import Symbols
+from rsse_compress.errors import ContainerError
+from rsse_compress.models.mixing import coding
+from rsse_compress.models.mixing.cells import Parts, from_cells, to_cells
+from rsse_compress.models.mixing.design import MAX_CELLS, MAX_PERIOD, Design
+from rsse_compress.models.mixing.presets import Effort
+from rsse_compress.models.mixing.trial import Trial
+
+__all__ = ["MAX_SYMBOLS", "Effort", "Estimate", "decode", "encode", "estimate", "nanoseconds"]
+
+#: The most symbols in a chunk that the encoder takes.
+MAX_SYMBOLS = MAX_CELLS - MAX_PERIOD
+
+_SMALL_SKELETON = 1 << 17
+_CELL_TIME = 8  # nanoseconds
+_WEIGHT_TIME = 5
+_TABLES_WORK = 5_000  # for each byte of a skeleton's tables, at most
+_TYPICAL_CONTEXTS = {Effort.QUICK: 4, Effort.BEST: 12}
+
+
+def _time(width: int, contexts: int) -> float:
+    return _CELL_TIME + _WEIGHT_TIME * width * contexts
+
+
+def nanoseconds(alphabet: int, effort: Effort) -> float:
+    """The time to encode or decode a symbol of data that has no blank stretches."""
+    return _time((alphabet - 1).bit_length(), _TYPICAL_CONTEXTS[effort])
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What coding a chunk is expected to give, from a sample of it."""
+
+    size: float  # in bytes, with the skeleton
+    nanoseconds: float  # for each symbol
+    _head: bytes
+    _trial: Trial
+    _design: Design
+
+    def encode(self) -> bytes:
+        out = FieldWriter()
+        out.raw(self._head)
+        coding.write_cells(out, self._design, self._trial.sheet, self._trial.links(self._design))
+        return out.getvalue()
+
+
+def estimate(
+    symbols: Symbols, period: int | None, skeleton: bytes, effort: Effort, phase: int = 0
+) -> Estimate:
+    """Choose how to model 1 to `MAX_SYMBOLS` symbols, and tell what that would give.
+
+    `period` is the length of a row, and `phase` the column of the first symbol. The rows of a FASTA
+    alignment are found from the skeleton.
+    """
+    if not 0 < symbols.count <= MAX_SYMBOLS:
+        raise ValueError(f"context mixing takes 1 to {MAX_SYMBOLS} symbols, not {symbols.count}")
+    cells = to_cells(symbols, skeleton, period, phase)
+    trial = Trial(cells, effort)
+    best = trial.choose()
+    out = FieldWriter()
+    out.raw(squeeze(cells.skeleton, THOROUGH if len(cells.skeleton) < _SMALL_SKELETON else QUICK))
+    out.varint(trial.count if cells.merged else 0)
+    head = out.getvalue()
+    best.design.write(out)
+    size = len(out.getvalue()) + best.bits * trial.count / 8
+    # The less that a cell costs, the more spans are skipped.
+    unskipped = min(0.1 + math.sqrt(best.bits), 1)
+    time = unskipped * _time(best.design.width, len(best.design.contexts))
+    return Estimate(size, time * trial.count / symbols.count, head, trial, best.design)
+
+
+def encode(
+    symbols: Symbols, period: int | None, skeleton: bytes, effort: Effort, phase: int = 0
+) -> bytes:
+    """A chunk's skeleton field and data. The arguments are those of `estimate`."""
+    return estimate(symbols, period, skeleton, effort, phase).encode()
+
+
+def decode(
+    fields: FieldReader, count: int, alphabet: int, output_size: int
+) -> tuple[Symbols, bytes]:
+    """The `count` symbols, and a skeleton that is still to be checked."""
+    if not 0 < count <= min(MAX_CELLS - 1, 8 * output_size):
+        raise ContainerError(f"damaged container: a mixed chunk cannot have {count} symbols")
+    skeleton = read_squeezed(fields, "skeleton", 0, MAX_SKELETON_BYTES)
+    merged = fields.varint("number of cells", 0, min(MAX_CELLS - 1, output_size))
+    if not merged:
+        return Symbols.from_values(coding.read_cells(fields, count, alphabet), alphabet), skeleton
+    spend(_TABLES_WORK * min(len(skeleton), 1 << 15))
+    parts = Parts.of(skeleton, alphabet)
+    if parts.runs or not parts.can_merge:
+        raise ContainerError("damaged container: a mixed chunk's skeleton does not fit its cells")
+    values, skeleton = from_cells(coding.read_cells(fields, merged, sum(parts.sizes)), parts, count)
+    return Symbols.from_values(values, alphabet), skeleton

@@ -1,0 +1,207 @@
+"""Running the model over cells, in either direction."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rsse_compress import kernels
+from rsse_compress.container.budget import reserve, spend
+from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.errors import ContainerError
+from rsse_compress.models.mixing.design import REFERENCES, Design, Scope
+
+_MARGIN = 128  # cells that the kernels may read beyond those that they need
+_GATES = 1 << 10
+_MATCH_BITS = 20
+
+# Nanoseconds at most, for a decoder's budget.
+_CELL_WORK = 40
+_MATCH_WORK = 100
+_WEIGHT_WORK = 8
+_FAR_WEIGHT_WORK = 20  # in tables too large for the processor's cache
+_NEAR_SLOTS = 1 << 18
+_SLOT_WORK = 2
+_NUMBER_WORK = 400
+
+
+@dataclass(frozen=True)
+class Links:
+    """What the encoder searched for. Each entry counts back, from 1."""
+
+    references: Ints  # for each row, in rows
+    parents: Ints  # for each column, in cells
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Cells, with zeros around them for references that reach outside."""
+
+    padded: Bytes
+    start: int
+    count: int
+
+    @classmethod
+    def blank(cls, count: int, period: int) -> "Sheet":
+        start = (REFERENCES + 1) * period + _MARGIN
+        return cls(np.zeros(start + count + period + _MARGIN, np.uint8), start, count)
+
+    @property
+    def cells(self) -> Bytes:
+        return self.padded[self.start : self.start + self.count]
+
+    def matrix(self, period: int, phase: int) -> Bytes:
+        """The rows, the first and last filled out with zeros."""
+        rows = -(-(phase + self.count) // period)
+        return self.padded[self.start - phase :][: rows * period].reshape(rows, period)
+
+
+@functools.cache
+def _chances() -> NDArray[np.uint16]:
+    """The logistic function, with a power of two that is straight between whole exponents."""
+    most = kernels.mixing.model.MAX_ODDS
+    odds = np.arange(-most, most + 1)
+    power = 64 + (odds & 63) << 16 + (odds >> 6)
+    return np.clip((power << 16) // (power + (1 << 22)), 1, 65535).astype(np.uint16)
+
+
+@functools.cache
+def _steps() -> Ints:
+    surprises = range(1 << kernels.mixing.model.SURPRISE_BITS)
+    return np.array([math.isqrt((1 << 16) // (surprise + 1)) for surprise in surprises])
+
+
+def new_model(design: Design, count: int, parents: Ints) -> Any:
+    """A model that has learnt nothing, for `count` cells."""
+    model = kernels.mixing.model
+    contexts = np.zeros((len(design.contexts), model.FIELDS), np.int64)
+    base = 0
+    for entry, context in zip(contexts, design.contexts, strict=True):
+        entry.view(np.uint64)[model.MASK] = context.mask
+        entry[model.SHIFT] = 64 - context.bits
+        entry[model.BASE] = base
+        entry[model.STRIDE] = design.alphabet - 1 if context.scope == Scope.COLUMN else 0
+        entry[model.CLEARED] = design.slots(context) if context.scope == Scope.ROW else 0
+        base += design.slots(context)
+    ended = np.zeros((len(parents), design.parents + 1), np.int32)
+    ended[:, :-1] = parents
+    rates = [context.rate for context in design.contexts]
+    return model.Model(
+        contexts.ravel(),
+        np.zeros(base, np.int32),
+        np.outer(rates, _steps()).astype(np.uint16).ravel(),
+        _chances(),
+        np.full(_GATES, kernels.mixing.numbers.EVEN, np.int64),
+        np.zeros(1 << min(count.bit_length(), _MATCH_BITS) if design.key_bits else 0, np.uint32),
+        ended,
+    )
+
+
+def shape_of(design: Design, sheet: Sheet) -> Any:
+    return kernels.mixing.model.Shape(
+        design.alphabet,
+        design.width,
+        design.period,
+        sheet.start - design.phase,
+        design.key_bits,
+        design.span,
+        design.gate,
+        design.follows,
+    )
+
+
+def list_rows(design: Design, sheet: Sheet, numbers: Ints, references: Ints) -> NDArray[np.int32]:
+    """The start, stop and distances of the rows that have these numbers."""
+    rows = np.empty((numbers.size, 2 + REFERENCES), np.int32)
+    starts = sheet.start - design.phase + numbers * design.period
+    rows[:, 0] = np.maximum(starts, sheet.start)
+    rows[:, 1] = np.minimum(starts + design.period, sheet.start + sheet.count)
+    rows[:, 2:] = design.distances
+    rows[:, 2 : 2 + design.chosen] = references * design.period
+    return rows
+
+
+def run(
+    decoding: bool, data: Bytes, design: Design, sheet: Sheet, rows: NDArray[np.int32], model: Any
+) -> int:
+    """The size of the code for these rows. An encoder drops what does not fit in `data`."""
+    plain = design.alphabet == 2 and len(design.contexts) == 4 and not design.key_bits
+    code = kernels.mixing.model.code_bits if plain else kernels.mixing.model.code_cells
+    return code(decoding, data, sheet.padded, rows, shape_of(design, sheet), model)
+
+
+def _run_all(decoding: bool, data: Bytes, design: Design, sheet: Sheet, links: Links) -> int:
+    rows = list_rows(design, sheet, np.arange(design.row_count(sheet.count)), links.references)
+    return run(decoding, data, design, sheet, rows, new_model(design, sheet.count, links.parents))
+
+
+def _code_numbers(decoding: bool, numbers: Ints, data: Bytes) -> int:
+    module = kernels.mixing.numbers
+    counters = np.full((numbers.shape[1], 1 << module.LENGTH_BITS), module.EVEN, np.int64)
+    return module.code_numbers(decoding, numbers, counters, data)
+
+
+def _encoded(encode: Any, room: int) -> memoryview:
+    """The code that `encode` writes in a buffer. If `room` is too little, it runs again."""
+    data = np.empty(room, np.uint8)
+    size = encode(data)
+    return data[:size].data if size <= room else _encoded(encode, size)
+
+
+def write_cells(out: FieldWriter, design: Design, sheet: Sheet, links: Links) -> None:
+    design.write(out)
+    for numbers in (links.references, links.parents):
+        if numbers.size:
+            encode = functools.partial(_code_numbers, False, np.array(numbers, order="C"))
+            out.sized(_encoded(encode, 4 * numbers.size))
+    encode = functools.partial(_run_all, False, design=design, sheet=sheet, links=links)
+    out.sized(_encoded(encode, sheet.count * design.width // 4 + 64))
+
+
+def _read_code(fields: FieldReader, name: str, decode: Any) -> None:
+    data = np.array(fields.sized(name), np.uint8)  # a copy: the kernels take writable arrays
+    if decode(data) != data.size:
+        raise ContainerError(f"damaged container: the {name} has the wrong size")
+
+
+def _read_numbers(fields: FieldReader, name: str, count: int, each: int, most: Any) -> Ints:
+    numbers = np.ones((count, each), np.int64)
+    if each:
+        _read_code(fields, f"list of {name}s", functools.partial(_code_numbers, True, numbers))
+        if (numbers > most).any():
+            raise ContainerError(f"damaged container: a {name} of a mixed chunk is too far back")
+    return numbers
+
+
+def _declare(design: Design, count: int) -> None:
+    """Charge what decoding may take. It is called before anything is allocated."""
+    slots = sum(map(design.slots, design.contexts))
+    rows = design.row_count(count)
+    cleared = sum(design.slots(each) for each in design.contexts if each.scope == Scope.ROW)
+    numbers = rows * design.chosen + design.period * design.parents
+    weight = _WEIGHT_WORK if slots <= _NEAR_SLOTS else _FAR_WEIGHT_WORK
+    cell = _CELL_WORK + _MATCH_WORK * bool(design.key_bits)
+    spend(count * (cell + weight * design.width * len(design.contexts)))
+    spend(_SLOT_WORK * slots + rows * cleared / 4 + _NUMBER_WORK * numbers)
+    reserve(
+        4 * slots + 5 * count + 8 * design.period + 16 * numbers + 64 * rows + (4 << _MATCH_BITS)
+    )
+
+
+def read_cells(fields: FieldReader, count: int, alphabet: int) -> Bytes:
+    design = Design.read(fields, count, alphabet)
+    _declare(design, count)
+    rows = design.row_count(count)
+    farthest = np.arange(rows)[:, None] + REFERENCES
+    links = Links(
+        _read_numbers(fields, "reference", rows, design.chosen, farthest),
+        _read_numbers(fields, "parent", design.period, design.parents, design.period),
+    )
+    sheet = Sheet.blank(count, design.period)
+    decode = functools.partial(_run_all, True, design=design, sheet=sheet, links=links)
+    _read_code(fields, "code of a mixed chunk", decode)
+    return sheet.cells
