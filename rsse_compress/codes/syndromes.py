@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -45,12 +46,24 @@ class SyndromeMap:
     def subtract(self) -> Bytes:
         return arithmetic(self.code.alphabet).subtract
 
+    def shifts(self, key: Key) -> Any:
+        """The code's shifts under a key, as the kernels take them."""
+        q = self.code.alphabet
+        return kernels.syndrome.shifts.Shifts(
+            stream=key.stream(),
+            bits=self.code.checks * self.width if self.tight else -1,
+            alphabet=q,
+            checks=self.code.checks,
+            digits=self._digits,
+            bound=q**self._digits,
+            subtract=self.subtract,
+            wanted=self.empty(1),
+        )
+
     @functools.cached_property
-    def shape(self) -> tuple[int, int, int, int, int]:
-        """How shifts are drawn; see `kernels.syndrome.shifts`."""
-        q, checks = self.code.alphabet, self.code.checks
-        digits = max(count for count in range(1, 57) if q**count <= LARGEST_BATCH)
-        return checks * self.width if self.tight else -1, q, checks, digits, q**digits
+    def _digits(self) -> int:
+        """The symbols of a shift that share a random word."""
+        return max(count for count in range(1, 57) if self.code.alphabet**count <= LARGEST_BATCH)
 
     @property
     def table_bytes(self) -> int:
@@ -102,9 +115,7 @@ class SyndromeMap:
             if is_capped():
                 near = _NEAR_BYTES // (8 * syndromes.shape[1] + 1) + 1
                 spend(_JUMP_WORK * int(np.count_nonzero(np.abs(np.diff(numbers)) > near)))
-            kernels.syndrome.shifts.fill_checks(
-                key.stream(), self.shape, numbers, syndromes, self.subtract, self.empty(1), blocks
-            )
+            kernels.syndrome.shifts.fill_checks(self.shifts(key), numbers, syndromes, blocks)
             return
         if not self.tight:
             syndromes = self.subtract[0, syndromes.view(np.uint8)].view(np.int64)

@@ -37,10 +37,16 @@ class TrellisCosets(Cosets):
         n, q = self.code.n, self.code.alphabet
         errors = np.zeros((len(syndromes), word_count(n, q)), np.int64)
         numbers = np.ascontiguousarray(syndrome_map(self.code).numbers(syndromes))
-        layout = n, q, symbol_width(q), arithmetic(q).base
-        kernels.syndrome.trellis.trace(
-            self.last_steps, self.step_syndromes, self.previous, layout, numbers, outcomes, errors
+        trellis = kernels.syndrome.trellis.Trellis(
+            self.last_steps,
+            self.step_syndromes,
+            self.previous,
+            n,
+            q,
+            symbol_width(q),
+            arithmetic(q).base,
         )
+        kernels.syndrome.trellis.trace(trellis, numbers, outcomes, errors)
         return errors
 
 

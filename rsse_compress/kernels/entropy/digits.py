@@ -13,7 +13,8 @@ STATE_BYTES = 4
 @kernel
 def pack(symbols: Bytes, alphabet: int, out: Bytes) -> int:
     """Fill `out` from its end, last symbol first. Returns where the result starts."""
-    state, start = alphabet << 16, out.size
+    state = alphabet << 16
+    start = out.size
     for at in range(symbols.size - 1, -1, -1):
         if state >= 1 << 24:
             start -= 1
@@ -33,7 +34,8 @@ def unpack(data: Bytes, alphabet: int, symbols: Bytes) -> int:
     state = 0
     for byte in range(STATE_BYTES):
         state = state << 8 | data[byte]
-    used, reciprocal = STATE_BYTES, (1 << 62) // alphabet + 1
+    used = STATE_BYTES
+    reciprocal = (1 << 62) // alphabet + 1
     for at in range(symbols.size):
         quotient = multiply_high(state << 2, reciprocal)
         symbols[at] = state - quotient * alphabet

@@ -71,15 +71,18 @@ def write_golomb(indices: Ints, modulus: int, out: Bytes) -> int:
 def _read_rice(data: Bytes, bits: int, indices: Ints, at: int, position: int) -> tuple[int, int]:
     """Four codes from each word, for as long as they fit one. Returns how far it got."""
     while at + 4 <= indices.size:
-        window, size = peek(data, position), 0
+        window = peek(data, position)
+        size = 0
         for index in range(at, at + 4):
             zeros = leading_zeros(window)
             length = zeros + bits + 1
             indices[np.uint64(index)] = (zeros - 1 << bits) + shift_down(window, -length & 63) + 1
-            window, size = window << (length & 63), size + length
+            window = window << (length & 63)
+            size = size + length
         if size > STEP:
             break
-        at, position = at + 4, position + size
+        at = at + 4
+        position = position + size
     return at, position
 
 
@@ -102,7 +105,8 @@ def read_golomb(data: Bytes, modulus: int, indices: Ints) -> int:
             held -= quotient
             position += quotient
         else:
-            start, position = position, _skip_zeros(data, position)
+            start = position
+            position = _skip_zeros(data, position)
             quotient = position - start
             window, held = peek(data, position), STEP
         rest = shift_down(window, 63 - bits) & (1 << bits) - 1

@@ -6,10 +6,10 @@ logarithms, so one routine serves every characteristic.
 
 from typing import NamedTuple
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.kernels.entropy.packing import field, xor_field
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
-from rsse_compress.kernels.syndrome.shifts import Shape, difference
+from rsse_compress.kernels.syndrome.shifts import Shifts, find_wanted
 
 ZERO = -1
 
@@ -57,20 +57,22 @@ WORK_ROWS = 7
 @routine
 def _find_locator(work: Ints, t: int, tables: Tables) -> int:
     """Returns the locator's length, which is over t if no pattern fits."""
-    zech, order = tables.zech, tables.zech.size
+    zech = tables.zech
+    order = tables.zech.size
     for index in range(t + 1):
         work[_LOCATOR, index] = work[_HELPER, index] = ZERO if index else 0
-    length, gap, last = 0, 1, 0
+    length = 0
+    gap = 1  # steps since the length last changed
+    last = 0  # the discrepancy then
     for step in range(2 * t):
-        miss = ZERO
+        discrepancy = ZERO
         for index in range(length + 1):
-            miss = _plus(
-                miss, _times(work[_LOCATOR, index], work[_SUMS, step - index], order), zech
-            )
-        if miss < 0:
+            term = _times(work[_LOCATOR, index], work[_SUMS, step - index], order)
+            discrepancy = _plus(discrepancy, term, zech)
+        if discrepancy < 0:
             gap += 1
             continue
-        scale = (miss - last + tables.minus_one + order) % order
+        scale = (discrepancy - last + tables.minus_one + order) % order
         for index in range(t + 1):
             work[_SAVED, index] = work[_LOCATOR, index]
             if index >= gap:
@@ -78,7 +80,9 @@ def _find_locator(work: Ints, t: int, tables: Tables) -> int:
                 work[_LOCATOR, index] = _plus(work[_LOCATOR, index], term, zech)
         gap += 1
         if 2 * length <= step:
-            length, gap, last = step + 1 - length, 1, miss
+            length = step + 1 - length
+            gap = 1
+            last = discrepancy
             if length > t:
                 break
             for index in range(t + 1):
@@ -89,7 +93,8 @@ def _find_locator(work: Ints, t: int, tables: Tables) -> int:
 @routine
 def _find_pattern(work: Ints, length: int, tables: Tables, errors: Blocks, row: int) -> bool:
     """Write the pattern that the locator stands for, if there is one over the alphabet."""
-    zech, order = tables.zech, tables.zech.size
+    zech = tables.zech
+    order = tables.zech.size
     found = 0
     for place in range(tables.n):
         if found == length or tables.n - place < length - found:
@@ -139,11 +144,8 @@ def _is_allowed(work: Ints, length: int, tables: Tables, errors: Blocks, row: in
 
 @kernel
 def search(
-    stream: Ints,
-    shape: Shape,
+    shifts: Shifts,
     syndromes: Blocks,
-    subtract: Bytes,
-    scratch: Blocks,
     tables: Tables,
     t: int,
     work: Ints,
@@ -151,14 +153,16 @@ def search(
     errors: Blocks,
 ) -> None:
     """For each block, the first shift whose coset holds an allowed pattern of weight up to t."""
-    checks, width, number = shape[2], tables.width, 0
+    checks = shifts.checks
+    number = 0
     for row in range(len(syndromes)):
         first = number
         while True:
-            difference(stream, shape, number, syndromes, row, subtract, scratch)
+            find_wanted(shifts, number, syndromes, row)
             number += 1
             for place in range(checks):
-                work[_INPUT, place] = tables.symbol_logs[field(scratch, 0, place * width, width)]
+                symbol = field(shifts.wanted, 0, place * tables.width, tables.width)
+                work[_INPUT, place] = tables.symbol_logs[symbol]
             for index in range(2 * t):
                 root = (tables.first_root + index) % tables.zech.size
                 work[_SUMS, index] = _evaluate(work, _INPUT, checks, root, tables.zech)

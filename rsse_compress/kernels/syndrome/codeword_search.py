@@ -3,7 +3,7 @@
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import popcount
-from rsse_compress.kernels.syndrome.shifts import shift_word
+from rsse_compress.kernels.syndrome.shifts import Shifts, shift_word
 
 
 @inline
@@ -16,8 +16,7 @@ def _distance(codewords: Blocks, index: int, errors: Blocks, row: int) -> int:
 
 @kernel
 def search(
-    stream: Ints,
-    bits: int,
+    shifts: Shifts,
     syndromes: Blocks,
     codewords: Blocks,
     allowed: Bytes,
@@ -34,15 +33,14 @@ def search(
         while True:
             best = 1 << 62
             if errors.shape[1] == 1:
-                member = shift_word(stream, bits, number, 0) ^ syndromes[row, 0]
+                member = shift_word(shifts.stream, shifts.bits, number, 0) ^ syndromes[row, 0]
                 errors[row, 0] = member
                 for index in range(len(codewords)):
                     best = min(best, popcount(codewords[index, 0] ^ member) << 32 | index)
             else:
                 for word in range(syndromes.shape[1]):
-                    errors[row, word] = (
-                        shift_word(stream, bits, number, word) ^ syndromes[row, word]
-                    )
+                    shift = shift_word(shifts.stream, shifts.bits, number, word)
+                    errors[row, word] = shift ^ syndromes[row, word]
                 for index in range(len(codewords)):
                     best = min(best, _distance(codewords, index, errors, row) << 32 | index)
             number += 1

@@ -1,5 +1,7 @@
 """Maximum flow from classes of cosets to outcomes."""
 
+from typing import NamedTuple
+
 from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.kernels.runtime.jit import kernel, routine
 
@@ -7,28 +9,33 @@ _UNSEEN = -2
 _ROOT = -1
 
 
+class Network(NamedTuple):
+    """`spare` and `wanted` start as supply and demand, and end as what is left of them."""
+
+    members: Bytes  # by outcome and class: whether the class can give the outcome
+    spare: Floats  # by class
+    wanted: Floats  # by outcome
+    flow: Floats
+    blocked: Bytes  # by outcome
+
+
 @routine
-def _augment(
-    target: int,
-    members: Bytes,
-    spare: Floats,
-    wanted: Floats,
-    flow: Floats,
-    blocked: Bytes,
-    work: Ints,
-) -> bool:
+def _augment(target: int, network: Network, work: Ints) -> bool:
     """Bring more to `target` along one shortest path, by moving other outcomes to other classes.
 
     If there is no path, all outcomes that were reached are marked as blocked for good.
     """
+    members, spare, wanted, flow, blocked = network
     outcomes, classes = members.shape
     queue, through, served = 0, 1, 2  # rows of `work`; the last two say how each node was reached
     for outcome in range(outcomes):
         work[through, outcome] = _UNSEEN
     for coset in range(classes):
         work[served, coset] = _UNSEEN
-    work[queue, 0], work[through, target] = target, _ROOT
-    head, tail, free = 0, 1, -1
+    work[queue, 0] = target
+    work[through, target] = _ROOT
+    head, tail = 0, 1
+    free = -1
     while head < tail and free < 0:
         outcome = work[queue, head]
         head += 1
@@ -45,16 +52,19 @@ def _augment(
                     and work[through, other] == _UNSEEN
                     and not blocked[other]
                 ):
-                    work[through, other], work[queue, tail] = coset, other
+                    work[through, other] = coset
+                    work[queue, tail] = other
                     tail += 1
     if free < 0:
         for at in range(tail):
             blocked[work[queue, at]] = 1
         return False
-    amount, outcome = min(spare[free], wanted[target]), work[served, free]
+    amount = min(spare[free], wanted[target])
+    outcome = work[served, free]
     while outcome != target:
         coset = work[through, outcome]
-        amount, outcome = min(amount, flow[outcome, coset]), work[served, coset]
+        amount = min(amount, flow[outcome, coset])
+        outcome = work[served, coset]
     spare[free] -= amount
     wanted[target] -= amount
     coset = free
@@ -68,19 +78,9 @@ def _augment(
 
 
 @kernel
-def maximise(
-    members: Bytes,
-    order: Ints,
-    spare: Floats,
-    wanted: Floats,
-    flow: Floats,
-    blocked: Bytes,
-    work: Ints,
-) -> None:
-    """The maximum flow that serves the outcomes first in `order` best. Classes go in index order.
-
-    `spare` and `wanted` come in as supply and demand, and end as what is left of them.
-    """
+def maximise(network: Network, order: Ints, work: Ints) -> None:
+    """The maximum flow that serves the outcomes first in `order` best. Classes go by index."""
+    members, spare, wanted, flow, _ = network
     for outcome in order:
         for coset in range(members.shape[1]):
             if members[outcome, coset]:
@@ -89,5 +89,5 @@ def maximise(
                 spare[coset] -= amount
                 wanted[outcome] -= amount
         while wanted[outcome] > 0:
-            if not _augment(outcome, members, spare, wanted, flow, blocked, work):
+            if not _augment(outcome, network, work):
                 break

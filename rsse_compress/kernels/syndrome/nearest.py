@@ -10,11 +10,14 @@ UNREACHED = 255
 
 @inline
 def _digit_sum(left: int, right: int, base: int) -> int:
-    total, place = left + right, base
+    total = left + right
+    place = base
     while right:
         if left % base + right % base >= base:
             total -= place
-        left, right, place = left // base, right // base, place * base
+        left = left // base
+        right = right // base
+        place = place * base
     return total
 
 
@@ -31,7 +34,8 @@ def reach_cosets(
     for syndrome in range(weights.size):
         weights[syndrome] = UNREACHED
     weights[0] = 0
-    left, weight = weights.size - 1, 0
+    left = weights.size - 1
+    weight = 0
     while left:
         before = left
         for start in range(weights.size):

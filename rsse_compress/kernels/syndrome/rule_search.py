@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.kernels.runtime.generator import next_word
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import shift_down
-from rsse_compress.kernels.syndrome.shifts import Shape, difference, shift_word, table_index
+from rsse_compress.kernels.syndrome.shifts import Shifts, find_wanted, shift_word, table_index
 
 _CERTAIN = 1 << 62
 
@@ -31,10 +31,11 @@ class Rules(NamedTuple):
 
 
 @inline
-def _classify(classifier: Classifier, shape: Shape, syndrome: Blocks) -> int:
-    segments, state = classifier.segments, 0
+def _classify(classifier: Classifier, shifts: Shifts) -> int:
+    segments = classifier.segments
+    state = 0
     for at in range(len(segments)):
-        value = table_index(syndrome, 0, shape, classifier.width, segments[at, 0], segments[at, 1])
+        value = table_index(shifts, classifier.width, segments[at, 0], segments[at, 1])
         kind = classifier.kinds[segments[at, 2] + value]
         state = classifier.moves[segments[at, 4] + state * segments[at, 3] + kind]
     return state
@@ -43,7 +44,8 @@ def _classify(classifier: Classifier, shape: Shape, syndrome: Blocks) -> int:
 @inline
 def _draw_outcome(rules: Rules, rule: int, coins: Ints) -> int:
     """An outcome, or -1 to reject. A sure case spends no coin."""
-    start, end = rules.starts[rule], rules.starts[rule + 1]
+    start = rules.starts[rule]
+    end = rules.starts[rule + 1]
     if start == end:
         return -1
     coin = 0 if rules.thresholds[start] == _CERTAIN else shift_down(next_word(coins), 2)
@@ -55,33 +57,33 @@ def _draw_outcome(rules: Rules, rule: int, coins: Ints) -> int:
 
 @kernel
 def search(
-    stream: Ints,
+    shifts: Shifts,
     coins: Ints,
-    shape: Shape,
     syndromes: Blocks,
-    subtract: Bytes,
-    scratch: Blocks,
     classifier: Classifier,
     rules: Rules,
     steps: Ints,
     outcomes: Ints,
 ) -> None:
     """Replace each syndrome by the accepted one. A block that uses up all the runs gets step 0."""
-    bits, number = shape[0], 0
-    direct = 0 < bits < 64 and len(classifier.segments) == 1
+    is_direct = 0 < shifts.bits < 64 and len(classifier.segments) == 1
+    number = 0
     for row in range(len(syndromes)):
-        tried, run, outcome = 0, 0, -1
+        tried = run = 0
+        outcome = -1
         while outcome < 0 and run < rules.run_ends.size:
-            if direct:
-                scratch[0, 0] = value = shift_word(stream, bits, number, 0) ^ syndromes[row, 0]
-                coset = classifier.moves[classifier.kinds[value]]
+            if is_direct:
+                wanted = shift_word(shifts.stream, shifts.bits, number, 0) ^ syndromes[row, 0]
+                shifts.wanted[0, 0] = wanted
+                coset = classifier.moves[classifier.kinds[wanted]]
             else:
-                difference(stream, shape, number, syndromes, row, subtract, scratch)
-                coset = _classify(classifier, shape, scratch)
+                find_wanted(shifts, number, syndromes, row)
+                coset = _classify(classifier, shifts)
             outcome = _draw_outcome(rules, run * rules.classes + coset, coins)
             number += 1
             tried += 1
             run += tried == rules.run_ends[run]
-        steps[row], outcomes[row] = tried if outcome >= 0 else 0, outcome
-        for word in range(scratch.shape[1]):
-            syndromes[row, word] = scratch[0, word]
+        steps[row] = tried if outcome >= 0 else 0
+        outcomes[row] = outcome
+        for word in range(shifts.wanted.shape[1]):
+            syndromes[row, word] = shifts.wanted[0, word]

@@ -19,7 +19,8 @@ def draw(stream: Ints, bounds: Ints, groups: Ints, orders: Bytes, factors: Bytes
             orders[row, place] = place
         start = 0
         for group in range(len(groups)):
-            word, end = next_fair_word(stream, groups[group, 1]), groups[group, 0]
+            word = next_fair_word(stream, groups[group, 1])
+            end = groups[group, 0]
             for place in range(start, min(end, n - 1)):
                 other = place + multiply_high(word, n - place)
                 word *= n - place
@@ -37,7 +38,8 @@ def forward(
     n = orders.shape[1]
     for row in range(len(blocks)):
         if width == 1 and n <= 64:
-            block, mixed = blocks[row, 0], 0
+            block = blocks[row, 0]
+            mixed = 0
             for place in range(n - 1, -1, -1):
                 mixed = 2 * mixed + (block >> orders[row, place] & 1)
             out[row, 0] = mixed

@@ -1,11 +1,6 @@
-"""Syndromes and shifts: the linear algebra that encoder and decoder share.
+"""Syndromes and shifts: the linear algebra that encoder and decoder share."""
 
-A `shape` describes the shifts of a code: (bits, alphabet, checks, digits, bound). On a tight
-alphabet a shift is `bits` bits of the stream. On any other `bits` is -1, and a fair word below
-`bound` gives `digits` symbols.
-"""
-
-from typing import TypeAlias
+from typing import NamedTuple
 
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.kernels.entropy.packing import field, xor_field
@@ -13,7 +8,18 @@ from rsse_compress.kernels.runtime.generator import NONCE, bytes_at, is_fair, mo
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.words import low_mask, multiply_high
 
-Shape: TypeAlias = tuple[int, int, int, int, int]
+
+class Shifts(NamedTuple):
+    """The shifts of one code under one key."""
+
+    stream: Ints
+    bits: int  # of a shift, on a tight alphabet; -1 on any other
+    alphabet: int
+    checks: int
+    digits: int  # the symbols that a word gives, on an alphabet that is not tight
+    bound: int  # for which that word must be fair
+    subtract: Bytes
+    wanted: Blocks  # one row, which `find_wanted` sets
 
 
 @kernel
@@ -21,7 +27,8 @@ def tight_syndromes(blocks: Blocks, tables: Ints, out: Blocks) -> None:
     """XOR one table entry for each byte of a block. `tables` is [word, byte, value]."""
     if blocks.shape[1] == 1 and tables.shape[1] == 4:  # fixed, so that the look-ups unroll
         for row in range(len(blocks)):
-            block, total = blocks[row, 0], 0
+            block = blocks[row, 0]
+            total = 0
             for byte in range(4):
                 total ^= tables[0, byte, block >> 8 * byte & 255]
             out[row, 0] = total
@@ -65,28 +72,21 @@ def _redraw(stream: Ints, position: int, bound: int) -> int:
 
 
 @routine
-def _symbol_difference(
-    stream: Ints,
-    shape: Shape,
-    number: int,
-    syndromes: Blocks,
-    row: int,
-    subtract: Bytes,
-    out: Blocks,
-) -> None:
-    _, alphabet, checks, digits, bound = shape
-    for index in range(out.shape[1]):
-        out[0, index] = 0
-    position = 8 * number * ((checks + digits - 1) // digits)
-    for left in range(checks, 0, -digits):
-        word = bytes_at(stream, position, 8)
-        if not is_fair(word, bound):
-            word = _redraw(stream, position, bound)
+def _symbol_difference(shifts: Shifts, number: int, syndromes: Blocks, row: int) -> None:
+    digits = shifts.digits
+    for index in range(shifts.wanted.shape[1]):
+        shifts.wanted[0, index] = 0
+    position = 8 * number * ((shifts.checks + digits - 1) // digits)
+    for left in range(shifts.checks, 0, -digits):
+        word = bytes_at(shifts.stream, position, 8)
+        if not is_fair(word, shifts.bound):
+            word = _redraw(shifts.stream, position, shifts.bound)
         position += 8
         for place in range(left - 1, max(left - digits, 0) - 1, -1):
-            symbol = subtract[multiply_high(word, alphabet), field(syndromes, row, 8 * place, 8)]
-            xor_field(out, 0, 8 * place, 8, symbol)
-            word *= alphabet
+            digit = multiply_high(word, shifts.alphabet)
+            symbol = shifts.subtract[digit, field(syndromes, row, 8 * place, 8)]
+            xor_field(shifts.wanted, 0, 8 * place, 8, symbol)
+            word *= shifts.alphabet
 
 
 @inline
@@ -98,51 +98,36 @@ def shift_word(stream: Ints, bits: int, number: int, word: int) -> int:
 
 
 @inline
-def difference(
-    stream: Ints,
-    shape: Shape,
-    number: int,
-    syndromes: Blocks,
-    row: int,
-    subtract: Bytes,
-    out: Blocks,
-) -> None:
-    """Set the one row of `out` to shift `number` minus a syndrome: what the error must make up."""
-    if shape[0] < 0:
-        _symbol_difference(stream, shape, number, syndromes, row, subtract, out)
+def find_wanted(shifts: Shifts, number: int, syndromes: Blocks, row: int) -> None:
+    """Set `shifts.wanted` to shift `number` minus a syndrome: what the error must make up."""
+    if shifts.bits < 0:
+        _symbol_difference(shifts, number, syndromes, row)
         return
-    for word in range(out.shape[1]):
-        out[0, word] = shift_word(stream, shape[0], number, word) ^ syndromes[row, word]
+    for word in range(shifts.wanted.shape[1]):
+        shift = shift_word(shifts.stream, shifts.bits, number, word)
+        shifts.wanted[0, word] = shift ^ syndromes[row, word]
 
 
 @inline
-def table_index(rows: Blocks, row: int, shape: Shape, width: int, low: int, length: int) -> int:
-    """The number spelt by `length` symbols of a row, above its `low` last ones."""
-    if shape[0] >= 0:
-        return field(rows, row, low * width, length * width)
+def table_index(shifts: Shifts, width: int, low: int, length: int) -> int:
+    """The number spelt by `length` symbols of `shifts.wanted`, above its `low` last ones."""
+    if shifts.bits >= 0:
+        return field(shifts.wanted, 0, low * width, length * width)
     index = 0
     for place in range(low + length - 1, low - 1, -1):
-        index = index * shape[1] + field(rows, row, 8 * place, 8)
+        index = index * shifts.alphabet + field(shifts.wanted, 0, 8 * place, 8)
     return index
 
 
 @kernel
-def fill_checks(
-    stream: Ints,
-    shape: Shape,
-    numbers: Ints,
-    syndromes: Blocks,
-    subtract: Bytes,
-    scratch: Blocks,
-    blocks: Blocks,
-) -> None:
+def fill_checks(shifts: Shifts, numbers: Ints, syndromes: Blocks, blocks: Blocks) -> None:
     """Give blocks whose check symbols are zero those that make each syndrome equal its shift."""
-    bits = shape[0]
-    if 0 < bits <= 64:
+    if 0 < shifts.bits <= 64:
         for row in range(len(blocks)):
-            blocks[row, 0] |= shift_word(stream, bits, numbers[row], 0) ^ syndromes[row, 0]
+            shift = shift_word(shifts.stream, shifts.bits, numbers[row], 0)
+            blocks[row, 0] |= shift ^ syndromes[row, 0]
         return
     for row in range(len(blocks)):
-        difference(stream, shape, numbers[row], syndromes, row, subtract, scratch)
-        for word in range(scratch.shape[1]):
-            blocks[row, word] |= scratch[0, word]
+        find_wanted(shifts, numbers[row], syndromes, row)
+        for word in range(shifts.wanted.shape[1]):
+            blocks[row, word] |= shifts.wanted[0, word]

@@ -36,6 +36,14 @@ class Tables(NamedTuple):
     allowed: Bytes  # by weight, up to t
 
 
+class Slots(NamedTuple):
+    """The tracks that are being searched, a row each."""
+
+    streams: Ints
+    places: Ints
+    restart: int  # blocks in a track
+
+
 class Scratch(NamedTuple):
     """Planes to work in."""
 
@@ -76,7 +84,8 @@ def _load_slot(
 @routine
 def _transpose(planes: Ints, words: int) -> None:
     """Afterwards plane b has bit b of every candidate."""
-    span, mask = 32, 0xFFFFFFFF
+    span = 32
+    mask = 0xFFFFFFFF
     while span:
         for pair in range(32 * words):
             low = 2 * pair - (pair & span - 1)
@@ -118,8 +127,13 @@ def _reduce(product: Ints, m: int, taps: Ints, out: Ints, at: int) -> None:
 @routine
 def _find_locators(tables: Tables, work: Scratch) -> None:
     """Berlekamp-Massey without inversions. On a binary code every second step is empty."""
-    m, taps, t = tables.degree, tables.taps, tables.allowed.size - 1
-    locator, helper, scalars, product = work.locator, work.helper, work.scalars, work.product
+    m = tables.degree
+    taps = tables.taps
+    t = tables.allowed.size - 1
+    locator = work.locator
+    helper = work.helper
+    scalars = work.scalars
+    product = work.product
     for at in range((t + 1) * m):
         _put(locator, at, _fill(-(at == 0)))
         _put(helper, at, _fill(-(at == m)))
@@ -131,7 +145,8 @@ def _find_locators(tables: Tables, work: Scratch) -> None:
         for j in range(min(max(2 * step - 1, 0), t) + 1):
             _accumulate(product, m, locator, j * m, work.sums, (2 * step - j) * m)
         _reduce(product, m, taps, scalars, 0)
-        nonzero, grows = _fill(0), _fill(0)
+        nonzero = _fill(0)
+        grows = _fill(0)
         for bit in range(m):
             nonzero |= _get(scalars, bit)
         for length in range(step + 1):
@@ -159,7 +174,8 @@ def _find_roots(tables: Tables, work: Scratch) -> None:
     The lowest bit of c x^i, over i, is a shift-register sequence, and m of its terms in a row
     determine c x^i. So each term of the locator is a window on its coefficient's sequence.
     """
-    m, sequences = tables.degree, work.sequences
+    m = tables.degree
+    sequences = work.sequences
     span = tables.powers.size + m
     for j in range(tables.allowed.size):
         for i in range(m):
@@ -199,11 +215,13 @@ def _find_power_sums(tables: Tables, work: Scratch) -> None:
 @routine
 def _find_matches(tables: Tables, work: Scratch) -> None:
     """Mark, in the first plane of `at_least`, locators of an allowed length and as many roots."""
-    t, at_least = tables.allowed.size - 1, work.at_least
+    t = tables.allowed.size - 1
+    at_least = work.at_least
     for count in range(t + 1):
         _put(at_least, count, _fill(-(count == 0)))
     for position in range(len(tables.root_offsets)):
-        root, fewer = _get(work.roots, position), _fill(-1)
+        root = _get(work.roots, position)
+        fewer = _fill(-1)
         for count in range(1, t + 1):
             held = _get(at_least, count)
             _put(at_least, count, held | fewer & root)
@@ -217,9 +235,7 @@ def _find_matches(tables: Tables, work: Scratch) -> None:
 
 @kernel
 def search(
-    streams: Ints,
-    slots: Ints,
-    restart: int,
+    slots: Slots,
     syndromes: Blocks,
     tables: Tables,
     work: Scratch,
@@ -230,16 +246,19 @@ def search(
 
     Each slot works through one track after another, so few lanes test shifts that come too late.
     """
+    streams, places, restart = slots
     track = 0
     while True:
         busy = False
         for slot in range(SLOTS):
-            if slots[slot, _ROW] == slots[slot, _END] and track * restart < len(syndromes):
-                slots[slot, _ROW], slots[slot, _NUMBER] = track * restart, track << 32
+            if places[slot, _ROW] == places[slot, _END] and track * restart < len(syndromes):
+                places[slot, _ROW] = track * restart
+                places[slot, _NUMBER] = track << 32
                 track += 1
-                slots[slot, _END] = min(track * restart, len(syndromes))
-            row, number = slots[slot, _ROW], slots[slot, _NUMBER]
-            if row < slots[slot, _END]:
+                places[slot, _END] = min(track * restart, len(syndromes))
+            row = places[slot, _ROW]
+            number = places[slot, _NUMBER]
+            if row < places[slot, _END]:
                 _load_slot(
                     streams[slot], tables.checks, number, syndromes, row, slot, work.syndrome
                 )
@@ -252,14 +271,15 @@ def search(
         _find_roots(tables, work)
         _find_matches(tables, work)
         for slot in range(SLOTS):
-            row, word, low = slots[slot, _ROW], slot * SLOT_LANES >> 6, slot * SLOT_LANES & 63
-            if row == slots[slot, _END]:
+            row = places[slot, _ROW]
+            word, low = slot * SLOT_LANES >> 6, slot * SLOT_LANES & 63
+            if row == places[slot, _END]:
                 continue
             matches = work.at_least[word] >> low & (1 << SLOT_LANES) - 1
             used = min(trailing_zeros(matches) + 1, SLOT_LANES)
             steps[row] += used
-            slots[slot, _NUMBER] += used
-            slots[slot, _ROW] += matches != 0
+            places[slot, _NUMBER] += used
+            places[slot, _ROW] += matches != 0
             for position in range(len(tables.root_offsets) if matches else 0):
                 wrong = work.roots[position * PLANE_WORDS + word] >> low + used - 1 & 1
                 errors[row, position >> 6] |= wrong << (position & 63)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import popcount
-from rsse_compress.kernels.syndrome.shifts import Shape, difference, table_index
+from rsse_compress.kernels.syndrome.shifts import Shifts, find_wanted, table_index
 from rsse_compress.kernels.syndrome.tracks import (
     TRACK,
     TRACKS,
@@ -30,10 +30,9 @@ def search_tight(
     rows = len(syndromes)
     for group in range(0, rows, TRACKS * TRACK):
         for first in range(group, min(rows, group + TRACKS * TRACK), TRACK):
+            start = start_of(first)
             for index in range(min(rows - first, TRACK)):
-                work.syndromes[np.uint64(start_of(first) + index)] = syndromes[
-                    np.uint64(first + index), 0
-                ]
+                work.syndromes[np.uint64(start + index)] = syndromes[np.uint64(first + index), 0]
         search(stream, bits + 7 >> 3, (1 << bits) - 1, bitmap, group, rows, work)
         for first in range(group, min(rows, group + TRACKS * TRACK), TRACK):
             write_steps(work, first, min(rows - first, TRACK), steps)
@@ -43,26 +42,20 @@ def search_tight(
 
 @kernel
 def search_symbols(
-    stream: Ints,
-    shape: Shape,
-    syndromes: Blocks,
-    subtract: Bytes,
-    scratch: Blocks,
-    bitmap: Ints,
-    steps: Ints,
-    found: Ints,
+    shifts: Shifts, syndromes: Blocks, bitmap: Ints, steps: Ints, found: Ints
 ) -> None:
     """The same search, where symbols do not add by XOR."""
     number = 0
     for row in range(len(syndromes)):
         first = number
         while True:
-            difference(stream, shape, number, syndromes, row, subtract, scratch)
+            find_wanted(shifts, number, syndromes, row)
             number += 1
-            wanted = table_index(scratch, 0, shape, 8, 0, shape[2])
+            wanted = table_index(shifts, 8, 0, shifts.checks)
             if _is_set(bitmap, wanted):
                 break
-        steps[row], found[row] = number - first, wanted
+        steps[row] = number - first
+        found[row] = wanted
 
 
 @kernel

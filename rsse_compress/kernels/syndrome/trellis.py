@@ -1,8 +1,20 @@
 """Building a syndrome trellis, and reading error patterns back from it."""
 
+from typing import NamedTuple
+
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.kernels.entropy.packing import xor_field
 from rsse_compress.kernels.runtime.jit import inline, kernel
+
+
+class Trellis(NamedTuple):
+    last_steps: Ints  # by outcome and syndrome; 16 bits wide
+    step_syndromes: Ints
+    previous: Ints  # by outcome and symbol: the outcome without that error
+    n: int
+    alphabet: int
+    width: int  # of a symbol, in bits
+    base: int  # in which symbols add digit by digit
 
 
 @inline
@@ -10,10 +22,13 @@ def _minus(left: int, right: int, base: int) -> int:
     """Subtract syndromes that are given as numbers: digit by digit, with no borrow."""
     if base == 2:
         return left ^ right
-    total, place = 0, 1
+    total = 0
+    place = 1
     while left or right:
         total += (left - right) % base * place
-        left, right, place = left // base, right // base, place * base
+        left //= base
+        right //= base
+        place *= base
     return total
 
 
@@ -25,7 +40,8 @@ def advance(last_steps: Ints, sources: Ints, previous: Ints, first_step: int) ->
     """
     for outcome in range(len(last_steps) - 2, 0, -1):
         for symbol in range(1, len(sources) + 1):
-            before, step = previous[outcome, symbol], first_step + symbol - 1
+            before = previous[outcome, symbol]
+            step = first_step + symbol - 1
             for syndrome in range(sources.shape[1]):
                 held = last_steps[outcome, syndrome]
                 fresh = (held < 0) & (last_steps[before, sources[symbol - 1, syndrome]] >= 0)
@@ -33,22 +49,15 @@ def advance(last_steps: Ints, sources: Ints, previous: Ints, first_step: int) ->
 
 
 @kernel
-def trace(
-    last_steps: Ints,
-    step_syndromes: Ints,
-    previous: Ints,
-    layout: tuple[int, int, int, int],
-    syndromes: Ints,
-    outcomes: Ints,
-    errors: Blocks,
-) -> None:
+def trace(trellis: Trellis, syndromes: Ints, outcomes: Ints, errors: Blocks) -> None:
     """Undo the recorded steps, each a wrong message symbol; what is left is the check symbols.
 
     Step number `1 + position * (q - 1) + symbol - 1` is at `last_steps[outcome, syndrome]`, or 0.
     """
-    n, alphabet, width, base = layout
+    last_steps, step_syndromes, previous, n, alphabet, width, base = trellis
     for row in range(syndromes.size):
-        syndrome, outcome = syndromes[row], outcomes[row]
+        syndrome = syndromes[row]
+        outcome = outcomes[row]
         while last_steps[outcome, syndrome] > 0:
             step = last_steps[outcome, syndrome] - 1
             position, symbol = step, 1
@@ -63,4 +72,5 @@ def trace(
         low = 0
         while syndrome:
             xor_field(errors, row, low, 8, syndrome % alphabet)
-            syndrome, low = syndrome // alphabet, low + 8
+            syndrome //= alphabet
+            low += 8

@@ -110,10 +110,12 @@ class SyndromeDecoder:
         rows = np.arange(indices.size)
         for stage in self.stages:
             length = stage.iterations or MAX_ITERATION
-            accepted, later = np.flatnonzero(indices <= length), np.flatnonzero(indices > length)
+            accepted = np.flatnonzero(indices <= length)
+            later = np.flatnonzero(indices > length)
             numbers = self._last_shifts(np.minimum(indices, length))
             yield stage.code, rows[accepted], numbers[accepted]
-            rows, indices = rows[later], indices[later] - length
+            rows = rows[later]
+            indices = indices[later] - length
 
     def _last_shifts(self, used: Ints) -> Ints:
         """The blocks of a track take consecutive shifts. Tracks let a search run side by side."""
@@ -204,7 +206,8 @@ class SyndromeCoder:
         scrambler = self.decoder.scrambler(len(blocks), key)
         waiting = scrambler.forward(blocks) if scrambler else blocks
         accepted = []
-        rows, passed = None, 0
+        rows = None
+        passed = 0
         for number, (stage, search) in enumerate(
             zip(self.decoder.stages, self.searches, strict=True)
         ):
@@ -214,7 +217,8 @@ class SyndromeCoder:
             )
             words = add_blocks(waiting, found, alphabet)
             if rows is None:
-                indices, errors = steps, found
+                indices = steps
+                errors = found
             else:
                 indices[rows], errors[rows] = steps + passed, found
             if not stage.iterations or steps.all():
@@ -222,7 +226,8 @@ class SyndromeCoder:
                 break
             accepted.append((stage.code, words.take(np.flatnonzero(steps), axis=0)))
             later = np.flatnonzero(steps == 0)
-            waiting, rows = waiting.take(later, axis=0), later if rows is None else rows[later]
+            waiting = waiting.take(later, axis=0)
+            rows = later if rows is None else rows[later]
             passed += stage.iterations
         if scrambler or rows is not None:
             words = add_blocks(

@@ -51,7 +51,8 @@ class Network:
         unmet = demand.copy()
         blocked = np.zeros(demand.size, np.uint8)
         work = np.empty((3, max(flow.shape)), np.int64)
-        kernels.syndrome.flow.maximise(
-            self._members, order, self._supply.copy(), unmet, flow, blocked, work
+        network = kernels.syndrome.flow.Network(
+            self._members, self._supply.copy(), unmet, flow, blocked
         )
+        kernels.syndrome.flow.maximise(network, order, work)
         return flow[:, self._restore], unmet, blocked.view(bool)

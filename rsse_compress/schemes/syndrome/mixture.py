@@ -179,7 +179,8 @@ def _offer(
         return Cost(bits, iterations, time + sorting)
 
     def build() -> MixtureCoder:
-        coders, rest = [offer.build() for _, _, offer in chosen], channel.law()
+        coders = [offer.build() for _, _, offer in chosen]
+        rest = channel.law()
         for share, state, _ in chosen:
             for outcome, probability in state.law().items():
                 rest[outcome] -= share * probability

@@ -82,7 +82,9 @@ def verbatim_decoder(channel: Channel) -> SyndromeDecoder:
 
 def verbatim(channel: Channel) -> SyndromeCoder:
     """Simulates any channel on a short block, and saves nothing."""
-    n, q, noise = channel.block, channel.alphabet, Noise.of(channel)
+    n = channel.block
+    q = channel.alphabet
+    noise = Noise.of(channel)
     errors = float(noise.table.probabilities @ noise.table.weights)
     time = nanoseconds(n, n, q)
     if not noise.is_silent:

@@ -117,7 +117,9 @@ def _trivial_search(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Search:
 
 def _erasing(channel: Channel, outcomes: tuple[Outcome, ...], index_code: str) -> Offer | None:
     """Erase as many symbols as may be wrong. The heaviest outcome limits the acceptance."""
-    n, q, (radius,) = channel.block, channel.alphabet, max(outcomes)
+    n = channel.block
+    q = channel.alphabet
+    (radius,) = max(outcomes)
     size = sum(pattern_count(outcome, n, q) for outcome in outcomes)
     accept = size / (math.comb(n, radius) * q**radius)
     if radius == n or accept * MOST_ITERATIONS < 1:

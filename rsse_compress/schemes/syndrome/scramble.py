@@ -49,7 +49,8 @@ class Scrambler:
 
     def __init__(self, kind: Scramble, n: int, alphabet: int, count: int, key: Key) -> None:
         factors = n if kind == Scramble.PERMUTE_AND_SCALE else 0
-        self._field, self._width = arithmetic(alphabet), symbol_width(alphabet)
+        self._field = arithmetic(alphabet)
+        self._width = symbol_width(alphabet)
         self._draws = np.empty((count, n), np.uint8), np.empty((count, factors), np.uint8)
         kernels.syndrome.scramble.draw(key.stream(), *_batches(n, factors, alphabet), *self._draws)
 

@@ -24,7 +24,10 @@ _TRACK_SHIFTS = 100  # enough to be worth the start of a stream
 
 def nanoseconds(bch: BCH, iterations: float) -> float:
     """The time for one block."""
-    n, t, m, checks = bch.n, bch.t, bch.degree, bch.n - bch.k
+    n = bch.n
+    t = bch.t
+    m = bch.degree
+    checks = bch.n - bch.k
     if bch.alphabet > 2:
         return iterations * timing.nanoseconds(
             "symbol_bch",
@@ -61,8 +64,12 @@ class SlicedSearch:
 
     @functools.cached_property
     def _tables(self) -> Any:
-        n, t, m, powers = self.bch.n, self.bch.t, self.bch.degree, self.bch.field.powers
-        checks, bits = n - self.bch.k, np.arange(m)
+        n = self.bch.n
+        t = self.bch.t
+        m = self.bch.degree
+        powers = self.bch.field.powers
+        checks = n - self.bch.k
+        bits = np.arange(m)
         elements = powers[np.outer(np.arange(1, 2 * t), np.arange(checks)) % powers.size]
         terms = (elements[:, None] >> bits[:, None] & 1).reshape(-1, checks)
         degrees = np.arange(t + 1)
@@ -78,7 +85,9 @@ class SlicedSearch:
         )
 
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
-        n, terms, m = self.bch.n, self.bch.t + 1, self.bch.degree
+        n = self.bch.n
+        terms = self.bch.t + 1
+        m = self.bch.degree
         work = kernels.syndrome.sliced_bch.Scratch(
             syndrome=_planes(64 * syndromes.shape[1]),
             sums=_planes(2 * terms * m),
@@ -93,11 +102,13 @@ class SlicedSearch:
         )
         steps = np.zeros(len(syndromes), np.int64)
         errors = np.zeros((len(syndromes), word_count(n, 2)), np.int64)
-        streams = np.tile(shifts.stream(), (kernels.syndrome.sliced_bch.SLOTS, 1))
-        slots = np.zeros((kernels.syndrome.sliced_bch.SLOTS, 3), np.int64)
-        kernels.syndrome.sliced_bch.search(
-            streams, slots, self.restart, syndromes, self._tables, work, steps, errors
+        loops = kernels.syndrome.sliced_bch
+        slots = loops.Slots(
+            streams=np.tile(shifts.stream(), (loops.SLOTS, 1)),
+            places=np.zeros((loops.SLOTS, 3), np.int64),
+            restart=self.restart,
         )
+        loops.search(slots, syndromes, self._tables, work, steps, errors)
         return steps, errors
 
 
@@ -134,12 +145,13 @@ class SymbolSearch:
         )
 
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
-        n, q, mapping = self.bch.n, self.bch.alphabet, syndrome_map(self.bch.code())
+        n = self.bch.n
+        q = self.bch.alphabet
+        mapping = syndrome_map(self.bch.code())
         work = np.empty((kernels.syndrome.algebraic.WORK_ROWS, max(n, q) + 1), np.int64)
         steps = np.empty(len(syndromes), np.int64)
         errors = np.empty((len(syndromes), word_count(n, q)), np.int64)
         kernels.syndrome.algebraic.search(
-            shifts.stream(), mapping.shape, syndromes, mapping.subtract, mapping.empty(1),
-            self._tables, self.bch.t, work, steps, errors,
-        )  # fmt: skip
+            mapping.shifts(shifts), syndromes, self._tables, self.bch.t, work, steps, errors
+        )
         return steps, errors

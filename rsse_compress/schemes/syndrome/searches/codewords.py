@@ -8,6 +8,7 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.channels.base import Outcome
 from rsse_compress.codes.linear import LinearCode
+from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
@@ -51,6 +52,6 @@ class CodewordSearch:
         steps = np.empty(len(syndromes), np.int64)
         errors = np.zeros((len(syndromes), word_count(self.code.n, 2)), np.int64)
         kernels.syndrome.codeword_search.search(
-            shifts.stream(), self.code.checks, syndromes, *self._tables, steps, errors
+            syndrome_map(self.code).shifts(shifts), syndromes, *self._tables, steps, errors
         )
         return steps, errors

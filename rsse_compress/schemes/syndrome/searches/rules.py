@@ -72,10 +72,13 @@ class RuleSearch:
 
     @functools.cached_property
     def _classifier(self) -> Any:
-        segments, kinds, moves = [], 0, 0
+        segments = []
+        kinds = 0
+        moves = 0
         for segment in self.cosets.segments:
             segments.append((segment.low, segment.length, kinds, segment.moves.shape[1], moves))
-            kinds, moves = kinds + segment.kinds.size, moves + segment.moves.size
+            kinds = kinds + segment.kinds.size
+            moves = moves + segment.moves.size
         return kernels.syndrome.rule_search.Classifier(
             syndrome_map(self.cosets.code).width,
             np.array(segments, np.int64),
@@ -98,12 +101,19 @@ class RuleSearch:
         )
 
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
-        code, mapping = self.cosets.code, syndrome_map(self.cosets.code)
-        steps, outcomes = np.empty(len(syndromes), np.int64), np.empty(len(syndromes), np.int64)
+        code = self.cosets.code
+        mapping = syndrome_map(self.cosets.code)
+        steps = np.empty(len(syndromes), np.int64)
+        outcomes = np.empty(len(syndromes), np.int64)
         kernels.syndrome.rule_search.search(
-            shifts.stream(), coins.stream(), mapping.shape, syndromes, mapping.subtract,
-            mapping.empty(1), self._classifier, self._rules, steps, outcomes,
-        )  # fmt: skip
+            mapping.shifts(shifts),
+            coins.stream(),
+            syndromes,
+            self._classifier,
+            self._rules,
+            steps,
+            outcomes,
+        )
         accepted = np.flatnonzero(steps)
         errors = np.zeros((len(syndromes), word_count(code.n, code.alphabet)), np.int64)
         errors[accepted] = self.cosets.patterns(syndromes.take(accepted, 0), outcomes[accepted])

@@ -63,16 +63,15 @@ class TableSearch:
 
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
         bitmap, ranks, patterns = self.tables
-        mapping, loops = syndrome_map(self.code), kernels.syndrome.table_search
-        steps, found = np.empty(len(syndromes), np.int64), np.empty(len(syndromes), np.int64)
+        mapping = syndrome_map(self.code)
+        loops = kernels.syndrome.table_search
+        steps = np.empty(len(syndromes), np.int64)
+        found = np.empty(len(syndromes), np.int64)
         if mapping.tight:
             work = kernels.syndrome.tracks.new_work()
             loops.search_tight(shifts.stream(), self.bits, syndromes, bitmap, work, steps, found)
         else:
-            loops.search_symbols(
-                shifts.stream(), mapping.shape, syndromes, mapping.subtract, mapping.empty(1),
-                bitmap, steps, found,
-            )  # fmt: skip
+            loops.search_symbols(mapping.shifts(shifts), syndromes, bitmap, steps, found)
         errors = np.empty((len(syndromes), patterns.shape[1]), np.int64)
         loops.look_up(found, bitmap, ranks, patterns, errors)
         return steps, errors
@@ -122,7 +121,8 @@ def patterns_up_to(n: int, alphabet: int, heaviest: int) -> Blocks:
     symbols = np.arange(1, alphabet, dtype=np.uint8)
     singles = np.eye(n, dtype=np.uint8)[:, None] * symbols[:, None]
     rows = to_blocks(singles.reshape(-1, n), alphabet).reshape(n, alphabet - 1, 1, -1)
-    layers, before = [np.zeros((1, rows.shape[-1]), np.int64)], [1] * n
+    layers = [np.zeros((1, rows.shape[-1]), np.int64)]
+    before = [1] * n
     for _ in range(heaviest):  # `before[i]` patterns of the last layer lie left of position i
         grown = [(layers[-1][: before[i]] | rows[i]).reshape(-1, rows.shape[-1]) for i in range(n)]
         layers.append(np.concatenate(grown))
