@@ -1,4 +1,4 @@
-"""No writable folder, threads, a fork, racing first runs, an old processor."""
+"""No writable folder, a zip, threads, a fork, racing first runs, an old processor."""
 
 import hashlib
 import multiprocessing
@@ -50,7 +50,9 @@ def test_first_runs_race_and_leave_a_good_cache(tmp_path):
     assert runs == [(digest({}), True)] * 2
     assert elsewhere({}, RSSE_CACHE_DIR=tmp_path) == (digest({}), False)
     assert not list(tmp_path.rglob("*polar*"))
-    for index, path in enumerate(sorted(tmp_path.rglob("prefix_codes*.nb?"))):
+    cached = sorted(tmp_path.rglob("rice*.nb?"))
+    assert cached
+    for index, path in enumerate(cached):
         path.write_bytes(path.read_bytes()[: 50 * index])
     assert elsewhere({}, RSSE_CACHE_DIR=tmp_path) == (digest({}), True)
 
@@ -74,6 +76,20 @@ def test_it_needs_no_writable_folder(tmp_path):
         True,
     )
     assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_it_runs_from_a_zip_with_numba_switched_off(tmp_path):
+    archive = shutil.make_archive(
+        tmp_path / "package", "zip", Path(rsse.__file__).parents[1], "rsse_compress"
+    )
+    script = f"import sys; sys.path.insert(0, {archive!r}){ROUND_TRIP}"
+    script += f"assert rsse.__file__.startswith({archive!r})\n"
+    script += (
+        "rsse.plan(level=9); rsse.plan(channel='cover'); rsse.plan(scheme='polar', block=64)\n"
+    )
+    script += "import numba; assert numba.njit(digest := lambda: 0) is digest"
+    found = elsewhere({"distortion": 0}, script, tmp_path, NUMBA_DISABLE_JIT=1, HOME=tmp_path)
+    assert found == (digest({"distortion": 0}), True)
 
 
 @pytest.mark.parametrize("options", [{}, {"scheme": "bch", "block": 63, "radius": 6}], ids=str)
