@@ -19,6 +19,7 @@ from rsse_compress.api.objects import job_for
 from rsse_compress.api.options import ArrayOptions, Distortion, shows
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.custom import ListedLaw
+from rsse_compress.channels.memoryless import Memoryless, Near
 from rsse_compress.channels.standard import Bounded, Symmetric
 from rsse_compress.channels.subclasses import AdoptedLaw
 from rsse_compress.codes.linear import LinearCode
@@ -166,7 +167,12 @@ def _to_json(given: dict[str, Any], checked: Options) -> dict[str, Any]:
         plain.update(code=checks or f"complete{code.n}", alphabet=code.alphabet)
     if isinstance(checked.channel, AdoptedLaw):
         raise OptionError("an array's metadata cannot hold a channel's own shortened form")
-    if isinstance(law := checked.channel, Channel):
+    law = checked.channel
+    if isinstance(law, Near):
+        plain.update(channel="near", distortion=law.probability, alphabet=law.alphabet)
+    elif isinstance(law, Memoryless):
+        plain.update(channel="matrix", matrix=law.matrix.tolist())
+    elif isinstance(law, Channel):
         plain.update(channel=law.name, block=law.block, alphabet=law.alphabet)
         if isinstance(law, Bounded):
             plain["radius"] = law.radius

@@ -7,15 +7,19 @@ import numpy as np
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import ListedLaw
+from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.channels.standard import ConstantWeight, Cover, Symmetric
 from rsse_compress.core import goodness_of_fit
 from rsse_compress.core.symbols import Symbols, block_weights
 from rsse_compress.pipeline.layout import Layout
 
 _IMPLAUSIBLE = 1e-12
+_STEP = 1 << 20
 
 
 class Tally:
+    """For additive noise, block by block."""
+
     def __init__(self, law: Channel) -> None:
         self._law = law
         self._by_type = isinstance(law, ListedLaw) and not law.by_weight
@@ -64,7 +68,7 @@ class Tally:
         counts: collections.Counter[int] = collections.Counter()
         for outcome, blocks in self._outcomes.items():
             counts[sum(outcome)] += blocks
-        return dict(sorted(counts.items()))
+        return dict(sorted((+counts).items()))
 
     def problems(self) -> list[str]:
         problems = []
@@ -88,6 +92,45 @@ class Tally:
         cells = sorted({*law, *self._outcomes})
         observed = np.array([self._outcomes[cell] for cell in cells])
         return goodness_of_fit.p_value(observed, np.array([law.get(cell, 0.0) for cell in cells]))
+
+
+class TransitionTally(Tally):
+    """For a memoryless channel: how often each input symbol became each output."""
+
+    def __init__(self, law: Memoryless) -> None:
+        super().__init__(law)
+        self._matrix = law.matrix
+        self._counts = np.zeros(law.matrix.shape, np.int64)
+
+    def add(self, original: Symbols, restored: Symbols, layout: Layout) -> None:
+        cells = original.values().astype(np.uint16) * original.alphabet + restored.values()
+        for start in range(0, cells.size, _STEP):  # bincount widens its input to 8 bytes each
+            counts = np.bincount(cells[start : start + _STEP], minlength=self._counts.size)
+            self._counts += counts.reshape(self._counts.shape)
+        self.symbols += original.count
+        self.errors = self.symbols - int(self._counts.trace())
+        self.worst = min(self.errors, 1)
+        self._outcomes[(0,)] = self.symbols - self.errors
+        self._outcomes[(1,)] = self.errors
+
+    def problems(self) -> list[str]:
+        if never := int(self._counts[self._matrix == 0].sum()):
+            return [f"{never} symbols have an output that the channel never gives"]
+        totals = self._counts.sum(axis=1).tolist()
+        for source, output in np.argwhere(self._matrix).tolist():
+            count = int(self._counts[source, output])
+            share = float(self._matrix[source, output])
+            chance = goodness_of_fit.binomial_tail_bound(count, totals[source], share)
+            if chance * self._matrix.size < _IMPLAUSIBLE:
+                return [f"the law would not turn {source} into {output} {count} times"]
+        return []
+
+    def p_value(self) -> float | None:
+        return goodness_of_fit.p_value(self._counts, self._matrix)
+
+
+def tally_for(law: Channel) -> Tally:
+    return TransitionTally(law) if isinstance(law, Memoryless) else Tally(law)
 
 
 def _impossible(found: dict[Outcome, int], channel: Channel, unseen: int) -> list[Outcome]:

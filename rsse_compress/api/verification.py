@@ -8,7 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from rsse_compress.api.description import Info, describe
-from rsse_compress.api.tally import Tally
+from rsse_compress.api.tally import Tally, tally_for
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.seeking import Frame
 from rsse_compress.core.symbols import Symbols
@@ -110,7 +110,7 @@ def verify_frames(
     try:
         for frame in frames:
             decoder = FrameDecoder.of(frame.header, budget)
-            tallies.append(tally := Tally(decoder.plan.law))
+            tallies.append(tally := tally_for(decoder.plan.law))
             source.start_frame(frame.header.gzipped, decoder.format)
             chunks = (frame.chunk(container, at, budget) for at in range(len(frame.entries)))
             for decoded in decode_chunks(decoder, chunks, threads):

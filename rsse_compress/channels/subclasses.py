@@ -10,6 +10,7 @@ from typing import Self
 
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import ListedLaw, TypeLaw, WeightLaw
+from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.errors import OptionError
 
 _TOLERANCE = 1e-9
@@ -43,9 +44,11 @@ def storable(channel: Channel) -> Channel:
         return channel
     own = {
         name
-        for name in ("law", "shortened", "table")
-        if getattr(type(channel), name) is not getattr(base, name)
+        for name in ("law", "shortened", "table", "matrix", "thresholds")
+        if hasattr(base, name) and getattr(type(channel), name) is not getattr(base, name)
     }
+    if own and isinstance(channel, Memoryless):
+        raise OptionError(f"{type(channel).__name__} must give its law to Memoryless as a matrix")
     if "table" in own:
         raise OptionError(f"{type(channel).__name__} must define its noise by law(), not by table")
     if not own:

@@ -23,21 +23,27 @@ def chi_square_tail(statistic: float, degrees: int) -> float:
 
 
 def p_value(observed: Ints, probabilities: Floats) -> float | None:
-    """Pearson's p-value, with neighbouring cells pooled until each expects enough.
+    """Pearson's, for one sample or for a row for each. None if there is too little to test."""
+    rows = list(map(_pearson, np.atleast_2d(observed), np.atleast_2d(probabilities)))
+    degrees = sum(degrees for _, degrees in rows)
+    return chi_square_tail(sum(statistic for statistic, _ in rows), degrees) if degrees else None
 
-    None if fewer than two cells are left.
-    """
-    starts, held = [0], 0.0
-    for cell, expected in enumerate((probabilities * observed.sum()).tolist()):
-        held += expected
+
+def _pearson(observed: Ints, probabilities: Floats) -> tuple[float, int]:
+    """The statistic and its degrees of freedom. Neighbours are pooled until each expects enough."""
+    expected = probabilities * observed.sum()
+    starts = [0]
+    held = 0.0
+    for cell, mean in enumerate(expected.tolist()):
+        held += mean
         if held >= _SMALLEST_CELL:
             starts.append(cell + 1)
             held = 0.0
     if len(starts) < 3:
-        return None
-    seen, shares = (np.add.reduceat(values, starts[:-1]) for values in (observed, probabilities))
-    means = shares * observed.sum()
-    return chi_square_tail(float(((seen - means) ** 2 / means).sum()), len(starts) - 2)
+        return 0.0, 0
+    seen = np.add.reduceat(observed, starts[:-1])
+    means = np.add.reduceat(expected, starts[:-1])
+    return float(((seen - means) ** 2 / means).sum()), len(starts) - 2
 
 
 def binomial_tail_bound(errors: int, trials: int, probability: float) -> float:

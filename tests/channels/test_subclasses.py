@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import rsse_compress as rsse
+from rsse_compress.channels.memoryless import Memoryless
 
 
 class Even(rsse.Ball):
@@ -71,3 +72,11 @@ def test_a_subclass_that_changes_no_law_is_its_base():
 def test_a_law_that_cannot_be_is_refused(members, cause):
     with pytest.raises(rsse.OptionError, match=cause):
         errors(type("Odd", (rsse.Ball,), members)(8, 2), 80)
+
+
+def test_a_memoryless_subclass_cannot_replace_its_matrix():
+    class Other(Memoryless):
+        matrix = np.eye(2)
+
+    with pytest.raises(rsse.OptionError, match="as a matrix"):
+        errors(Other([[0.5, 0.5], [0.5, 0.5]]), 80)
