@@ -8,6 +8,7 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
 from rsse_compress.codes.linear import LinearCode
+from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Bytes, Ints
@@ -26,6 +27,10 @@ _MOST_MESSAGE_BITS = 32
 # The encoder counts a block's iterations in 16 bits. With this mean a block passes that with
 # probability e^-256, the margin that every other coder keeps to the format's limit.
 _MOST_ITERATIONS = 256
+
+# Nanoseconds of decoding, for the budget. Each shift that is passed over adds one.
+_CALL_WORK = 100_000
+_TABLES_WORK = 500_000
 
 #: The encoder's work arrays that no thread is using. Fresh ones would cost their page faults.
 _idle_work: list[Any] = []
@@ -116,6 +121,7 @@ def _encode(
 
 
 def _decode(code: LinearCode, sums: Ints, payload: FieldReader, key: Key) -> Symbols:
+    spend(_CALL_WORK + int(sums[-1]))
     loops = kernels.syndrome.fused_decode
     messages = unpack_symbols(payload, sums.size * code.k, code.alphabet)
     decoded = room(sums.size * code.n, code.alphabet)
@@ -169,6 +175,7 @@ def _read_sums(index_code: IndexCode, payload: FieldReader, count: int) -> Ints 
 @functools.lru_cache(maxsize=64)
 def _packed(code: LinearCode) -> Any:
     """The code as the kernels take it."""
+    spend(_TABLES_WORK + 1000 * len(code.parts))
     width = TIGHT_WIDTHS[code.alphabet]
     message_bits = code.k * width
     columns = np.zeros(3 * kernels.syndrome.packed_code.DIGITS, np.int64)
