@@ -17,6 +17,10 @@ from rsse_compress.core import forks
 
 THREAD_NAME = "rsse"
 
+# Where writing is the slowest part, threads wait between tasks. A new one would cost the writer
+# its start, and zstd its tables.
+_IDLE_SECONDS = 0.05
+
 _Result = TypeVar("_Result")
 
 
@@ -41,12 +45,13 @@ class _Task(Generic[_Result]):
 
 
 class _Pool(Generic[_Result]):
-    """A thread ends when no task waits, so an idle pool never holds up the program's exit."""
+    """A thread ends soon after the last task, so an idle pool never holds up an exit."""
 
     def __init__(self, threads: int) -> None:
         self._most = threads
         self._process = os.getpid()
-        self._lock = threading.RLock()
+        self._lock = threading.Condition()
+        self._is_closed = False
         self._waiting: collections.deque[_Task[_Result]] = collections.deque()
         self._workers: set[threading.Thread] = set()
 
@@ -55,6 +60,7 @@ class _Pool(Generic[_Result]):
         if self._process == os.getpid():
             with self._lock:
                 self._waiting.append(task)
+                self._lock.notify()
                 if len(self._workers) < self._most:
                     self._add_worker()
         return task
@@ -75,7 +81,10 @@ class _Pool(Generic[_Result]):
         """Drop the tasks that wait, and let those that run finish."""
         if self._process != os.getpid() or sys.is_finalizing():
             return
-        self._waiting.clear()
+        with self._lock:
+            self._waiting.clear()
+            self._is_closed = True
+            self._lock.notify_all()
         # The garbage collector may close a pool from any thread, and a worker must not wait.
         if threading.current_thread() not in (workers := self._workers.copy()):
             for worker in workers:
@@ -95,6 +104,7 @@ class _Pool(Generic[_Result]):
 
     def _next_task(self) -> _Task[_Result] | None:
         with self._lock:
+            self._lock.wait_for(lambda: self._waiting or self._is_closed, _IDLE_SECONDS)
             try:
                 return self._waiting.popleft()
             except IndexError:

@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from rsse_compress.pipeline import pool
 from rsse_compress.pipeline.pool import in_order
 
 
@@ -48,3 +49,13 @@ def test_a_forked_child_goes_on_and_inherits_no_held_lock():
     child.kill()
     assert child.exitcode == 0
     finish()
+
+
+def test_threads_wait_for_a_slow_caller_and_end_with_the_pool(monkeypatch):
+    monkeypatch.setattr(pool, "_IDLE_SECONDS", 600)
+    used = set()
+    for thread in in_order([threading.current_thread] * 30, 2):
+        used.add(thread)
+        time.sleep(0.001)
+    assert len(used) <= 2
+    assert not any(thread.is_alive() for thread in used)
