@@ -12,14 +12,7 @@ from numpy.typing import NDArray
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.entropy.binary_coder import CHANCE_BITS, Reader, size_read
 from rsse_compress.kernels.mixing.intrinsics import differences, local_words
-from rsse_compress.kernels.mixing.numbers import (
-    COUNTER_BITS,
-    chance_of,
-    code_bit,
-    counted,
-    finish,
-    start,
-)
+from rsse_compress.kernels.mixing.two_way import code_bit, finish, start
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import (
     leading_zeros,
@@ -33,6 +26,7 @@ from rsse_compress.kernels.runtime.words import (
 FIELDS = 5
 MASK, SHIFT, BASE, STRIDE, CLEARED = range(FIELDS)
 SURPRISE_BITS = 10  # the low bits of a slot; the rest is its weight
+GATE_BITS = 22
 MAX_ODDS = 1023  # in 64ths of a bit
 
 _MULTIPLIER = 0x2545F4914F6CDD1D
@@ -49,7 +43,7 @@ class Shape(NamedTuple):
     origin: int  # where the first row would start, were it whole
     key_bits: int  # of history, by which matches are found; 0 for a grid, which has none
     span: int
-    gate: int
+    threshold: int  # in 256ths: the least chance at which a span is offered to be skipped
     follows: int  # 1 if the guide is the first reference or the match, 0 if the cell before
 
 
@@ -58,7 +52,7 @@ class Model(NamedTuple):
     slots: NDArray[np.int32]
     steps: NDArray[np.uint16]  # by context and surprise
     chances: NDArray[np.uint16]  # by log odds
-    gates: Ints
+    gates: Ints  # the chance that a span equals its guide
     recent: NDArray[np.uint32]  # by a hash of the history: 8 more of its bits, and where it ended
     parents: NDArray[np.int32]  # by column: distances, then a zero
 
@@ -283,11 +277,11 @@ def _code_rows(
             )
             if grid:
                 gate |= _likeness(cells, first, size, distances) << 7
-            counter = model.gates[np.uint64(gate)]
+            tally = model.gates[np.uint64(gate)]
             same = 0 if decoding else _agrees(cells, first, size, guide)
-            owed = int(counter >> COUNTER_BITS - 8 >= shape.gate)
+            owed = int(tally >> GATE_BITS - 8 >= shape.threshold)
             if owed:
-                same, coder = code_bit(decoding, data, coder, same, chance_of(counter))
+                same, coder = code_bit(decoding, data, coder, same, tally >> 6 | 1)
             if owed and same:
                 position += size
                 stale = True
@@ -324,7 +318,7 @@ def _code_rows(
                     if not grid:
                         match = (match[0], shift_down(match[1], 1) | int(cell != guess) << 63)
                     position += 1
-            model.gates[np.uint64(gate)] = counted(counter, same)
+            model.gates[np.uint64(gate)] = tally + ((same << GATE_BITS) - tally >> 5)
             outcomes = outcomes << 1 | same
     return finish(decoding, data, coder)
 

@@ -1,7 +1,7 @@
 """Between a skeleton's runs with their symbols, and one value for each cell.
 
-The cells of table t have the values from `firsts[t]` up to `firsts[t + 1]`. A table with one value
-is fixed, and takes no symbol.
+The cells of table t have `sizes[t]` values, from `firsts[t]` on. A table with one value is fixed,
+and takes no symbol.
 """
 
 from rsse_compress.core.arrays import Bytes, Ints
@@ -9,7 +9,7 @@ from rsse_compress.kernels.runtime.jit import kernel
 
 
 @kernel
-def merge(runs: Bytes, symbols: Bytes, firsts: Ints, cells: Bytes) -> tuple[int, int]:
+def merge(runs: Bytes, symbols: Bytes, firsts: Ints, sizes: Ints, cells: Bytes) -> tuple[int, int]:
     """The numbers of cells and of symbols in valid runs. Fills `cells`, unless it is empty."""
     at = count = taken = 0
     while at < runs.size:
@@ -22,7 +22,7 @@ def merge(runs: Bytes, symbols: Bytes, firsts: Ints, cells: Bytes) -> tuple[int,
             shift += 7
             more = runs[at] > 127
         at += 1
-        takes = firsts[table + 1] - firsts[table] > 1
+        takes = sizes[table] > 1
         for index in range(length if cells.size else 0):
             cells[count + index] = firsts[table] + (symbols[taken + index] if takes else 0)
         count += length
@@ -31,12 +31,14 @@ def merge(runs: Bytes, symbols: Bytes, firsts: Ints, cells: Bytes) -> tuple[int,
 
 
 @kernel
-def split(cells: Bytes, tables: Ints, firsts: Ints, symbols: Bytes, runs: Bytes) -> tuple[int, int]:
+def split(
+    cells: Bytes, tables: Ints, firsts: Ints, sizes: Ints, symbols: Bytes, runs: Bytes
+) -> tuple[int, int]:
     """How much of `symbols` and `runs` the cells fill. Those have room for one and two each."""
     at = start = taken = 0
     while start < cells.size:
         table = tables[cells[start]]
-        takes = firsts[table + 1] - firsts[table] > 1
+        takes = sizes[table] > 1
         stop = start
         while stop < cells.size and tables[cells[stop]] == table:
             if takes:

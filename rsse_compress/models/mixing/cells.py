@@ -44,8 +44,16 @@ class Parts:
         return all(self.sizes) and 2 <= sum(self.sizes) <= 256
 
     @property
-    def firsts(self) -> Ints:
-        return np.cumsum([0, *self.sizes], dtype=np.int64)
+    def owners(self) -> Ints:
+        """The table of each value that a cell can have. Fixed tables come last."""
+        order = sorted(range(len(self.sizes)), key=lambda table: self.sizes[table] == 1)
+        return np.array([table for table in order for _ in range(self.sizes[table])], np.int64)
+
+    @property
+    def ranges(self) -> tuple[Ints, Ints]:
+        """Each table's first value, and its number of values."""
+        _, firsts, sizes = np.unique(self.owners, return_index=True, return_counts=True)
+        return firsts.astype(np.int64), sizes.astype(np.int64)
 
     def with_runs(self, runs: bytes | memoryview) -> bytes:
         out = FieldWriter()
@@ -112,7 +120,7 @@ def to_cells(symbols: Symbols, skeleton: bytes, period: int | None, phase: int) 
         return Cells(values, symbols.alphabet, period, phase, skeleton)
     if not parts.can_merge:
         return plain
-    arguments = frozen(np.frombuffer(parts.runs, np.uint8)), frozen(values), parts.firsts
+    arguments = frozen(np.frombuffer(parts.runs, np.uint8)), frozen(values), *parts.ranges
     count, taken = kernels.mixing.runs.merge(*arguments, np.empty(0, np.uint8))
     if taken != symbols.count or not 0 < count <= MAX_CELLS // 2:
         return plain
@@ -123,10 +131,9 @@ def to_cells(symbols: Symbols, skeleton: bytes, period: int | None, phase: int) 
 
 def from_cells(cells: Bytes, parts: Parts, count: int) -> tuple[Bytes, bytes]:
     """The `count` symbols among merged cells, and the whole skeleton."""
-    tables = np.repeat(np.arange(len(parts.sizes), dtype=np.int64), parts.sizes)
     values = np.empty(cells.size, np.uint8)
     runs = np.empty(2 * cells.size, np.uint8)
-    taken, size = kernels.mixing.runs.split(cells, tables, parts.firsts, values, runs)
+    taken, size = kernels.mixing.runs.split(cells, parts.owners, *parts.ranges, values, runs)
     if taken != count:
         raise ContainerError("damaged container: a mixed chunk has the wrong number of symbols")
     return values[:count], parts.with_runs(runs[:size].data)

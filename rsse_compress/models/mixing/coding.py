@@ -26,7 +26,7 @@ _WEIGHT_WORK = 8
 _FAR_WEIGHT_WORK = 20  # in tables too large for the processor's cache
 _NEAR_SLOTS = 1 << 18
 _SLOT_WORK = 2
-_NUMBER_WORK = 400
+_NUMBER_WORK = 1000
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def new_model(design: Design, count: int, parents: Ints) -> Any:
         np.zeros(base, np.int32),
         np.outer(rates, _steps()).astype(np.uint16).ravel(),
         _chances(),
-        np.full(_GATES, kernels.mixing.numbers.EVEN, np.int64),
+        np.full(_GATES, 1 << model.GATE_BITS - 1, np.int64),
         np.zeros(1 << min(count.bit_length(), _MATCH_BITS) if design.key_bits else 0, np.uint32),
         ended,
     )
@@ -109,7 +109,7 @@ def shape_of(design: Design, sheet: Sheet) -> Any:
         sheet.start - design.phase,
         design.key_bits,
         design.span,
-        design.gate,
+        design.threshold,
         design.follows,
     )
 
@@ -139,42 +139,53 @@ def _run_all(decoding: bool, data: Bytes, design: Design, sheet: Sheet, links: L
     return run(decoding, data, design, sheet, rows, new_model(design, sheet.count, links.parents))
 
 
-def _code_numbers(decoding: bool, numbers: Ints, data: Bytes) -> int:
-    module = kernels.mixing.numbers
-    counters = np.full((numbers.shape[1], 1 << module.LENGTH_BITS), module.EVEN, np.int64)
-    return module.code_numbers(decoding, numbers, counters, data)
+def _link_contexts(design: Design, rows: int) -> Ints:
+    """Each place among a row's references, and among a column's parents, has its own statistics."""
+    references = np.tile(np.arange(design.chosen), rows)
+    parents = np.tile(REFERENCES + np.arange(design.parents), design.period)
+    return np.concatenate([references, parents], dtype=np.int64)
 
 
-def _encoded(encode: Any, room: int) -> memoryview:
-    """The code that `encode` writes in a buffer. If `room` is too little, it runs again."""
-    data = np.empty(room, np.uint8)
-    size = encode(data)
-    return data[:size].data if size <= room else _encoded(encode, size)
+def _write_links(out: FieldWriter, design: Design, links: Links) -> None:
+    values = np.concatenate([links.references.ravel(), links.parents.ravel()]) - 1
+    if values.size:
+        module = kernels.entropy.numbers
+        code = module.new_numbers(np.empty(values.size * module.MOST_BYTES + 1, np.uint8))
+        module.write_all(code, _link_contexts(design, len(links.references)), values)
+        out.sized(code.data[: module.finish(code)].data)
 
 
 def write_cells(out: FieldWriter, design: Design, sheet: Sheet, links: Links) -> None:
     design.write(out)
-    for numbers in (links.references, links.parents):
-        if numbers.size:
-            encode = functools.partial(_code_numbers, False, np.array(numbers, order="C"))
-            out.sized(_encoded(encode, 4 * numbers.size))
-    encode = functools.partial(_run_all, False, design=design, sheet=sheet, links=links)
-    out.sized(_encoded(encode, sheet.count * design.width // 4 + 64))
+    _write_links(out, design, links)
+    data = np.empty(sheet.count * design.width // 4 + 64, np.uint8)
+    size = _run_all(False, data, design, sheet, links)
+    if size > data.size:  # the model was wrong more often than chance would be
+        data = np.empty(size, np.uint8)
+        _run_all(False, data, design, sheet, links)
+    out.sized(data[:size].data)
 
 
-def _read_code(fields: FieldReader, name: str, decode: Any) -> None:
-    data = np.array(fields.sized(name), np.uint8)  # a copy: the kernels take writable arrays
-    if decode(data) != data.size:
-        raise ContainerError(f"damaged container: the {name} has the wrong size")
+def _read_code(fields: FieldReader, name: str) -> Bytes:
+    return np.array(fields.sized(name), np.uint8)  # a copy: the kernels take writable arrays
 
 
-def _read_numbers(fields: FieldReader, name: str, count: int, each: int, most: Any) -> Ints:
-    numbers = np.ones((count, each), np.int64)
-    if each:
-        _read_code(fields, f"list of {name}s", functools.partial(_code_numbers, True, numbers))
-        if (numbers > most).any():
-            raise ContainerError(f"damaged container: a {name} of a mixed chunk is too far back")
-    return numbers
+def _read_links(fields: FieldReader, design: Design, rows: int) -> Links:
+    contexts = _link_contexts(design, rows)
+    values = np.empty(contexts.size, np.int64)
+    if values.size:
+        module = kernels.entropy.numbers
+        code = module.new_numbers(_read_code(fields, "list of links"))
+        module.begin_reading(code)
+        module.read_all(code, contexts, values)
+        if module.bytes_read(code) != code.data.size:
+            raise ContainerError("damaged container: the list of links has the wrong size")
+    references, parents = np.split(values + 1, [rows * design.chosen])
+    references = references.reshape(rows, design.chosen)
+    farthest = np.arange(rows)[:, None] + REFERENCES
+    if (references > farthest).any() or (parents > design.period).any():
+        raise ContainerError("damaged container: a link of a mixed chunk reaches too far back")
+    return Links(references, parents.reshape(design.period, design.parents))
 
 
 def _declare(design: Design, count: int) -> None:
@@ -188,20 +199,16 @@ def _declare(design: Design, count: int) -> None:
     spend(count * (cell + weight * design.width * len(design.contexts)))
     spend(_SLOT_WORK * slots + rows * cleared / 4 + _NUMBER_WORK * numbers)
     reserve(
-        4 * slots + 5 * count + 8 * design.period + 16 * numbers + 64 * rows + (4 << _MATCH_BITS)
+        4 * slots + 5 * count + 8 * design.period + 32 * numbers + 64 * rows + (4 << _MATCH_BITS)
     )
 
 
 def read_cells(fields: FieldReader, count: int, alphabet: int) -> Bytes:
     design = Design.read(fields, count, alphabet)
     _declare(design, count)
-    rows = design.row_count(count)
-    farthest = np.arange(rows)[:, None] + REFERENCES
-    links = Links(
-        _read_numbers(fields, "reference", rows, design.chosen, farthest),
-        _read_numbers(fields, "parent", design.period, design.parents, design.period),
-    )
+    links = _read_links(fields, design, design.row_count(count))
+    data = _read_code(fields, "code of a mixed chunk")
     sheet = Sheet.blank(count, design.period)
-    decode = functools.partial(_run_all, True, design=design, sheet=sheet, links=links)
-    _read_code(fields, "code of a mixed chunk", decode)
+    if _run_all(True, data, design, sheet, links) != data.size:
+        raise ContainerError("damaged container: the code of a mixed chunk has the wrong size")
     return sheet.cells

@@ -15,7 +15,7 @@ MAX_PERIOD = 1 << 21
 MAX_KEY_BITS = 48
 REFERENCES = 3
 REACH = 4  # a reference is read up to this many cells ahead
-CLOSED = 256  # a gate that lets no span be skipped
+CLOSED = 256  # a threshold that lets no span be skipped
 CLEARED_PER_CELL = 32
 
 
@@ -41,7 +41,7 @@ class Design:
     period: int
     phase: int
     span: int
-    gate: int
+    threshold: int
     follows: int
     key_bits: int  # 0 for a grid
     contexts: tuple[Context, ...]
@@ -61,7 +61,7 @@ class Design:
         return (1 << context.bits) + columns * (self.alphabet - 1)
 
     def write(self, out: FieldWriter) -> None:
-        out.varint(self.period, self.phase, self.span, self.gate, self.follows, self.key_bits)
+        out.varint(self.period, self.phase, self.span, self.threshold, self.follows, self.key_bits)
         if not self.key_bits:
             out.varint(self.chosen, *self.distances[self.chosen :], self.parents)
         out.varint(len(self.contexts) // GROUP)
@@ -76,7 +76,7 @@ class Design:
         period = fields.varint("period of a mixed chunk", MIN_PERIOD, longest_period(cells))
         phase = fields.varint("phase", 0, min(period, MAX_CELLS - cells) - 1)
         span = fields.varint("length of a span", 4, min(64, period - REACH))
-        gate = fields.varint("gate", 0, CLOSED)
+        threshold = fields.varint("threshold of a skip", 0, CLOSED)
         follows = fields.varint("choice of guide", 0, 1)
         key_bits = fields.varint("size of a match's key", 0, MAX_KEY_BITS)
         distances = [0] * REFERENCES
@@ -93,7 +93,7 @@ class Design:
             period,
             phase,
             span,
-            gate,
+            threshold,
             follows,
             key_bits,
             contexts,

@@ -28,7 +28,10 @@ _NOTED = 1 << 13  # places that a sample can find repeats at
 
 _SEQUENCE_ROW = 4096
 _SPAN = 16
-_GATES = {Effort.QUICK: 180, Effort.BEST: 250}  # in 256ths: how sure a skip must be to be offered
+_THRESHOLDS = {
+    Effort.QUICK: 180,
+    Effort.BEST: 250,
+}  # in 256ths: how sure a skip must be to be offered
 _PARENT_ROWS = 4096  # that the columns are compared on
 _TALL = 4  # rows for each column, from which parents pay for naming them
 _BITS_PER_REFERENCE = 60  # that a row must cost for each further reference to pay
@@ -85,8 +88,8 @@ class Trial:
     def _design(self, kind: Kind, parents: int = 0, **settings: Any) -> Design:
         text = presets.preset(kind, self.alphabet, self.effort)
         contexts = presets.contexts(text, self.alphabet, parents, self.period, self.count)
-        gate = _GATES[self.effort]
-        design = Design(self.alphabet, self.period, self.phase, _SPAN, gate, 1, 0, contexts)
+        threshold = _THRESHOLDS[self.effort]
+        design = Design(self.alphabet, self.period, self.phase, _SPAN, threshold, 1, 0, contexts)
         return replace(design, parents=parents, **settings)
 
     def _rate(self, design: Design, references: Ints | None = None) -> float:
