@@ -8,6 +8,7 @@ It fails if one is over the limits. Checksums are true wherever a false one woul
 before the work is done.
 """
 
+import collections
 import contextlib
 import dataclasses
 import io
@@ -22,6 +23,7 @@ import zlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import forge
 import zstandard
@@ -30,6 +32,8 @@ from forge import varints
 import rsse_compress as rsse
 from rsse_compress.container import records
 from rsse_compress.container.contents import Chunk, Header, Method, Origin
+from rsse_compress.core.randomness import Key
+from rsse_compress.pipeline.chunks import FrameDecoder
 from rsse_compress.pipeline.recover import recover
 
 CAP = 1 << 20
@@ -115,6 +119,17 @@ def _moved(container: bytes, **changes: Any) -> bytes:
     return container[: head.stop] + b"".join(parts)
 
 
+def _with_true_checksums(empty: bytes, chunks: list[Chunk]) -> bytes:
+    """The frame `empty` with these chunks, each with the checksum of what it decodes to."""
+    header, _ = forge.take_apart(empty)
+    mended = []
+    for number, each in enumerate(chunks):
+        unchecked = dataclasses.replace(each, number=number, checksum=mock.ANY)
+        checksum = zlib.crc32(FrameDecoder.of(header).decode(unchecked).output)
+        mended.append(dataclasses.replace(unchecked, checksum=checksum))
+    return forge.put_together(header, mended)
+
+
 @case
 def large_chunk() -> bytes:
     """2^19 blocks of 256 bytes from no payload, each of them scrambled and scaled."""
@@ -154,16 +169,12 @@ def padded_tails(count: int = 3000) -> bytes:
 
 
 @case
-def padded_walks() -> bytes:
+def padded_walks(count: int = 64) -> bytes:
     """The same padding on coded chunks, whose polar code has no message."""
     law = varints(2, _LONGEST, 4, 0, 1, 0, _CERTAIN)
     walk = varints(5, 0, 1, 1, 0, _LONGEST) + _NO_INDEX_CODE
-    bits = [chunk(1, _NO_SKELETON + walk, bit) for bit in (b"\0", b"\x80")]
-    return frame(law, _VERBATIM, [bits[int(bit)] for bit in _WALK_BITS])
-
-
-#: What the first chunks of `padded_walks` decode to: many more than a cap of 1 MiB allows.
-_WALK_BITS = "0001110111100001111110110101111010010110100010001000011110111111"
+    chunks = [chunk(1, _NO_SKELETON + walk, b"\0")] * count
+    return _with_true_checksums(frame(law, _VERBATIM, []), chunks)
 
 
 @case
@@ -220,6 +231,30 @@ def states_of_stages() -> bytes:
     state = stages([varints(0, 0)] * 64, _NO_INDEX_CODE)
     each = chunk(8 * 2048, _NO_SKELETON, bytes(2048))
     return frame(_cover(8), mixture([state] * 512), [each] * 400)
+
+
+@case
+def packed_states(count: int = 60) -> bytes:
+    """512 states whose codes differ, of the kind that is decoded without an array of blocks."""
+    codes = (varints(2, 4) + (at + 1 << 4).to_bytes(2, "big") for at in range(512))
+    states = [varints(1, 0, 4096, 1) + code + varints(1, 1) for code in codes]
+    header = frame(_cover(16), mixture(states), [])
+    chunks = []
+    for number in range(count):
+        # Each state that has blocks reads L = 1 and a message of ones for each of them.
+        picks = Key.from_seed(bytes(16)).child(number, 0, 0).words(1024) >> 55 & 511
+        sizes = collections.Counter(picks.tolist()).values()
+        payload = b"\xff" * sum(-(-size // 8) - (-size // 2) for size in sizes)
+        chunks.append(chunk(16 * 1024, _NO_SKELETON + payload, bytes(2048)))
+    return _with_true_checksums(header, chunks)
+
+
+@case
+def many_types() -> bytes:
+    """Nearly every block's error has a type of its own, which `verify` counts."""
+    law = varints(256, 4, 4, 1, 1, *[0] * 255, _CERTAIN)
+    decoder = varints(1) + stages([varints(0, 0)], _NO_INDEX_CODE, shifted=1)
+    return _with_true_checksums(frame(law, decoder, []), [chunk(CAP, _NO_SKELETON, bytes(CAP))])
 
 
 @case
@@ -354,8 +389,9 @@ def main(names: list[str]) -> int:
         return not measure(names[0])
     titles = itertools.chain([f"{'bytes':>29}"], (f"{way:12}" for way in READERS), ["  MB"])
     print(*titles, sep="  ", flush=True)
-    runs = [subprocess.run([sys.executable, __file__, name]) for name in names or CASES]
-    return any(run.returncode for run in runs)
+    # A row that fails is run again, since its first run may have had to compile a kernel.
+    commands = ([sys.executable, __file__, name] for name in names or CASES)
+    return sum(all(subprocess.run(each).returncode for _ in range(2)) for each in commands)
 
 
 if __name__ == "__main__":

@@ -3,9 +3,12 @@
 import numpy as np
 
 from rsse_compress import kernels
+from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, frozen
 from rsse_compress.errors import ContainerError
+
+_LIST_WORK = 60_000  # nanoseconds: the fixed work of a decoder on each list that it reads
 
 
 def pack_symbols(symbols: Symbols, out: FieldWriter) -> None:
@@ -17,6 +20,7 @@ def pack_symbols(symbols: Symbols, out: FieldWriter) -> None:
 
 
 def unpack_symbols(payload: FieldReader, count: int, alphabet: int) -> Symbols:
+    spend(_LIST_WORK)
     if alphabet in TIGHT_WIDTHS or count == 0:
         data = payload.raw("list of messages", -(-count * TIGHT_WIDTHS.get(alphabet, 0) // 8))
         return Symbols(np.frombuffer(data, np.uint8), count, alphabet)

@@ -58,7 +58,6 @@ def memory_under(size):
     ("name", "most_chunks"),
     [
         ("padded_tails", 0),
-        ("padded_walks", 4),
         ("full_noise", 0),
         ("used_huffman_tables", 0),
         ("polynomial_stages", 0),
@@ -73,6 +72,12 @@ def test_each_kind_of_work_is_counted_before_it_is_done(name, most_chunks, decod
     with pytest.raises(rsse.OutputLimitError, match="more work"):
         rsse.decompress(hostile.CASES[name](), max_output=CAP)
     assert len(decoded) <= most_chunks
+
+
+@pytest.mark.parametrize("make", [hostile.padded_walks, hostile.packed_states])
+def test_a_few_costly_chunks_use_up_the_work(make, little_work):
+    with pytest.raises(rsse.OutputLimitError, match="more work"):
+        rsse.decompress(make(5), max_output=CAP)
 
 
 @pytest.mark.parametrize("way", CAPPED)
