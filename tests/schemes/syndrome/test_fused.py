@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from rsse_compress import Ball, ContainerError, Symmetric, kernels, plan
+from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols, add_blocks
-from rsse_compress.entropy.index_codes import Elias, Golomb
+from rsse_compress.entropy.index_codes import Elias, Golomb, IndexCode
 from rsse_compress.schemes.syndrome import fused, list_rsse
+from rsse_compress.schemes.syndrome.coder import Stage, SyndromeDecoder
 from rsse_compress.schemes.syndrome.noise import Noise
 from rsse_compress.schemes.syndrome.piles import Piles
 from tests.data import random_symbols
@@ -42,6 +44,14 @@ def assert_both_ways_agree(coder, channel, count):
     payload = FieldReader(slow.getvalue() + b"next")
     assert np.array_equal(fused.decode(coder.decoder, channel, payload, count, KEY).data, expected)
     assert payload.ahead() == b"next"
+
+
+def assert_read_the_same(decoder, payload, count):
+    found, expected = (
+        decode(decoder, Ball(decoder.block, 0), FieldReader(payload), count, KEY).data
+        for decode in (fused.decode, fused.decode_as_blocks)
+    )
+    assert np.array_equal(found, expected)
 
 
 @pytest.mark.parametrize("count", COUNTS)
@@ -76,6 +86,15 @@ def test_so_is_a_mixture(channel, count):
     assert_both_ways_agree(coder, channel, count)
 
 
+@pytest.mark.parametrize("checks", [1, 16])
+@pytest.mark.parametrize("k", range(1, 33))
+def test_messages_and_blocks_of_every_width_are_read_the_same(k, checks):
+    code, count = LinearCode.from_parity(random_symbols((k, checks), 2)), 301
+    decoder = SyndromeDecoder((Stage(code),), IndexCode(), restart=kernels.TRACK)
+    assert fused.takes(decoder)
+    assert_read_the_same(decoder, blocks_of(Ball(k, 0), count).data.tobytes(), count)
+
+
 @pytest.mark.parametrize("largest", [70_000, 2**32])
 @pytest.mark.parametrize("modulus", [16, 2**28])
 def test_iterations_that_no_search_would_take_are_read_the_same(modulus, largest):
@@ -86,11 +105,7 @@ def test_iterations_that_no_search_would_take_are_read_the_same(modulus, largest
     out = FieldWriter()
     decoder.index_code.pack(indices, out)
     out.raw(blocks_of(Ball(16, 0), count).data.data)
-    found, expected = (
-        decode(decoder, channel, FieldReader(out.getvalue()), count, KEY).data
-        for decode in (fused.decode, fused.decode_as_blocks)
-    )
-    assert np.array_equal(found, expected)
+    assert_read_the_same(decoder, out.getvalue(), count)
 
 
 @pytest.mark.parametrize("payload", [b"", bytes(500), b"\xff" * 30], ids=len)
