@@ -36,5 +36,5 @@ def test_only_bgzf_is_taken_for_it():
 def test_bgzip_input_comes_back_as_bgzf_and_gzip_as_gzip():
     fasta = b">a\n" + (b"ACGT" * 15 + b"\n") * 3000
     restored = rsse.decompress(rsse.compress(bgzipped(fasta), 0))
-    assert oracle.BgzfReader(fileobj=io.BytesIO(restored)).read(len(fasta) + 1) == fasta
+    assert oracle.BgzfReader(mode="rb", fileobj=io.BytesIO(restored)).read(len(fasta) + 1) == fasta
     assert not bgzf.is_bgzf(rsse.decompress(rsse.compress(gzip.compress(fasta), 0)))
