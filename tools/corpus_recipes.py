@@ -2,6 +2,7 @@
 
 import dataclasses
 import struct
+import zlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,7 +13,10 @@ from bitarray import bitarray
 from forge import varints
 
 import rsse_compress as rsse
+from rsse_compress.container.fields import FieldWriter
+from rsse_compress.core.randomness import Key
 from rsse_compress.formats import bgzf
+from rsse_compress.schemes.coins import payload
 
 _HAMMING_CHECKS = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
 
@@ -103,7 +107,35 @@ GOOD: dict[str, tuple[str, dict[str, Any]]] = {
     "pnm-p5": ("gray.pgm", {}),
     "text-digits": ("digits.txt", {}),
     "text-utf16": ("table.csv", {"alphabet": 3}),
+    "coins-short": ("random.bin", {"scheme": "coins", "block": 24, "radius": 4}),
+    "coins-weight": ("random.bin", {"scheme": "coins", "channel": "weight", "alphabet": 4}),
+    "coins-symmetric": ("six.bin", {"scheme": "coins", "channel": "symmetric", "alphabet": 6}),
+    "coins-cover": ("nine.bin", {"channel": "cover", "alphabet": 9, "level": 9}),
+    "coins-bytes": ("random.bin", {"scheme": "coins", "alphabet": 256, "block": 300}),
+    "coins-fortran-rows": ("levels.npy", {"scheme": "coins", "alphabet": 4, "per_row": True}),
+    "coins-prior": ("classes.npy", {"scheme": "coins", "chunk_symbols": 10_000, "block": 1000}),
+    "coins-prior-rows": ("classes.npy", {"scheme": "coins", "block": 30, "per_row": True}),
+    "coins-near": ("random.bin", {"channel": "near", "alphabet": 16}),
+    "coins-matrix": ("random.bin", {"matrix": [[1, 0], [0.3, 0.7]]}),
+    "zstd-near": ("mostly-zero.bin", {"channel": "near", "alphabet": 5, "level": 1}),
+    "zstd-matrix": ("sparse.bin", {"matrix": [[0.999, 0.001], [1 / 3, 2 / 3]], "level": 1}),
 }
+
+
+def _coded_coins(data: bytes) -> bytes:
+    """What the format allows and `compress` leaves out: decoder kind 6 at work, and few lanes."""
+    options: dict[str, Any] = {"scheme": "coins", "block": 8, "radius": 1}
+    header, (chunk,) = forge.take_apart(forge.compress(data, seed=1, **options))
+    plan = rsse.plan(**options)
+    recipe = dataclasses.replace(plan.encoder.recipe(chunk.symbols)[0], lanes=7)
+    rows = payload.Rows(plan.law, chunk.symbols, plan.block)
+    out = FieldWriter()
+    out.varint(0)  # no skeleton
+    bits = np.unpackbits(np.frombuffer(data, np.uint8))
+    restored = payload.encode(bits, rows, recipe, Key.from_seed(header.seed).child(0, 0), out)
+    checksum = zlib.crc32(np.packbits(restored))
+    coded = dataclasses.replace(chunk, method=0, checksum=checksum, data=out.getvalue())
+    return forge.put_together(header, [coded])
 
 
 def special(samples: dict[str, bytes]) -> Iterator[tuple[str, str, Callable[[], bytes]]]:
@@ -123,6 +155,7 @@ def special(samples: dict[str, bytes]) -> Iterator[tuple[str, str, Callable[[], 
             forge.compress(part, seed=1) for part in (data, b"", samples["genome.fa"])
         ),
     )
+    yield "coins-coded", "a coded chunk whose coins have 128 lanes", lambda: _coded_coins(data)
     blocks = bgzf.Compressor(6)
     blocked = blocks.compress(samples["genome.fa"]) + blocks.flush()
     yield "fasta-bgzf", "genome.fa as BGZF", lambda: forge.compress(blocked, seed=1)
@@ -206,6 +239,13 @@ def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:
     )
     yield "bad-scramble", "outside the limits", plan(ball + figures + varints(1, 1, 3))
     yield "unsupported-nested-code", "code form 3", plan(syndrome + varints(3, 2, 15, 3))
+    coins = varints(6) + figures[1:] + varints(6)
+    yield "bad-near-block", "has blocks of 30", plan(varints(2, 30, 7, 1, 10) + coins)
+    yield "bad-near-decoder", "decoder kind 0", plan(varints(2, 1, 7, 1, 10) + figures + varints(0))
+    yield "bad-matrix-row", "all zeros", plan(varints(2, 1, 8, 1, 1, 0, 0) + coins)
+    yield "bad-coins-law", "under the custom", plan(varints(2, 30, 4, 0, 1, 3, 2**62) + coins)
+    yield "bad-coins-numbers", "cut short", chunk(method=3, data=varints(0, 0))
+    yield "bad-coins-laws", "number of laws", chunk(method=3, data=varints(0, 12, *bytes(12)))
     yield "unsupported-version", "format version 2", good[:5] + b"\2" + good[6:]
     yield "unsupported-flag", "header flag 3", forge.with_header(good, per_row=2)
     yield "unsupported-format", "input format 60", forge.with_header(good, format=60)

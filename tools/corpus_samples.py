@@ -39,6 +39,13 @@ def _table(name: str, rows: int, columns: int, alphabet: int, separator: str, en
     return "".join(separator.join(map(str, row)) + end for row in values)
 
 
+def _classes() -> bytes:
+    """Rows of two kinds, each with its own dense and sparse columns."""
+    kinds = symbols("kinds", 240, 2)
+    densities = np.array([8, 60, 200, 250])[symbols("densities", 2 * 70, 4)].reshape(2, 70)
+    return _npy(symbols("classes", 240 * 70).reshape(240, 70) < densities[kinds])
+
+
 def samples() -> dict[str, bytes]:
     """The content of each sample, by name."""
     sparse = np.packbits(symbols("sparse", 4000, 100) == 0).tobytes()
@@ -56,6 +63,7 @@ def samples() -> dict[str, bytes]:
         "levels.npy": _npy(np.asfortranarray(symbols("levels", 9 * 47, 4).reshape(9, 47), ">i2")),
         "embeddings.npy": _npy(symbols("embeddings", 12 * 48).reshape(12, 48)),
         "embeddings-fortran.npy": _npy(symbols("columns", 7 * 13).reshape(13, 7).T),
+        "classes.npy": _classes(),
         "genome.fa": _fasta(),
         "genome.fa.gz": gzip.compress(_fasta(), mtime=0),
         "amplicons.fa": _amplicons(),

@@ -254,17 +254,39 @@ arithmetic = functools.cache(Arithmetic)
 # Section 6: channels
 
 BALL, SYMMETRIC, WEIGHT, COVER = range(4)
+NEAR, MATRIX = 7, 8
 
 
 class Channel(NamedTuple):
     q: int
     n: int
     kind: int
-    parameters: tuple  # (w,), or (a, b), or pairs of an outcome and its mass
+    parameters: tuple  # (w,), or (a, b), or pairs of an outcome and its mass, or rows
+
+
+def read_near(fields: Fields, q: int) -> tuple:
+    wrong = fields.varint()
+    total = fields.varint(max(wrong, 1))
+    rows = [[0] * q for _ in range(q)]
+    for x, row in enumerate(rows):
+        row[x] = 2 * (total - wrong)
+        neighbours = [y for y in (x - 1, x + 1) if 0 <= y < q]
+        for y in neighbours:
+            row[y] = 2 * wrong // len(neighbours)
+    return tuple(rows)
+
+
+def read_matrix(fields: Fields, q: int) -> tuple:
+    rows = tuple([fields.varint(0, 2**62) for _ in range(q)] for _ in range(q))
+    require(all(map(any, rows)), "a row of the matrix is all zeros")
+    return rows
 
 
 def read_channel(fields: Fields) -> Channel:
-    q, n, kind = fields.varint(2, 256), fields.varint(1, 2**22), fields.choice("channel", range(7))
+    q, n, kind = fields.varint(2, 256), fields.varint(1, 2**22), fields.choice("channel", range(9))
+    if kind in (NEAR, MATRIX):
+        require(n == 1, "a memoryless channel has longer blocks")
+        return Channel(q, n, kind, read_near(fields, q) if kind == NEAR else read_matrix(fields, q))
     if kind == SYMMETRIC:
         wrong = fields.varint()
         return Channel(q, n, kind, (wrong, fields.varint(max(wrong, 1))))
@@ -302,6 +324,11 @@ def binomial_masses(n: int, top: int, wrong: int, right: int) -> list[tuple[tupl
     return [((j,), masses[j]) for j in sorted(masses)]
 
 
+def thresholds_of(masses: list[int]) -> list[int]:
+    whole = sum(masses)
+    return [total * 2**62 // whole for total in accumulate(masses)]
+
+
 def draw_outcomes(channel: Channel, count: int, key: bytes) -> list[tuple[int, ...]]:
     law = channel.parameters
     if channel.kind == BALL:
@@ -310,12 +337,16 @@ def draw_outcomes(channel: Channel, count: int, key: bytes) -> list[tuple[int, .
         law = binomial_masses(channel.n, channel.n, law[0], law[1] - law[0])
     elif channel.kind == WEIGHT:
         law = [(law, 1)]
-    totals, draws = list(accumulate(mass for _, mass in law)), Draws(key)
-    thresholds = [total * 2**62 // totals[-1] for total in totals]
+    thresholds, draws = thresholds_of([mass for _, mass in law]), Draws(key)
     return [law[draws.pick(thresholds)][0] for _ in range(count)]
 
 
 def add_noise(channel: Channel, blocks: list[list[int]], key: bytes) -> None:
+    if channel.kind in (NEAR, MATRIX):
+        draws, rows = Draws(key), [thresholds_of(row) for row in channel.parameters]
+        for block in blocks:
+            block[0] = draws.pick(rows[block[0]])
+        return
     if channel.kind == COVER:
         return
     draws, outcomes = Draws(child(key, 1)), draw_outcomes(channel, len(blocks), child(key, 0))
@@ -431,8 +462,10 @@ Decoder = Callable[[Fields, int, bytes], list[list[int]]]
 
 
 def read_decoder(fields: Fields, channel: Channel) -> Decoder:
-    readers = {0: read_verbatim, 1: read_syndrome, 2: read_mixture, 5: read_long}
-    return readers[fields.choice("decoder kind", tuple(readers))](fields, channel)
+    readers = {0: read_verbatim, 1: read_syndrome, 2: read_mixture, 5: read_long, 6: read_coins}
+    kind = fields.choice("decoder kind", tuple(readers))
+    require(kind == 6 or channel.kind < NEAR, "a memoryless channel needs coins")
+    return readers[kind](fields, channel)
 
 
 def cut(values: list[int], length: int, count: int) -> list[list[int]]:
@@ -565,10 +598,10 @@ def polar_codeword(n: int, message: list[int]) -> list[int]:
     return word
 
 
-def shuffle(word: list[int], key: bytes, block: int) -> None:
+def shuffle(word: list[int], key: bytes, block: int, nonce: int = 0) -> None:
     for p in range(1, len(word)):
         position = block * len(word) + p
-        while (x := stream(key, 4 * position, 4) * (p + 1)) % 2**32 < 2**32 % (p + 1):
+        while (x := stream(key, 4 * position, 4, nonce) * (p + 1)) % 2**32 < 2**32 % (p + 1):
             position += 2**32
         word[p], word[x >> 32] = word[x >> 32], word[p]
 
@@ -702,6 +735,227 @@ def render(values: list[int], alphabet: int, skeleton: bytes) -> bytes:
     return bytes(out)
 
 
+# Section 14: arithmetic codes
+
+
+class ArithmeticCode:
+    def __init__(self, data: bytes) -> None:
+        self.data, self.shifts = data, 0
+        self.low, self.high, self.value = 0, 2**40 - 1, int.from_bytes(data[:5].ljust(5, b"\0"))
+
+    def bit(self, chance: int) -> int:
+        middle = self.low + ((self.high - self.low) * chance >> 16)
+        bit = int(self.value <= middle)
+        self.low, self.high = (self.low, middle) if bit else (middle + 1, self.high)
+        while self.low >> 32 == self.high >> 32:
+            following = self.data[5 + self.shifts : 6 + self.shifts] or b"\0"
+            self.low, self.high = 256 * self.low % 2**40, 256 * self.high % 2**40 + 255
+            self.value = 256 * self.value % 2**40 + following[0]
+            self.shifts += 1
+            require(self.shifts < len(self.data), "an arithmetic code is cut short")
+        return bit
+
+    def end(self) -> None:
+        require(len(self.data) == self.shifts + 1, "an arithmetic code has the wrong size")
+
+
+class Numbers(ArithmeticCode):
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        self.slots: dict[tuple[int, int, int], tuple[int, int]] = {}
+
+    def learnt_bit(self, *slot: int) -> int:
+        chance, seen = self.slots.get(slot, (32768, 0))
+        if bit := self.bit(chance):
+            chance += (65472 - chance) // (seen + 2)
+        else:
+            chance -= (chance - 64) // (seen + 2)
+        self.slots[slot] = chance, min(seen + 1, 62)
+        return bit
+
+    def read(self, context: int, high: int = 2**31) -> int:
+        length, value = 0, 1
+        while length < 30 and self.learnt_bit(context, length, 0):
+            length += 1
+        for _ in range(length):
+            bit = self.learnt_bit(context, length, value) if value < 4 else self.bit(32768)
+            value = 2 * value + bit
+        require(value - 1 <= high, f"{value - 1} is above {high}")
+        return value - 1
+
+
+# Section 15: coins
+
+
+def read_prior(numbers: Numbers, q: int, count: int) -> list[list[int]]:
+    """The edges of each symbol's law."""
+    laws = []
+    for _ in range(1 + numbers.read(24, min(64, 4096 // q) - 1)):
+        unit = 2 ** (15 - numbers.read(24, 15))
+        laws.append([0, *accumulate((1 + numbers.read(25)) * unit for _ in range(q - 1)), 2**16])
+        require(laws[-1][-2] < 2**16, "a law leaves nothing for its last symbol")
+    if len(laws) == 1:
+        return laws * count
+    period = 1 + numbers.read(24, count - 1)
+    phase, classes = numbers.read(24, period - 1), 1 + numbers.read(24, 63)
+    columns = period if numbers.read(24, 1) else 1
+    stretches = (count + phase + period - 1) // period
+    require(classes * columns <= min(count, 2**20), "a prior's table is too large")
+    require(classes == 1 or stretches <= 2**20, "a prior has too many stretches")
+    class_of = [numbers.read(26, classes - 1) if classes > 1 else 0 for _ in range(stretches)]
+    table = [[numbers.read(27, len(laws) - 1) for _ in range(columns)]]
+    for _ in range(classes - 1):
+        table.append([numbers.read(32 + before, len(laws) - 1) for before in table[-1]])
+    places = range(phase, phase + count)
+    return [laws[table[class_of[at // period]][at % columns]] for at in places]
+
+
+class Rounds:
+    """The two streams of a coins payload."""
+
+    def __init__(self, fields: Fields, key: bytes) -> None:
+        self.numbers, self.messages = Numbers(fields.string()), Bits(fields)
+        self.key, self.nonce = key, 0
+
+    def read(self, m: int) -> list[int]:
+        numbers, width, word = self.numbers, m + -m % 64, []
+        if m < 64 or numbers.read(0, 1):
+            return [self.messages.read(1) for _ in range(m)]
+        while left := width - len(word):
+            longest = 2 ** (left.bit_length() - 1)
+            require((size := longest >> numbers.read(1)) >= min(longest, 1024), "a short piece")
+            message = [self.messages.read(1) for _ in range(numbers.read(2, size))]
+            word += polar_codeword(size, message)
+        place, recent = -1, 0
+        for _ in range(numbers.read(3)):
+            gap = numbers.read(3 + min((recent + 1).bit_length(), 16))
+            require((place := place + gap + 1) < width, "a flip is outside its round")
+            word[place] ^= 1
+            recent += gap - (recent + 3 >> 2)
+        shift = stream(child(self.key, 1), 0, width // 8, self.nonce).to_bytes(width // 8, "little")
+        word = [bit ^ shift[p // 8] >> p % 8 & 1 for p, bit in enumerate(word)]
+        shuffle(word, child(self.key, 0), 0, self.nonce)
+        self.nonce += 1
+        return word[:m]
+
+    def end(self) -> None:
+        self.numbers.end()
+        self.messages.end()
+
+
+def walk_strands(
+    rounds: Rounds, laws: list[list[int]], strands: list[range], lanes: int
+) -> list[int]:
+    values, live, started = [0] * len(laws), [], 0
+    while live or started < len(strands):
+        fresh = strands[started : started + lanes - len(live)]
+        started += len(fresh)
+        live, moving = [], live + [(strand, 0, 2**16) for strand in fresh]
+        for (strand, low, size), coin in zip(moving, rounds.read(len(moving)), strict=True):
+            size //= 2
+            low += coin * size
+            edges = laws[strand[0]]
+            values[strand[0]] = symbol = bisect_right(edges, low) - 1
+            if low + size > edges[symbol + 1]:
+                live.append((strand, low, size))
+            elif len(strand) > 1:
+                live.append((strand[1:], 0, 2**16))
+    return values
+
+
+def correct(values: list[int], blocks: list[range], q: int, numbers: Numbers, key: bytes) -> None:
+    t = 0
+    for block in blocks:
+        s = numbers.read(20, 2 * len(block))
+        for _ in range((s + 1) // 2):
+            t += numbers.read(21 + s % 2)
+            j, e = digits_of(stream(key, 8 * t, 8), [len(block), q - 1])
+            t += 1
+            if s % 2 and q > 2:
+                e = numbers.read(23, q - 2)
+            values[block[j]] = (values[block[j]] + 1 + e) % q
+
+
+def require_coins_serve(channel: Channel) -> None:
+    require(channel.kind <= COVER or channel.kind >= NEAR, "coins under a listed law")
+
+
+def coins_payload(fields: Fields, channel: Channel, count: int, row: int, key: bytes) -> list[int]:
+    require_coins_serve(channel)
+    require(count, "coins for no symbols")
+    rounds, n, is_bounded = Rounds(fields, key), channel.n, channel.kind in (BALL, WEIGHT, COVER)
+    laws = read_prior(rounds.numbers, channel.q, count)
+    lanes = 2 ** (20 - rounds.numbers.read(24, 14))
+    by_block = rounds.numbers.read(24, int(is_bounded and n <= 256))
+    rows = [range(start, start + row) for start in range(0, count, row)]
+    blocks = [line[start : start + n] for line in rows for start in range(0, row, n)]
+    strands = blocks if by_block else [range(at, at + 1) for at in range(count)]
+    values = walk_strands(rounds, laws, strands, lanes)
+    if is_bounded and not by_block:
+        correct(values, blocks, channel.q, rounds.numbers, child(key, 2))
+    rounds.end()
+    return values
+
+
+def read_coins(fields: Fields, channel: Channel) -> Decoder:
+    require_coins_serve(channel)
+    n = channel.n
+    return lambda data, count, key: cut(coins_payload(data, channel, count * n, n, key), n, count)
+
+
+# Section 17: messages
+
+
+def rounded_law(prior: list[float] | float) -> list[int]:
+    """From a row of probabilities, or from P(1) alone."""
+
+    def weight(probability: float) -> int:
+        return int(struct.unpack("<f", struct.pack("<f", probability))[0] * 2**32)
+
+    is_bit = isinstance(prior, float)
+    weights = [2**32 - weight(prior), weight(prior)] if is_bit else list(map(weight, prior))
+    q, total, edges = len(weights), sum(weights), [0]
+    for y, below in enumerate(accumulate(weights[:-1]), 1):
+        nearest = (2**17 * below + total) // (2 * total)
+        edges.append(min(max(nearest, edges[-1] + 1), 2**16 - q + y))
+    return [*edges, 2**16]
+
+
+def varint_bytes(value: int) -> bytes:
+    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + varint_bytes(value >> 7)
+
+
+def receive(message: bytes, priors: list, shape: tuple[int, ...], seed: int) -> list[int]:
+    """The symbols of a message, flat. `priors` are those of its coordinates, already broadcast."""
+    fields, laws = Fields(message[:-4]), [rounded_law(prior) for prior in priors]
+    require(message[-4:] == struct.pack("<I", zlib.crc32(fields.data)), "a wrong checksum")
+    if (first := fields.take(1)[0]) & ~8 not in (16, 17):
+        raise Unsupported(f"unsupported message version {first >> 4} or method {first & 7}")
+    key = child(hashlib.sha256(seed.to_bytes(16, "little")).digest(), 2**63)
+    sizes = b"".join(map(varint_bytes, (len(laws[0]) - 1, len(shape), *shape)))
+    edges = b"".join(edge.to_bytes(2, "little") for law in laws for edge in law[1:-1])
+    tags = child(key, 1)[:1] + hashlib.sha256(child(key, 1) + sizes + edges).digest()[:4]
+    require(fields.take(5) == tags, "another seed or prior")
+    if first & 8:
+        stored = tuple(fields.varint() for _ in range(fields.varint(0, 63)))
+        require(stored == shape, "another shape")
+    if first & 1:
+        rounds = Rounds(fields, child(key, 0))
+        values = walk_strands(rounds, laws, [range(at, at + 1) for at in range(len(laws))], 2**20)
+        rounds.end()
+        require(not fields.more(), "stray bytes in a message")
+        return values
+    code, values = ArithmeticCode(fields.data[fields.at :]), []
+    for law in laws:
+        a, b = 0, len(law) - 1
+        while b - a > 1:
+            m = (a + b) // 2
+            a, b = (m, b) if code.bit((law[b] - law[m]) * 2**16 // (law[b] - law[a])) else (a, m)
+        values.append(a)
+    code.end()
+    return values
+
+
 # Section 3: chunks
 
 
@@ -726,6 +980,10 @@ def decode_symbols(
         return (j // group * rows + i) * group + j % group if group else i * length + j
 
     places = [[stored_at(i, j) for j in range(length)] for i in range(rows)]
+    if method == 3:
+        restored = coins_payload(fields, frame.channel, count, length, child(key, 0))
+        order = [at for line in places for at in line]
+        return [symbol for _, symbol in sorted(zip(order, restored, strict=True))]
     parts = [
         [block for line in places for block in cut(line, n, whole)],
         [line[length - r :] for line in places if r],
@@ -755,7 +1013,7 @@ def decode_chunk(body: bytes, frame: Frame, number: int, offset: int) -> tuple[b
     fields = Fields(body)
     require((fields.varint(), fields.varint()) == (number, offset), "a chunk is out of place")
     size, count = fields.varint(0, 2**27), fields.varint(0, 2**27)
-    method, row = fields.choice("chunk method", range(3)), fields.varint(0, count)
+    method, row = fields.choice("chunk method", range(4)), fields.varint(0, count)
     group, checksum, skeleton = fields.varint(0, row), fields.u32(), fields.squeezed(0, 2**27)
     values = decode_symbols(fields, frame, child(frame.key, number), method, count, row, group)
     require(not fields.more(), "stray bytes in a chunk")
@@ -784,7 +1042,7 @@ def read_header(body: bytes) -> tuple[int, Frame]:
     fields.choice("input format", range(6))
     fields.choice("origin", range(4))
     key, channel = hashlib.sha256(fields.take(16)).digest(), read_channel(fields)
-    fields.choice("scheme", range(6))
+    fields.choice("scheme", range(7))
     require(all(0 <= x < math.inf for x in struct.unpack("<3d", fields.take(24))), "a bad figure")
     decoder = read_decoder(fields, channel)
     require(not fields.more(), "stray bytes in the header")

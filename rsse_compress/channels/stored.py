@@ -6,6 +6,7 @@ import numpy as np
 
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import LeaderLaw, ListedLaw, RestrictedType
+from rsse_compress.channels.memoryless import Memoryless, Near
 from rsse_compress.channels.standard import Ball, Bounded, ConstantWeight, Cover, Symmetric
 from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
@@ -14,20 +15,33 @@ from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.errors import ContainerError
 
 #: The position of a channel is its number in the header.
-_KINDS = (Ball, Symmetric, ConstantWeight, Cover, ListedLaw, RestrictedType, LeaderLaw)
+_KINDS = (
+    Ball,
+    Symmetric,
+    ConstantWeight,
+    Cover,
+    ListedLaw,
+    RestrictedType,
+    LeaderLaw,
+    Near,
+    Memoryless,
+)
 _NAMES = [kind.name for kind in _KINDS]
 
 # Nanoseconds to read a listed law and to make its table, for the budget.
 _OUTCOME_WORK = 6_000
 _COUNT_WORK = 1_500
+_ENTRY_WORK = 3_000  # of a matrix
 
 
 def write_channel(channel: Channel, out: FieldWriter) -> None:
     out.varint(channel.alphabet, channel.block, _NAMES.index(channel.name))
     if isinstance(channel, Bounded):
         out.varint(channel.radius)
-    elif isinstance(channel, Symmetric):
+    elif isinstance(channel, Symmetric | Near):
         out.varint(*channel.probability.as_integer_ratio())
+    elif isinstance(channel, Memoryless):
+        out.varint(*(mass for row in channel.masses for mass in row))
     else:
         outcomes, masses = channel.table.outcomes, np.diff(channel.table.thresholds, prepend=0)
         out.varint(not channel.by_weight, int(np.count_nonzero(masses)))
@@ -42,8 +56,26 @@ def read_channel(fields: FieldReader) -> Channel:
         return kind(block, fields.varint("radius", 0, block), alphabet)
     if issubclass(kind, ListedLaw):
         return kind.from_masses(block, alphabet, _read_masses(fields, block, alphabet))
+    if kind is Symmetric:
+        return Symmetric(block, _read_fraction(fields), alphabet)
+    if block != 1:
+        raise ContainerError(f"damaged container: a memoryless channel has blocks of {block}")
+    spend(_ENTRY_WORK * alphabet**2)
+    if kind is Near:
+        return Near(alphabet, _read_fraction(fields))
+    return Memoryless.from_masses([_read_row(fields, alphabet) for _ in range(alphabet)])
+
+
+def _read_fraction(fields: FieldReader) -> Fraction:
     wrong = fields.varint("numerator")
-    return Symmetric(block, Fraction(wrong, fields.varint("denominator", max(wrong, 1))), alphabet)
+    return Fraction(wrong, fields.varint("denominator", max(wrong, 1)))
+
+
+def _read_row(fields: FieldReader, alphabet: int) -> list[int]:
+    row = [fields.varint("mass of an output", 0, CERTAIN) for _ in range(alphabet)]
+    if not any(row):
+        raise ContainerError("damaged container: a row of the matrix is all zeros")
+    return row
 
 
 def _read_masses(fields: FieldReader, block: int, alphabet: int) -> list[tuple[Outcome, int]]:

@@ -1,5 +1,6 @@
 """The bodies of the three records: header, chunk and index."""
 
+import collections
 import enum
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,14 +26,20 @@ class Origin(enum.IntEnum):
 
 
 class Method(enum.IntEnum):
-    """How a chunk holds its symbols. With the last two, the decoder adds the noise."""
+    """How a chunk holds its symbols."""
 
     CODED = 0
     PACKED = 1  # losslessly, as they lie in memory
     SPREAD = 2  # losslessly, one in each byte
+    COINS = 3  # with their noise, against a prior
 
 
 _METHODS = {int(method): method for method in Method}
+_METHOD_NAMES: dict[int, str] = {
+    Method.PACKED: "zstd",
+    Method.SPREAD: "zstd",
+    Method.COINS: "coins",
+}
 
 
 @dataclass(frozen=True)
@@ -75,6 +82,11 @@ class Entry(NamedTuple):
     symbols: int
     method: int
 
+    @property
+    def is_lossless(self) -> bool:
+        """Whether the decoder adds the noise."""
+        return self.method not in (Method.CODED, Method.COINS)
+
 
 @dataclass(frozen=True)
 class Chunk:
@@ -114,6 +126,13 @@ class Chunk:
         group = fields.varint("group length", 0, row)
         (checksum,) = CHECKSUM.unpack(fields.raw("checksum of the symbols", CHECKSUM.size))
         return cls(number, offset, size, symbols, method, row, group, checksum, fields.ahead())
+
+
+def count_methods(entries: Iterable[Entry], scheme: str) -> dict[str, int]:
+    """How many chunks each method stored. Those that the plan coded go by its scheme's name."""
+    names = {Method.CODED: scheme, **_METHOD_NAMES}
+    found = (names.get(entry.method, f"method {entry.method}") for entry in entries)
+    return dict(collections.Counter(found))
 
 
 def index_body(header_size: int, entries: Iterable[Entry]) -> bytes:

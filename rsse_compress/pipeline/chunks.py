@@ -1,4 +1,4 @@
-"""One chunk: from a piece of the input to its record, and back."""
+"""One chunk, from its record to its output."""
 
 from dataclasses import dataclass, field
 
@@ -7,74 +7,20 @@ from zlib_ng.zlib_ng import crc32
 
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Chunk, Header, Method
-from rsse_compress.container.fields import FieldReader, FieldWriter, known
+from rsse_compress.container.fields import FieldReader, known
 from rsse_compress.container.limits import MAX_SKELETON_BYTES
-from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
+from rsse_compress.container.squeezed import read_squeezed
 from rsse_compress.core.randomness import Key
-from rsse_compress.core.symbols import Symbols, add_blocks, symbol_width
+from rsse_compress.core.symbols import Symbols, symbol_width
 from rsse_compress.errors import ContainerError
-from rsse_compress.formats import FORMATS, Piece, output_size, render, rendered_size
+from rsse_compress.formats import FORMATS, render, rendered_size
 from rsse_compress.formats.tables import MAX_SPELLING
 from rsse_compress.pipeline import demands, lossless
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.planning.plan import Plan
+from rsse_compress.pipeline.noise import with_noise
 from rsse_compress.planning.stored import StoredPlan, read_plan
-from rsse_compress.schemes.base import Coder
-from rsse_compress.schemes.registry import read_decoder, stored_decoder
+from rsse_compress.schemes.registry import read_decoder
 from rsse_compress.schemes.syndrome import fused
-from rsse_compress.schemes.syndrome.noise import Noise
-
-_SMALL_SKELETON = 1 << 17
-
-
-def encode_chunk(piece: Piece, layout: Layout, number: int, plan: Plan, key: Key) -> Chunk:
-    """`key` is the frame's. The chunk's offset is left to the writer."""
-    out = FieldWriter()
-    key = key.child(number)
-    method = Method.CODED
-    out.raw(squeeze(piece.skeleton, THOROUGH if len(piece.skeleton) < _SMALL_SKELETON else QUICK))
-    coders = [plan.encoder, *([plan.tail_coder(layout.tail)] if layout.tail else [])]
-    counts = [count for _, count in layout.parts]
-    expected = sum(count * coder.cost.bits for count, coder in zip(counts, coders, strict=True)) / 8
-    if plan.request.options.scheme == "auto" and (found := lossless.smaller_than(expected, piece)):
-        method, stored = found
-        out.raw(stored)
-        decoded = _with_noise(piece.symbols, layout, key)
-    else:
-        decoded = _encode(piece.symbols, layout, coders, key, out)
-    size = output_size(decoded, piece.skeleton)
-    checksum = crc32(decoded.data)
-    return Chunk(
-        number, 0, size, layout.count, method, layout.row, layout.group, checksum, out.getvalue()
-    )
-
-
-def _encode(
-    symbols: Symbols, layout: Layout, coders: list[Coder], key: Key, out: FieldWriter
-) -> Symbols:
-    if layout.tail:
-        out.raw(stored_decoder(coders[1].decoder, layout.tail_channel))
-    parts = layout.split(symbols)
-    for part, (channel, count) in enumerate(layout.parts):
-        if count:
-            parts[part] = fused.encode(
-                coders[part], parts[part], channel.block, key.child(part), out
-            )
-    return layout.join(parts)
-
-
-def _with_noise(symbols: Symbols, layout: Layout, key: Key) -> Symbols:
-    if Noise.of(layout.channel).is_silent:
-        return symbols
-    parts = layout.split(symbols)
-    for part, (channel, count) in enumerate(layout.parts):
-        n = channel.block
-        q = channel.alphabet
-        noise = Noise.of(channel)
-        demands.of_noise(noise, count)
-        errors = noise.draw(count, key.child(part))
-        parts[part] = Symbols.from_blocks(add_blocks(parts[part].blocks(n, count), errors, q), n, q)
-    return layout.join(parts)
 
 
 @dataclass(frozen=True)
@@ -123,9 +69,11 @@ class FrameDecoder:
         demands.of_chunk(chunk, layout, most if skeleton else 0)
         if chunk.method == Method.CODED:
             symbols = self._coded(fields, layout, key)
+        elif chunk.method == Method.COINS:
+            symbols = _tossed(fields, layout, key)
         else:
             stored = lossless.read_symbols(fields, chunk.method, chunk.symbols, law.alphabet)
-            symbols = _with_noise(stored, layout, key)
+            symbols = with_noise(stored, layout, key)
         fields.finish("chunk")
         if crc32(symbols.data) != chunk.checksum:
             raise _wrong(chunk, "checksum")
@@ -147,6 +95,16 @@ class FrameDecoder:
             for part, (channel, count) in enumerate(layout.parts)
         ]
         return layout.join(parts)
+
+
+def _tossed(fields: FieldReader, layout: Layout, key: Key) -> Symbols:
+    from rsse_compress.schemes.coins import payload
+
+    if layout.count == 0:
+        raise ContainerError("damaged container: a chunk of coins has no symbols")
+    rows = payload.Rows(layout.channel, layout.count, layout.length)
+    values = payload.decode(fields, rows, key.child(0))
+    return layout.as_stored(Symbols.from_values(values, layout.channel.alphabet))
 
 
 def _wrong(chunk: Chunk, what: str) -> ContainerError:

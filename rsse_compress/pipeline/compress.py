@@ -2,17 +2,21 @@
 
 import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from rsse_compress.container.contents import Header, Method, Origin
+from rsse_compress.container.contents import Header, Origin, count_methods
 from rsse_compress.container.writer import FrameWriter
 from rsse_compress.core.randomness import Key
-from rsse_compress.formats import FORMATS, Source, open_source
-from rsse_compress.pipeline.chunks import encode_chunk
+from rsse_compress.formats import FORMATS, Piece, Source, open_source
 from rsse_compress.pipeline.cutting import cut
+from rsse_compress.pipeline.encoding import encode_chunk
+from rsse_compress.pipeline.layout import Layout
+from rsse_compress.pipeline.methods import Task
+from rsse_compress.pipeline.modelling import modelling_for
 from rsse_compress.pipeline.pool import in_order
+from rsse_compress.pipeline.rare import SymbolCounts
 from rsse_compress.pipeline.seeds import frame_seed
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan, make_plan
@@ -22,7 +26,8 @@ from rsse_compress.planning.plan import Plan, make_plan
 class Summary:
     size: int  # of the frame
     symbols: int
-    lossless_symbols: int  # in chunks that zstd stored
+    lossless_symbols: int  # in chunks that get their noise on decoding
+    methods: dict[str, int]  # the number of chunks that each stored
 
 
 @dataclass(frozen=True)
@@ -66,17 +71,33 @@ class Job:
             seed, pieces = frame_seed(seed, offset, plan.stored, pieces)
         writer = FrameWriter(write, self._header(seed))
         key = Key.from_seed(seed)
+        counts = SymbolCounts(plan.alphabet)
         jobs = (
-            functools.partial(encode_chunk, piece, layout, number, plan, key)
-            for number, (piece, layout) in enumerate(pieces)
+            functools.partial(encode_chunk, task, number, key)
+            for number, task in enumerate(self._tasks(pieces, counts))
         )
         with contextlib.closing(in_order(jobs, threads)) as chunks:
             for chunk in chunks:
                 writer.add(chunk)
         writer.finish()
-        symbols = sum(entry.symbols for entry in writer.entries)
-        coded = sum(entry.symbols for entry in writer.entries if entry.method == Method.CODED)
-        return Summary(writer.size, symbols, symbols - coded)
+        if not self.source.warning and (rare := counts.warning(plan.law)):
+            self.source.late_warning = "; ".join(filter(None, [self.source.late_warning, rare]))
+        return Summary(
+            size=writer.size,
+            symbols=sum(entry.symbols for entry in writer.entries),
+            lossless_symbols=sum(entry.symbols for entry in writer.entries if entry.is_lossless),
+            methods=count_methods(writer.entries, plan.scheme),
+        )
+
+    def _tasks(
+        self, pieces: Iterable[tuple[Piece, Layout]], counts: SymbolCounts
+    ) -> Iterator[Task]:
+        modelling = modelling_for(self.options)
+        start = 0
+        for number, (piece, layout) in enumerate(pieces):
+            counts.add(piece.symbols, number)
+            yield Task(piece, layout, self.plan, modelling, self.source.period, start)
+            start += layout.count
 
     def _header(self, seed: bytes) -> Header:
         return Header(

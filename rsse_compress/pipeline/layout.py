@@ -65,7 +65,7 @@ class Layout:
         q = symbols.alphabet
         tail = self.tail
         whole = self.length - tail
-        symbols = self._transposed(symbols, self.length // (self.group or 1), self.rows)
+        symbols = self.by_rows(symbols)
         if not tail:
             return [symbols]
         if self.rows > 1:
@@ -86,6 +86,14 @@ class Layout:
             tails = parts[1].blocks(tail, self.rows)
             rows[:, : tails.shape[1]] |= tails
             symbols = Symbols.from_blocks(rows, self.length, symbols.alphabet)
+        return self.as_stored(symbols)
+
+    def by_rows(self, symbols: Symbols) -> Symbols:
+        """Row after row, from the order in which the chunk stores them."""
+        return self._transposed(symbols, self.length // (self.group or 1), self.rows)
+
+    def as_stored(self, symbols: Symbols) -> Symbols:
+        """The inverse of `by_rows`."""
         return self._transposed(symbols, self.rows, self.length // (self.group or 1))
 
     def _transposed(self, symbols: Symbols, outer: int, inner: int) -> Symbols:

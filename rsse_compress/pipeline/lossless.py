@@ -4,7 +4,7 @@ import numpy as np
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldReader
-from rsse_compress.container.squeezed import QUICK, THOROUGH, glance, read_squeezed, squeeze
+from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
 from rsse_compress.core.symbols import Symbols, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import Piece
@@ -14,14 +14,13 @@ _PROMISING = 1.15  # times the expected size
 _SMALL = 1 << 16  # bytes, below which a thorough search costs nothing that matters
 
 
-def smaller_than(expected: float, piece: Piece) -> tuple[Method, bytes] | None:
+def smaller_than(expected: float, piece: Piece, first: bytes | None) -> tuple[Method, bytes] | None:
     """The piece's symbols, stored losslessly in under `expected` bytes, if zstd can.
 
-    It looks at the input and the expected size alone, so the choice cannot bias the noise.
+    `first` is what `glance` made of the packed symbols.
     """
     symbols = piece.symbols
     forms, stored = {Method.PACKED: symbols.data}, {}
-    first = glance(symbols.data.data)
     if first or symbols.data.size <= _SMALL or symbols.data.size < expected:
         second = squeeze(symbols.data.data, QUICK)
         stored[Method.PACKED] = min(first or second, second, key=len)  # biased bits favour `first`

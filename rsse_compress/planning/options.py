@@ -10,6 +10,8 @@ import numpy as np
 
 from rsse_compress.channels.base import Channel, whole_number
 from rsse_compress.channels.custom import RestrictedType
+from rsse_compress.channels.matrix_file import read_matrix
+from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.channels.standard import exact_fraction
 from rsse_compress.channels.subclasses import storable
 from rsse_compress.codes.linear import LinearCode
@@ -21,7 +23,7 @@ from rsse_compress.errors import OptionError
 from rsse_compress.formats import FORMATS, TableOptions
 from rsse_compress.schemes.catalogue import CATALOGUE, able_to_simulate
 
-CHANNELS = ("ball", "symmetric", "weight", "cover", "types", "leader")
+CHANNELS = ("ball", "symmetric", "weight", "cover", "types", "leader", "near", "matrix")
 
 #: After "auto", a scheme's position is its number in the header.
 SCHEMES = ("auto", *(entry.name for entry in CATALOGUE))
@@ -67,6 +69,7 @@ class Options:
     keep_columns: Any = None
     header: int | None = None
     missing: Any = None
+    matrix: Any = None
 
     @classmethod
     def of(cls, **given: Any) -> "Options":
@@ -139,6 +142,14 @@ class Options:
             self._set("types", None)
         if self.channel == "types":
             raise OptionError("--channel types needs --types, such as 20,3,1")
+        if self.matrix is not None:
+            if self.channel not in ("ball", "matrix"):
+                raise OptionError(f"--matrix cannot go with --channel {self.channel_name}")
+            is_path = isinstance(self.matrix, str | os.PathLike)
+            self._set("channel", Memoryless(read_matrix(self.matrix) if is_path else self.matrix))
+            self._set("matrix", None)
+        if self.channel == "matrix":
+            raise OptionError("--channel matrix needs --matrix, a table of P(output given input)")
         if isinstance(law := self.channel, Channel):
             self._set("channel", storable(law))
             self._fix("the channel", block=law.block, alphabet=law.alphabet)
@@ -167,6 +178,11 @@ class Options:
         if sized and (name == "leader" or isinstance(self.channel, Channel)):
             raise OptionError(
                 f"this {name} channel fixes the noise: drop --distortion and --radius"
+            )
+        is_sized = self.block not in (None, 1) or self.radius is not None
+        if name in ("near", "matrix") and (is_sized or self.code is not None):
+            raise OptionError(
+                f"--channel {name} acts on each symbol alone: drop --block, --radius and --code"
             )
         if self.radius is not None:
             if self.distortion is not None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from rsse_compress.channels.base import Channel
+from rsse_compress.channels.memoryless import Near
 from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetric
 from rsse_compress.codes.leader import leader_law
 from rsse_compress.codes.linear import LinearCode
@@ -59,6 +60,8 @@ class Request:
             return kind
         if kind == "leader" and (code := self.code):
             return leader_law(code)
+        if kind == "near":
+            return Near(self.alphabet, self.distortion)
         if kind == "symmetric":
             return Symmetric(block, self.distortion, self.alphabet)
         return BOUNDED_CHANNELS[kind](block, math.floor(self.distortion * block), self.alphabet)

@@ -33,6 +33,7 @@ CATALOGUE = (
     Entry("polar", "polar.offers.Polar", is_long=True),
     Entry("walk", "polar.offers.Walk", is_long=True),
     Entry("cover", "syndrome.offers.Covering", takes_code=True, only_for=("cover",)),
+    Entry("coins", "coins.offers.Coins", is_long=True, alone_for=("near", "matrix")),
 )
 
 

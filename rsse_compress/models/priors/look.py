@@ -21,18 +21,20 @@ class Look:
     """The gains are in bits of the input's entropy a symbol. Noise leaves less of them."""
 
     chances: Floats  # of each symbol
-    skew_gain: float
     column_gain: float
     row_gain: float
+    has_rows: bool
 
-    @property
-    def gain(self) -> float:
-        return self.skew_gain + self.column_gain + self.row_gain
+    @classmethod
+    def uniform(cls, alphabet: int) -> "Look":
+        """What a look at random symbols would show."""
+        return cls(np.full(alphabet, 1 / alphabet), 0, 0, False)
 
 
 def look(symbols: Symbols, period: int | None) -> Look:
     """From a window of columns, in rows that are spread over the chunk."""
     count, alphabet = symbols.count, symbols.alphabet
+    has_rows = period is not None and 2 * period <= count
     period = min(period or _COLUMNS, count)
     rows = min(count // period, _ROWS)
     columns = min(period, _COLUMNS)
@@ -47,9 +49,9 @@ def look(symbols: Symbols, period: int | None) -> Look:
     whole = _entropy(totals)
     return Look(
         chances=totals[0] / (rows * columns),
-        skew_gain=max(math.log2(alphabet) - whole, 0),
         column_gain=max(whole - _entropy(by_column), 0),
         row_gain=max(whole - _entropy(by_row), 0),
+        has_rows=has_rows,
     )
 
 

@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.channels.standard import Bounded, Symmetric
-from rsse_compress.core.arrays import Floats
 from rsse_compress.schemes.coins.posteriors import LONGEST_STRAND, mean_weight, symmetric_matrix
 from rsse_compress.schemes.coins.streams import MOST_LANES, Search
 
@@ -74,10 +74,10 @@ def shapes(channel: Channel) -> list[Shape]:
     """The ways in which this channel can be simulated."""
     alphabet = channel.alphabet
     if isinstance(channel, Memoryless):
-        return [Shape(False, _entropy(channel.matrix) / alphabet)]
+        return [Shape(False, entropy(channel.matrix) / alphabet)]
     if isinstance(channel, Symmetric):
         wrong = float(channel.probability)
-        return [Shape(False, _entropy(symmetric_matrix(alphabet, wrong)[0]), wrong)]
+        return [Shape(False, entropy(symmetric_matrix(alphabet, wrong)[0]), wrong)]
     found = [max((_corrected(channel, surplus) for surplus in _SURPLUSES), key=_rounded_noise)]
     if isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND:
         found.append(Shape(True, math.log2(alphabet) - channel.capacity))
@@ -95,17 +95,18 @@ def _corrected(channel: Channel, surplus: float) -> Shape:
     variance = math.fsum(table.probabilities * (table.weights - mean) ** 2)
     deviation = math.sqrt(mean * (1 - mean / n) + variance)
     wrong = min((mean + surplus * deviation) / n, 1.0)
-    noise = _entropy(symmetric_matrix(alphabet, wrong)[0])
+    noise = entropy(symmetric_matrix(alphabet, wrong)[0])
     if not 0 < wrong < 1:
         return Shape(False, noise - deviation * math.log2(n * alphabet) / n, wrong)
     density = math.exp(-(surplus**2) / 2) / math.sqrt(2 * math.pi)
     added = deviation * (density - surplus * math.erfc(surplus / math.sqrt(2)) / 2)
     removed = added + surplus * deviation
-    which = _entropy(np.array([wrong, 1 - wrong]))
+    which = entropy([wrong, 1 - wrong])
     bits = removed * (which / wrong + math.log2(alphabet - 1)) + added * which / (1 - wrong)
     bits += math.log2(1 + 4.2 * deviation)  # their number
     return Shape(False, noise - bits / n, wrong)
 
 
-def _entropy(chances: Floats) -> float:
-    return -math.fsum(chance * math.log2(chance) for chance in chances[chances > 0].tolist())
+def entropy(chances: ArrayLike) -> float:
+    """In bits, summed over all the elements."""
+    return -math.fsum(p * math.log2(p) for p in np.ravel(chances).tolist() if p > 0)

@@ -1,0 +1,76 @@
+"""Noticing that the errors would drown a rare symbol."""
+
+import math
+
+import numpy as np
+
+from rsse_compress.channels.base import Channel
+from rsse_compress.channels.memoryless import Memoryless, Near
+from rsse_compress.core.arrays import Ints
+from rsse_compress.core.symbols import Symbols
+from rsse_compress.schemes.coins.posteriors import marginal_matrix
+
+_FEWEST_SYMBOLS = 1000  # among fewer, any symbol may be rare by chance
+_SAMPLE = 1 << 17  # bytes of a chunk that are counted
+_RUN = 64  # consecutive ones
+
+
+class SymbolCounts:
+    """Counts samples of chunks 0, 1, 2, 4, 8 and so on, each for the chunks since the last."""
+
+    def __init__(self, alphabet: int) -> None:
+        self._counts = np.zeros(alphabet)
+        self._waiting = 0  # symbols since the last sample
+
+    def add(self, symbols: Symbols, number: int) -> None:
+        self._waiting += symbols.count
+        if number & number - 1 == 0 and (counts := _sampled(symbols)).any():
+            self._counts += counts * self._waiting / counts.sum()
+            self._waiting = 0
+
+    def warning(self, channel: Channel) -> str | None:
+        """If a symbol would more often be an error than itself. A matrix is taken as meant."""
+        total, alphabet = self._counts.sum(), channel.alphabet
+        if total < _FEWEST_SYMBOLS or type(channel) is Memoryless:
+            return None
+        shares = self._counts / total
+        matrix = marginal_matrix(channel)
+        false = shares @ (matrix * (1 - np.eye(alphabet)))
+        drowned = np.flatnonzero((shares > 0) & (shares < 0.5 / alphabet) & (false > shares))
+        if drowned.size == 0:
+            return None
+        symbol = drowned[shares[drowned].argmax()]
+        # At this D, one in three of the symbol's occurrences would be an error.
+        gentler = channel.expected_distortion * shares[symbol] / false[symbol] / 2
+        ordered = alphabet > 2 and not isinstance(channel, Near)
+        return (
+            f"errors will outnumber the rare symbol {symbol}: it is {_percent(shares[symbol])} of "
+            f"the input, and errors add {_percent(false[symbol])}; use --distortion "
+            f"{_percent(gentler, 1)} or less, or --distortion 0, which still uses its rarity"
+            + ("; or --channel near, if the values are ordered" if ordered else "")
+        )
+
+
+def _sampled(symbols: Symbols) -> Ints:
+    """Counts of whole bytes, in runs that are spread over the chunk."""
+    data = symbols.data[: symbols.count * symbols.width // 8]
+    if data.size > _SAMPLE:
+        runs = data[: data.size // _RUN * _RUN].reshape(-1, _RUN)
+        # An irrational step cannot keep to a few columns, whatever the length of a row.
+        steps = np.arange(_SAMPLE // _RUN) * 0.6180339887498949 % 1
+        data = runs[(steps * len(runs)).astype(int)].ravel()
+    by_byte = np.bincount(data, minlength=256)
+    per_byte = 8 // symbols.width
+    inside = Symbols(np.arange(256, dtype=np.uint8), 256 * per_byte, symbols.alphabet).values()
+    counts = np.bincount(inside, by_byte.repeat(per_byte))
+    return counts[: symbols.alphabet].astype(np.int64)
+
+
+def _percent(share: float, digits: int = 2) -> str:
+    """To so many significant digits, and never with an exponent.
+
+    >>> _percent(0.0123), _percent(0.0000456, 1), _percent(0.5)
+    ('1.2%', '0.005%', '50%')
+    """
+    decimals = max(digits - 1 - math.floor(math.log10(100 * share)), 0)
+    return f"{100 * share:.{decimals}f}%"
