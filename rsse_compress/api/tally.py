@@ -9,11 +9,19 @@ from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.channels.standard import ConstantWeight, Cover, Symmetric
+from rsse_compress.container.budget import spend
 from rsse_compress.core import goodness_of_fit
 from rsse_compress.core.symbols import Symbols, block_weights
 from rsse_compress.pipeline.layout import Layout
 
 _IMPLAUSIBLE = 1e-12
+
+# Nanoseconds, for the budget. Each type found is kept, so the price of a count bounds memory too.
+_PART_WORK = 100_000
+_LAW_ENTRY_WORK = 600
+_SORTING_WORK = 600  # a block
+_TYPE_WORK = 10_000
+_COUNT_WORK = 200
 _STEP = 1 << 20
 
 
@@ -33,6 +41,8 @@ class Tally:
         self.symbols += original.count
         parts = zip(layout.split(self._errors(original, restored)), layout.parts, strict=True)
         for is_tail, (part, (channel, count)) in enumerate(parts):
+            listed = channel.table.outcomes.size if isinstance(channel, ListedLaw) else 0
+            spend(_PART_WORK + _LAW_ENTRY_WORK * listed)
             found = self._outcomes_in(part, channel.block, count)
             if not is_tail:
                 self._outcomes.update(found)
@@ -54,11 +64,14 @@ class Tally:
         if not self._by_type:
             blocks = np.bincount(block_weights(errors.blocks(block, count), errors.alphabet))
             return {(int(weight),): int(blocks[weight]) for weight in np.flatnonzero(blocks)}
+        spend(_SORTING_WORK * count * min(block, 8) // 8)
         rows = errors.values()[: count * block].reshape(count, block)
         # Blocks of one type are equal once sorted, and a row as one item is quick to tell apart.
         items = np.sort(rows, kind="stable").view(f"V{block}")[:, 0]
         found = {}
-        for item, blocks in zip(*np.unique(items, return_counts=True), strict=True):
+        types, totals = np.unique(items, return_counts=True)
+        spend(types.size * (_TYPE_WORK + _COUNT_WORK * errors.alphabet))
+        for item, blocks in zip(types, totals, strict=True):
             counts = np.bincount(np.frombuffer(item, np.uint8), minlength=errors.alphabet)
             found[tuple(counts[1:].tolist())] = int(blocks)
         return found

@@ -16,6 +16,7 @@ from rsse_compress.errors import InputError
 from rsse_compress.formats import read_symbols, rendered_size
 from rsse_compress.formats.npy.header import ArrayHeader
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader
+from rsse_compress.pipeline import demands
 from rsse_compress.pipeline.chunks import Decoded, FrameDecoder
 from rsse_compress.pipeline.decompress import decode_chunks
 
@@ -74,6 +75,8 @@ class _Original:
     def symbols_of(self, chunk: Decoded) -> Symbols:
         count = chunk.symbols.count
         alphabet = chunk.symbols.alphabet
+        for _ in range(2):  # matching a skeleton takes twice the work of writing it
+            demands.of_skeleton(chunk.skeleton, alphabet)
         data = self._reader.peek(rendered_size(count, alphabet, chunk.skeleton))
         found = read_symbols(data, count, alphabet, chunk.skeleton)
         if found is None and self._bools:
@@ -114,8 +117,8 @@ def verify_frames(
             source.start_frame(frame.header.gzipped, decoder.format)
             chunks = (frame.chunk(container, at, budget) for at in range(len(frame.entries)))
             for decoded in decode_chunks(decoder, chunks, threads):
-                symbols = source.symbols_of(decoded)
                 with budget.in_force():
+                    symbols = source.symbols_of(decoded)
                     tally.add(symbols, decoded.symbols, decoded.layout)
         source.finish()
     except _Mismatch as mismatch:
