@@ -1,4 +1,4 @@
-"""Measure the errors that the polar quantisers leave, and write `schemes/polar_errors.json`.
+"""Measure the errors that the polar quantisers leave, and write `polar_errors.json`.
 
 Run it after any change to a quantiser. It takes a few minutes, and always writes the same table.
 """
@@ -31,21 +31,21 @@ def dimensions(size: int) -> list[int]:
     return sorted(ends | {size - k for k in ends})
 
 
-def error_weights(size: int, k: int, paths: int, trials: int) -> Ints:
+def error_weights(size: int, k: int, span: int, trials: int) -> Ints:
     key = Key.from_seed(b"polar errors").child(size, k)
     words = key.child(0).words(trials * word_count(size, 2)).reshape(trials, -1)
     if size < 64:
         words &= (1 << size) - 1
-    quantiser = kernels.polar.quantiser.new_quantiser(size, paths, key.child(1).stream())
+    quantiser = kernels.polar.quantiser.new_quantiser(size, span, key.child(1).stream())
     codewords = np.empty_like(words)
     kernels.polar.quantiser.quantise_rows(quantiser, words, size, k, codewords)
     return block_weights(words ^ codewords, 2)
 
 
-def measure(size: int, k: int, paths: int) -> list[float]:
+def measure(size: int, k: int, span: int) -> list[float]:
     """The lightest weight and the counts from there on; or k and three moments."""
     trials = min(max(_BITS // size, _FEWEST_TRIALS), _MOST_TRIALS)
-    weights = error_weights(size, k, paths, trials)
+    weights = error_weights(size, k, span, trials)
     if size <= LONGEST_COUNTED:
         return [int(weights.min()), *np.bincount(weights - weights.min()).tolist()]
     third = ((weights - weights.mean()) ** 3).mean() if trials >= _TRIALS_FOR_SKEW else 0
@@ -54,12 +54,12 @@ def measure(size: int, k: int, paths: int) -> list[float]:
 
 def main() -> None:
     searches = []
-    for paths in (polar.PATHS, *walk.PATHS):
+    for span in (polar.SPAN, *walk.SPANS):
         lines = []
         for size in (1 << power for power in range(LONGEST.bit_length())):
-            rows = [measure(size, k, paths) for k in dimensions(size)]
+            rows = [measure(size, k, span) for k in dimensions(size)]
             lines.append(f'"{size}":{json.dumps(rows, separators=(",", ":"))}')
-        searches.append(f'"{paths}":{{\n' + ",\n".join(lines) + "}")
+        searches.append(f'"{span}":{{\n' + ",\n".join(lines) + "}")
     path = Path(walk.__file__).with_name(TABLE)
     path.write_text("{" + ",\n".join(searches) + "}\n", encoding="ascii")
 

@@ -58,9 +58,9 @@ class Sender(NamedTuple):
     scratch: Ints  # a bit for each coin
 
 
-def new_sender(private: Ints, widest: int, paths: int, margin: float) -> Sender:
+def new_sender(private: Ints, widest: int, span: int, margin: float) -> Sender:
     width = widest + -widest % WORD
-    quantiser = new_quantiser(width, paths, private)
+    quantiser = new_quantiser(width, span, private)
     scratch = np.empty(width // WORD, np.int64)
     return Sender(private, new_grid(), new_steering(margin), quantiser, scratch)
 

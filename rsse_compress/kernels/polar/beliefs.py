@@ -53,16 +53,17 @@ def _chooser(comparison: str) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.icmp_signed(comparison, *args), *args)
 
-    return intrinsic(lambda _, left, right: (_OCTET(left, right), emit))
+    return intrinsic(lambda _, left, right: (left(left, right), emit))
 
 
-def _constant(values: Sequence[int]) -> Any:
-    return intrinsic(lambda _: (_OCTET(), lambda *_: _OCTET.llvm(list(values))))
+def constant(values: Sequence[int]) -> Any:
+    """A function that gives this vector."""
+    lanes = Lanes(types.int32, len(values))
+    return intrinsic(lambda _: (lanes(), lambda *_: lanes.llvm(list(values))))
 
 
 plus, minus, times, over = map(_arithmetic, ("fadd", "fsub", "fmul", "fdiv"))
 larger, smaller = _chooser(">"), _chooser("<")  # right for integers and for positive floats
-lane_numbers = _constant(range(WIDTH))
 other_half, other_pair, other_lane = (
     shuffler([lane ^ distance for lane in range(WIDTH)]) for distance in (4, 2, 1)
 )
@@ -70,19 +71,11 @@ other_half, other_pair, other_lane = (
 
 @intrinsic
 def signs(_: Any, vector: Any) -> Any:
-    """The lanes' sign bits as a byte, lane 0 lowest."""
+    """The lanes' sign bits as a number, lane 0 lowest."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        negative = builder.icmp_signed("<", args[0], _OCTET.llvm(None))
-        return builder.zext(builder.bitcast(negative, ir.IntType(WIDTH)), ir.IntType(64))
-
-    return types.int64(vector), emit
-
-
-@intrinsic
-def first_lane(_: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.sext(builder.extract_element(args[0], ir.IntType(32)(0)), ir.IntType(64))
+        negative = builder.icmp_signed("<", args[0], vector.llvm(None))
+        return builder.zext(builder.bitcast(negative, ir.IntType(vector.count)), ir.IntType(64))
 
     return types.int64(vector), emit
 
@@ -95,14 +88,6 @@ def pattern_of(_: Any, value: Any) -> Any:
         return builder.sext(builder.bitcast(args[0], ir.IntType(32)), ir.IntType(64))
 
     return types.int64(types.float32), emit
-
-
-@inline
-def largest(vector: Any) -> Any:
-    """The largest lane, in every lane."""
-    vector = larger(vector, other_half(vector, vector))
-    vector = larger(vector, other_pair(vector, vector))
-    return larger(vector, other_lane(vector, vector))
 
 
 @intrinsic
@@ -137,32 +122,33 @@ def check(low: Any, high: Any) -> Any:
 
 
 @inline
+def combine(one: Any, other: Any) -> Any:
+    """The belief about a bit, from two independent beliefs about it."""
+    return over(plus(one, other), plus(times(one, other), _just_over_one(one)))
+
+
+@inline
 def merge(low: Any, high: Any, sums: int) -> Any:
     """The belief about the high bit, once the sum of the two is known."""
-    low = negate(low, sums)
-    return over(plus(low, high), plus(times(low, high), _just_over_one(low)))
+    return combine(negate(low, sums), high)
 
 
 @inline
-def check_halves(beliefs: Any, source: int, target: int, half: int) -> None:
-    """From a node's beliefs to its first child's. `half` is a multiple of the width."""
-    if half == WIDTH:
-        store(beliefs, target, check(load(beliefs, source), load(beliefs, source + half)))
-    for at in range(0, half & -_WIDE, _WIDE):
-        low, high = _load_wide(beliefs, source + at), _load_wide(beliefs, source + half + at)
-        store(beliefs, target + at, check(low, high))
+def check_halves(beliefs: Any, half: int) -> None:
+    """From a node's beliefs to those of its first child, of `half` places: 16 at least."""
+    for at in range(half, 2 * half, _WIDE):
+        low = _load_wide(beliefs, at + half)
+        store(beliefs, at, check(low, _load_wide(beliefs, at + 2 * half)))
 
 
 @inline
-def merge_halves(beliefs: Any, source: int, target: int, half: int, sums: Ints, place: int) -> None:
+def merge_halves(beliefs: Any, half: int, sums: Ints, place: int) -> None:
     """From a node's beliefs to its second child's. The first's bits are in `sums` at `place`."""
-    if half == WIDTH:
-        low, high = load(beliefs, source), load(beliefs, source + half)
-        store(beliefs, target, merge(low, high, byte_at(sums, place >> 3)))
-    for step in range(half // _WIDE):
-        at = step * _WIDE
-        lows, highs = _load_wide(beliefs, source + at), _load_wide(beliefs, source + half + at)
-        store(beliefs, target + at, merge(lows, highs, _two_bytes_at(sums, (place >> 4) + step)))
+    for step in range(half >> 4):
+        at = half + step * _WIDE
+        low = _load_wide(beliefs, at + half)
+        high = _load_wide(beliefs, at + 2 * half)
+        store(beliefs, at, merge(low, high, two_bytes_at(sums, (place >> 4) + step)))
 
 
 def _reader(bits: int) -> Any:
@@ -175,4 +161,5 @@ def _reader(bits: int) -> Any:
 
 
 #: Unit number i, of 8 or of 16 bits, of a contiguous array. Nothing is checked.
-byte_at, _two_bytes_at = _reader(8), _reader(_WIDE)
+byte_at = _reader(8)
+two_bytes_at = _reader(16)

@@ -1,10 +1,12 @@
-"""List encoding of one node of a polar tree: successive cancellation along many paths at once.
+"""List encoding of one node of a polar tree: successive cancellation along 16 paths at once.
 
-Nothing is copied when paths fork. A finished node leaves, for each surviving path, its codeword
-and its origin: the path, among those that entered the node, that it continues.
+Each path has a lane, so a row holds one belief, or 32 bits of a codeword, of every path, and the
+paths never meet but at a fork. Nothing is copied there. A finished node leaves its *origins*: for
+each lane, the path that it continues among those that entered the node. Older rows are read
+through those.
 
-A node of 2^level bits keeps its beliefs from `paths << level + 1` on, a row for each path.
-Codewords and origins have two slots a level, one for a first child and one for a second.
+A node of `size` bits keeps its beliefs from row `size` on. The root's are the same on every path,
+and stay in the caller's array. A score is the probability of a path, up to a common factor.
 """
 
 from typing import Any, NamedTuple
@@ -15,265 +17,261 @@ from rsse_compress.core.arrays import Ints
 from rsse_compress.kernels.polar.beliefs import (
     ONE,
     SIGN,
-    WIDTH,
     aligned,
-    byte_at,
     check,
-    check_halves,
-    fill,
-    first_lane,
-    lane_numbers,
+    combine,
+    constant,
     larger,
-    largest,
-    load,
-    merge,
-    merge_halves,
-    other_half,
-    other_lane,
-    other_pair,
+    minus,
     over,
     pattern,
     plus,
-    signs,
+    smaller,
     times,
 )
-from rsse_compress.kernels.polar.nodes import CODEWORDS, is_free, is_frozen, likelihoods
-from rsse_compress.kernels.runtime.jit import inline, pasted, routine
-from rsse_compress.kernels.runtime.lanes import store
-from rsse_compress.kernels.runtime.words import popcount, trailing_zeros
+from rsse_compress.kernels.polar.nodes import is_free, is_frozen, is_parity, is_repetition
+from rsse_compress.kernels.polar.rows import (
+    LANES,
+    ascending,
+    descending,
+    fill_row,
+    largest_lane,
+    load_row,
+    one_hot,
+    pick,
+)
+from rsse_compress.kernels.runtime.jit import inline, routine
+from rsse_compress.kernels.runtime.lanes import shuffler, store
+from rsse_compress.kernels.runtime.words import trailing_zeros
 
-#: A longer node is split along one path, so that the lists stay in the processor's cache.
-LONGEST_LEVEL = 12
-LONGEST = 1 << LONGEST_LEVEL
+#: The longest node that can be searched: a place takes the low bits of a float.
+LONGEST = 1 << 12
 
-_ROW_WORDS = LONGEST // 64
-_HALF = pattern(0.5)
-_UNLIKELY = pattern(2**-60)
-_OCTAVE = 1 << 23  # doubling a float adds this to its bits
-_KEPT_OCTAVES = 16
+_QUARTER = pattern(1 / 4)
+_TWO = pattern(2)
+_EXPONENT = 0xFF << 23
+# Factors stay in this range, so that no product of four is subnormal or infinite.
+_LEAST = pattern(2**-30)
+_MOST = pattern(2**30)
+
+_paths = constant(range(LANES))
+_first_scores = constant([ONE] + [_LEAST] * (LANES - 1))  # the copies soon give way
+_first_lane = shuffler([0] * LANES)
 
 
 class Lists(NamedTuple):
-    """Working memory for `paths` paths. Scores are the bits of floats."""
+    """Working memory for nodes of up to `span` bits."""
 
-    paths: int
+    span: int
     beliefs: Any
-    words: Ints
-    origins: Ints
-    scores: Any
-    offers: Any  # the scores of the ways to go on
-    chosen: Ints  # the numbers of the offers that were taken
-    weakest: Ints  # each path's least certain place in a free node
+    words: Any  # the codewords so far, in place
+    origins: Any  # a row for each level: those of the first child, while the second is searched
 
 
-def new_lists(paths: int) -> Lists:
-    slots = 2 * (LONGEST_LEVEL + 1)
-    return Lists(
-        paths,
-        aligned(2 * LONGEST * paths),
-        np.empty(slots * paths * _ROW_WORDS, np.int64),
-        np.empty(slots * paths, np.int64),
-        np.empty(paths, np.int32),
-        np.empty(16 * paths + WIDTH, np.int32),
-        np.empty(paths, np.int64),
-        np.empty(paths, np.int64),
-    )
+def new_lists(span: int) -> Lists:
+    if not 0 <= span <= LONGEST:
+        raise ValueError(f"a list spans at most {LONGEST} bits")
+    words = aligned(-(-span // 32) * LANES)
+    return Lists(span, aligned(span * LANES), words, aligned(span.bit_length() * LANES))
 
 
 @inline
-def _count_from(offers: Any, count: int, floor: int) -> int:
-    total = fill(0)
-    for at in range(0, count, WIDTH):
-        total -= fill(floor - 1) - load(offers, at) >> 31
-    total += other_half(total, total)
-    total += other_pair(total, total)
-    return first_lane(total + other_lane(total, total))
+def _bounded(factor: Any) -> Any:
+    return smaller(larger(factor, fill_row(_LEAST)), fill_row(_MOST))
+
+
+@inline
+def _fork(scores: Any, seconds: Any) -> tuple[Any, Any, Any]:
+    """The best 16 of every path's best and second-best way on.
+
+    Returns their scores, their origins, and all ones in the lanes that took the second. The larger
+    lanes of a falling and a rising row are the upper half of both. Low bits say whose a score is.
+    """
+    tag = fill_row(2 * LANES - 1)
+    best = descending(scores & ~tag | _paths())
+    chosen = larger(best, ascending(seconds & ~tag | _paths() | fill_row(LANES)))
+    scale = (_first_lane(best, best) & fill_row(_EXPONENT)) - fill_row(ONE)
+    return _bounded(chosen - scale), chosen & fill_row(LANES - 1), chosen << 27 >> 31
+
+
+@inline
+def _likelihood(lists: Lists, size: int, sign: int) -> Any:
+    """Of the word of all zeros, or with `SIGN` of all ones."""
+    one = fill_row(ONE)
+    product = one
+    for at in range(size * LANES, 2 * size * LANES, 2 * LANES):
+        even = plus(one, load_row(lists.beliefs, at) ^ fill_row(sign))
+        odd = plus(one, load_row(lists.beliefs, at + LANES) ^ fill_row(sign))
+        product = _bounded(times(product, times(even, odd)))
+    return product
+
+
+@inline
+def _earlier_bits(lists: Lists, place: int) -> Any:
+    """The part of the row of `place` that earlier nodes have filled."""
+    return load_row(lists.words, (place >> 5) * LANES) & fill_row((1 << (place & 31)) - 1)
+
+
+@inline
+def _repetition(lists: Lists, scores: Any, place: int, size: int, frozen: bool) -> tuple[Any, Any]:
+    """Every path offers the word of all zeros and, unless the node is frozen, of all ones."""
+    zeros = times(scores, _likelihood(lists, size, 0))
+    row = _earlier_bits(lists, place)
+    if frozen:
+        scores = _bounded(zeros)
+        origins = _paths()
+    else:
+        ones = times(scores, _likelihood(lists, size, SIGN))
+        scores, origins, took_second = _fork(larger(zeros, ones), smaller(zeros, ones))
+        bits = pick(zeros - ones >> 31, origins) ^ took_second
+        row = pick(row, origins) | bits & fill_row((1 << min(size, 32)) - 1 << (place & 31))
+    for at in range(place >> 5, place + size + 31 >> 5):
+        store(lists.words, at * LANES, row)
+    return scores, origins
+
+
+@inline
+def _likeliest_word(lists: Lists, place: int, size: int) -> tuple[Any, Any, Any, Any]:
+    """Write each path's likeliest word, as if the node were free.
+
+    Returns its likelihood, all ones if its weight is odd, and the doubts about its two least
+    certain bits. A doubt is 1 - |belief|, with the bit's place in its low bits.
+    """
+    one = fill_row(ONE)
+    product = one
+    parity = weakest = next_weakest = fill_row(0)
+    row = _earlier_bits(lists, place)
+    for start in range(place, place + size, 32):
+        for pair in range(min(size, 32) >> 1):
+            factors = fill_row(_QUARTER)
+            for at in (start + 2 * pair, start + 2 * pair + 1):
+                belief = load_row(lists.beliefs, (size + at - place) * LANES)
+                parity ^= belief
+                row |= belief >> 31 & fill_row(1 << (at & 31))
+                certainty = belief & fill_row(~SIGN)
+                factors = times(factors, plus(one, certainty))
+                doubt = minus(one, certainty) & fill_row(-LONGEST) | fill_row(at)
+                next_weakest = larger(next_weakest, smaller(weakest, doubt))
+                weakest = larger(weakest, doubt)
+            product = larger(times(product, factors), fill_row(_LEAST))
+        store(lists.words, (start >> 5) * LANES, row)
+        row = fill_row(0)
+    return product, parity >> 31, weakest, next_weakest
+
+
+@inline
+def _odds(doubt: Any) -> Any:
+    """The factor by which flipping that bit lowers a score."""
+    doubt = larger(doubt, fill_row(_LEAST))
+    return over(doubt, minus(fill_row(_TWO), doubt))
+
+
+@inline
+def _either(choice: Any, if_set: Any, if_clear: Any) -> Any:
+    return if_set & choice | if_clear & ~choice
+
+
+@inline
+def _high_rate(lists: Lists, scores: Any, place: int, size: int, free: bool) -> tuple[Any, Any]:
+    """Every path offers its two likeliest words; unless the node is free, of even weight.
+
+    They differ from the likeliest of all words only in its two weakest bits. A third offer was
+    measured to gain under 0.0001 bit a symbol.
+    """
+    likelihood, is_odd, weakest, next_weakest = _likeliest_word(lists, place, size)
+    scores = times(scores, likelihood)
+    first_flipped = times(scores, _odds(weakest))
+    if free:
+        is_odd = fill_row(0)
+        seconds = first_flipped
+    else:
+        seconds = times(_either(is_odd, scores, first_flipped), _odds(next_weakest))
+        scores = _either(is_odd, first_flipped, scores)
+    scores, origins, took_second = _fork(scores, seconds)
+    flips_first = pick(is_odd, origins) ^ took_second
+    flips_next = fill_row(0) if free else took_second
+    first_place = pick(weakest, origins) & fill_row(LONGEST - 1)
+    next_place = pick(next_weakest, origins) & fill_row(LONGEST - 1)
+    for at in range(place >> 5, place + size + 31 >> 5):
+        row = pick(load_row(lists.words, at * LANES), origins)
+        row ^= one_hot(first_place - fill_row(32 * at)) & flips_first
+        row ^= one_hot(next_place - fill_row(32 * at)) & flips_next
+        store(lists.words, at * LANES, row)
+    return scores, origins
+
+
+@inline
+def _enter_first(lists: Lists, half: int) -> None:
+    beliefs = lists.beliefs
+    step = half * LANES
+    for at in range(step, 2 * step, LANES):
+        store(beliefs, at, check(load_row(beliefs, at + step), load_row(beliefs, at + 2 * step)))
+
+
+@inline
+def _enter_second(lists: Lists, root: Any, top: int, place: int, half: int, origins: Any) -> None:
+    """The first child starts at `place`. Its bits are shifted up to the sign, last one first."""
+    count = min(half, 32)
+    for start in range(half, 2 * half, 32):
+        sums = load_row(lists.words, (place + start - half >> 5) * LANES)
+        sums <<= 32 - count - (place & 31)
+        for at in range(start + count - 1, start - 1, -1):
+            if 2 * half == top:
+                low = fill_row(root[np.uint64(at + half)])
+                high = fill_row(root[np.uint64(at + top)])
+            else:
+                low = pick(load_row(lists.beliefs, (at + half) * LANES), origins)
+                high = pick(load_row(lists.beliefs, (at + 2 * half) * LANES), origins)
+            store(lists.beliefs, at * LANES, combine(low ^ sums & fill_row(SIGN), high))
+            sums <<= 1
+
+
+@inline
+def _join(lists: Lists, place: int, half: int, origins: Any) -> None:
+    """Add a node's second half to its first. `origins` are the second's."""
+    words = lists.words
+    first = (place >> 5) * LANES
+    step = (half >> 5) * LANES
+    if half < 32:  # within a row, each fork has moved the earlier bits along
+        row = load_row(words, first)
+        store(words, first, row ^ row >> half & fill_row((1 << half) - 1 << (place & 31)))
+    for at in range(first, first + step, LANES):
+        store(words, at, pick(load_row(words, at), origins) ^ load_row(words, at + step))
 
 
 @routine
-def _select(lists: Lists, count: int) -> int:
-    """Take about the best `paths` of `count` offers, by bisection; scale the best score to 1."""
-    offers = lists.offers
-    store(offers, count, fill(0))
-    best = fill(1)
-    for at in range(0, count, WIDTH):
-        best = larger(best, load(offers, at))
-    top = first_lane(largest(best))
-    step = _KEPT_OCTAVES * _OCTAVE
-    floor, room = top + 1, lists.paths
-    while step > _OCTAVE // 8:
-        step >>= 1
-        spare = lists.paths - _count_from(offers, count, floor - step)
-        floor, room = (floor - step, spare) if spare >= 0 else (floor, room)
-    taken = 0
-    for at in range(0, count, WIDTH):
-        marks = signs(fill(floor - step - 1) - load(offers, at))
-        while marks:
-            offer = at + trailing_zeros(marks)
-            marks &= marks - 1
-            doubtful = offers[offer] < floor
-            if not doubtful or room > 0:
-                room -= doubtful
-                lists.chosen[taken] = offer
-                lists.scores[taken] = offers[offer] - top + ONE
-                taken += 1
-    return taken
+def encode_node(lists: Lists, root: Any, mask: Ints, start: int, top: int, out: Ints) -> None:
+    """Add to `out` the best codeword found for the `top` places from `start` on, 4 at least.
 
-
-@inline
-def _product(vector: Any) -> Any:
-    vector = times(vector, other_half(vector, vector))
-    vector = times(vector, other_pair(vector, vector))
-    return times(vector, other_lane(vector, vector))
-
-
-@inline
-def _offer(lists: Lists, at: int, path: int, factors: Any) -> None:
-    store(lists.offers, at, larger(times(fill(lists.scores[path]), factors), fill(_UNLIKELY)))
-
-
-@inline
-def _leaf(lists: Lists, live: int, mask: int, slot: int) -> int:
-    """Every path offers every codeword of four bits."""
-    k = popcount(mask)
-    for path in range(live):
-        beliefs = load(lists.beliefs, path * WIDTH)
-        for first in range(0, 1 << k, WIDTH):
-            _offer(lists, (path << k) + first, path, likelihoods(beliefs, 16 * mask + first))
-    live = _select(lists, live << k)
-    for path in range(live):
-        offer = lists.chosen[path]
-        lists.origins[slot + path] = offer >> k
-        lists.words[slot * _ROW_WORDS + path] = CODEWORDS[16 * mask + (offer & (1 << k) - 1)]
-    return live
-
-
-@inline
-def _frozen(lists: Lists, live: int, size: int, slot: int) -> int:
-    """Every path offers the zero word."""
-    for path in range(live):
-        factors = fill(ONE)
-        for at in range((lists.paths + path) * size, (lists.paths + path + 1) * size, WIDTH):
-            factors = times(factors, plus(fill(ONE), load(lists.beliefs, at)))
-        _offer(lists, path, path, _product(factors))
-    live = _select(lists, live)
-    for path in range(live):
-        lists.origins[slot + path] = lists.chosen[path]
-    for at in range(live * (size + 63 >> 6)):
-        lists.words[slot * _ROW_WORDS + at] = 0
-    return live
-
-
-@inline
-def _free(lists: Lists, live: int, size: int, slot: int) -> int:
-    """Every path offers its likeliest word, and that word with its least certain bit changed."""
-    for path in range(live):
-        row = (lists.paths + path) * size
-        factors, weakest = fill(ONE), fill(SIGN)
-        for at in range(0, size, WIDTH):
-            certainty = load(lists.beliefs, row + at) & fill(~SIGN)
-            factors = times(factors, times(plus(fill(ONE), certainty), fill(_HALF)))
-            weakest = larger(weakest, ~(certainty & fill(-LONGEST) | fill(at) + lane_numbers()))
-        weakest = ~largest(weakest)
-        lists.weakest[path] = first_lane(weakest) & LONGEST - 1
-        weakest &= fill(-LONGEST)
-        odds = over(plus(fill(ONE), weakest ^ lane_numbers() << 31), plus(fill(ONE), weakest))
-        _offer(lists, 2 * path, path, times(_product(factors), odds))
-    live = _select(lists, 2 * live)
-    span = size + 63 >> 6
-    for path in range(live):
-        origin = lists.origins[slot + path] = lists.chosen[path] >> 1
-        row, out = (lists.paths + origin) * size, slot * _ROW_WORDS + path * span
-        for word in range(span):
-            bits = 0
-            for at in range(0, min(size, 64), WIDTH):
-                bits |= signs(load(lists.beliefs, row + 64 * word + at)) << at
-            lists.words[out + word] = bits
-        place = lists.weakest[origin]
-        lists.words[out + (place >> 6)] ^= (lists.chosen[path] & 1) << (place & 63)
-    return live
-
-
-@inline
-def _slot(lists: Lists, level: int, place: int) -> int:
-    return (2 * level + (place >> level & 1)) * lists.paths
-
-
-@inline
-def _enter_first(lists: Lists, live: int, half: int) -> None:
-    for path in range(live):
-        source = (lists.paths + path) * 2 * half
-        if half < WIDTH:
-            both = load(lists.beliefs, source)
-            store(lists.beliefs, path * WIDTH, check(both, other_half(both, both)))
-        else:
-            check_halves(lists.beliefs, source, (lists.paths + path) * half, half)
-
-
-@inline
-def _enter_second(lists: Lists, live: int, half: int, first: int) -> None:
-    for path in range(live):
-        source = (lists.paths + lists.origins[first + path]) * 2 * half
-        sums = first * _ROW_WORDS + path * (half + 63 >> 6)
-        if half < WIDTH:
-            both = load(lists.beliefs, source)
-            merged = merge(both, other_half(both, both), lists.words[sums])
-            store(lists.beliefs, path * WIDTH, merged)
-        else:
-            target = (lists.paths + path) * half
-            merge_halves(lists.beliefs, source, target, half, lists.words, 64 * sums)
-
-
-@inline
-def _join(lists: Lists, live: int, half: int, second: int, parent: int) -> None:
-    """A parent's codewords and origins, from those of its two children."""
-    words, first, span = lists.words, second - lists.paths, half >> 6
-    for path in range(live):
-        middle = lists.origins[second + path]
-        lists.origins[parent + path] = lists.origins[first + middle]
-        if span == 0:
-            high = words[second * _ROW_WORDS + path]
-            words[parent * _ROW_WORDS + path] = (
-                words[first * _ROW_WORDS + middle] ^ high | high << half
-            )
-        for at in range(span):
-            high = words[second * _ROW_WORDS + path * span + at]
-            out = parent * _ROW_WORDS + 2 * path * span + at
-            words[out] = words[first * _ROW_WORDS + middle * span + at] ^ high
-            words[out + span] = high
-
-
-@pasted
-def encode_node(lists: Lists, beliefs: Any, mask: Ints, place: int, size: int, out: Ints) -> None:
-    """Add to `out` the best codeword found for a node, whose beliefs start at `beliefs[size]`."""
-    for at in range(0, size, WIDTH):
-        store(lists.beliefs, lists.paths * size + at, load(beliefs, size + at))
-    lists.scores[0] = ONE
-    live = np.int64(1)  # not a literal, for which numba would compile every callee again
-    level = top = trailing_zeros(size)
+    The beliefs about them stand in `root`, from index `top` on.
+    """
+    size = top >> 1
+    for at in range(size, top):
+        low = fill_row(root[np.uint64(at + size)])
+        store(lists.beliefs, at * LANES, check(low, fill_row(root[np.uint64(at + top)])))
+    scores = _first_scores()
+    place = np.int64(0)  # not a literal, for which numba would compile every callee again
     while True:
-        slot = _slot(lists, level, place)
-        if level == 2:
-            live = _leaf(lists, live, byte_at(mask, place >> 3) >> (place & 4) & 15, slot)
-        elif is_frozen(mask, place, 1 << level):
-            live = _frozen(lists, live, 1 << level, slot)
-        elif is_free(mask, place):
-            live = _free(lists, live, 1 << level, slot)
+        here = start + place
+        if is_repetition(mask, here, size):
+            scores, origins = _repetition(lists, scores, place, size, is_frozen(mask, here, size))
+        elif is_parity(mask, here):
+            scores, origins = _high_rate(lists, scores, place, size, is_free(mask, here))
         else:
-            level -= 1
-            _enter_first(lists, live, 1 << level)
+            size >>= 1
+            _enter_first(lists, size)
             continue
-        while level < top and place >> level & 1:
-            place -= 1 << level
-            second, slot = slot, _slot(lists, level + 1, place)
-            _join(lists, live, 1 << level, second, slot)
-            level += 1
-        if level == top:
+        while place & size:
+            place -= size
+            _join(lists, place, size, origins)
+            origins = pick(load_row(lists.origins, trailing_zeros(size) * LANES), origins)
+            size <<= 1
+        if size == top:
             break
-        _enter_second(lists, live, 1 << level, slot)
-        place += 1 << level
-    best, span = 0, size + 63 >> 6
-    for path in range(live):
-        best = path if lists.scores[path] > lists.scores[best] else best
-    for at in range(span):
-        out[(place >> 6) + at] |= lists.words[slot * _ROW_WORDS + best * span + at] << (place & 63)
+        store(lists.origins, trailing_zeros(size) * LANES, origins)
+        _enter_second(lists, root, top, place, size, origins)
+        place += size
+    best = largest_lane(scores & fill_row(-LANES) | _paths()) & LANES - 1
+    for at in range(0, top, 32):
+        bits = lists.words[(at >> 5) * LANES + best] & (1 << min(top, 32)) - 1
+        out[start + at >> 6] |= bits << (start + at & 63)

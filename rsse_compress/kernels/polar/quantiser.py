@@ -14,28 +14,32 @@ from rsse_compress.kernels.polar.beliefs import (
     WIDTH,
     aligned,
     byte_at,
+    check,
     check_halves,
+    combine,
     fill,
     load,
+    merge,
     merge_halves,
     negate,
+    pattern,
     pattern_of,
+    plus,
     signs,
+    times,
+    two_bytes_at,
 )
 from rsse_compress.kernels.polar.code import Code, build, new_code, piece_dimension, piece_size
-from rsse_compress.kernels.polar.lists import LONGEST, Lists, encode_node, new_lists
-from rsse_compress.kernels.polar.nodes import (
-    best_byte,
-    best_nibble,
-    draw_bits,
-    draw_byte,
-    is_free,
-    is_frozen,
-)
+from rsse_compress.kernels.polar.leaves import best_byte
+from rsse_compress.kernels.polar.lists import Lists, encode_node, new_lists
+from rsse_compress.kernels.polar.nodes import draw_bits, draw_byte, is_free, is_frozen
+from rsse_compress.kernels.polar.rows import LANES, fill_row, load_row
 from rsse_compress.kernels.runtime.generator import next_word
-from rsse_compress.kernels.runtime.jit import inline, kernel, pasted
+from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.lanes import store
-from rsse_compress.kernels.runtime.words import store_word
+from rsse_compress.kernels.runtime.words import load_word, store_word
+
+_HALF = pattern(1 / 2)
 
 
 class Quantiser(NamedTuple):
@@ -48,15 +52,15 @@ class Quantiser(NamedTuple):
     noise: Any  # empty unless the rounding is random
 
 
-def new_quantiser(n: int, paths: int, coins: Ints) -> Quantiser:
-    """With no `paths` it rounds at random, with one it is greedy, and with more it keeps a list."""
-    beliefs = aligned(1 << n.bit_length())
-    noise = np.zeros(0 if paths else n + WIDTH, np.int32)
-    return Quantiser(new_code(n), beliefs, new_lists(max(paths, 1)), coins, noise)
+def new_quantiser(n: int, span: int, coins: Ints) -> Quantiser:
+    """It keeps a list within nodes of `span` bits. With 1 it is greedy; with 0, random."""
+    beliefs = aligned(max(1 << n.bit_length(), 2 * LANES))
+    noise = np.zeros(0 if span else n + WIDTH, np.int32)
+    return Quantiser(new_code(n), beliefs, new_lists(span), coins, noise)
 
 
 @inline
-def _first_beliefs(n: int, k: int, place: int, size: int) -> Any:
+def _first_belief(n: int, k: int, place: int, size: int) -> int:
     """About 1 - 2D, for the D at which 1 - h(D) is the rate: h(D)^(11/8) is close to 4D(1 - D).
 
     Square roots, unlike powers and logarithms, round the same way on every processor.
@@ -64,83 +68,95 @@ def _first_beliefs(n: int, k: int, place: int, size: int) -> Any:
     entropy = 1 - piece_dimension(n, k, place, size) / size
     fourth_root = math.sqrt(math.sqrt(entropy))
     doubt = entropy * fourth_root * math.sqrt(fourth_root)
-    return fill(pattern_of(math.sqrt(1 - max(doubt, 2.0**-20))))
+    return pattern_of(math.sqrt(1 - max(doubt, 2.0**-20)))
+
+
+@inline
+def _add_bits(out: Ints, place: int, bits: int) -> None:
+    out[np.uint64(place >> 6)] |= bits << (place & 63)  # an unsigned index never wraps round
 
 
 @inline
 def _join(out: Ints, place: int, half: int) -> None:
     """Add a node's second half to its first."""
-    word, span = np.uint64(place >> 6), np.uint64(half >> 6)  # unsigned indices never wrap round
+    word = place >> 6
+    span = half >> 6
     if span == 0:
-        out[word] ^= out[word] >> half & (1 << half) - 1 << (place & 63)
-    for at in range(word, word + span):
-        out[at] ^= out[at + span]
-
-
-@inline
-def _start_block(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
-    """Get the code and the coins ready, and settle the pieces that are shorter than a vector."""
-    build(quantiser.code, n, k)
-    for at in range(out.size):
-        out[at] = word[at] if k == n else 0
-    for at in range(quantiser.noise.size >> 1):
-        store_word(quantiser.noise, 8 * at, next_word(quantiser.coins))
-    place = n & -WIDTH
-    while place < n and k < n:
-        size = piece_size(n, place)
-        mask = byte_at(quantiser.code.mask, place >> 3) >> (place & 7) & (1 << size) - 1
-        bits = byte_at(word, place >> 3) >> (place & 7)
-        beliefs = negate(_first_beliefs(n, k, place, size), bits)
-        out[place >> 6] |= best_nibble(beliefs, mask) << (place & 63)
-        place += size
-
-
-@inline
-def _start_piece(beliefs: Any, word: Ints, n: int, k: int, place: int) -> int:
-    size = piece_size(n, place)
-    about_zero = _first_beliefs(n, k, place, size)
-    for step in range(size // WIDTH):
-        store(beliefs, size + step * WIDTH, negate(about_zero, byte_at(word, (place >> 3) + step)))
-    return size
+        out[np.uint64(word)] ^= out[np.uint64(word)] >> half & (1 << half) - 1 << (place & 63)
+    elif span < 8:
+        for at in range(word, word + span):
+            store_word(out, 8 * at, load_word(out, 8 * at) ^ load_word(out, 8 * (at + span)))
+    else:
+        for at in range(word, word + span, 8):
+            store(out, at, load_row(out, at) ^ load_row(out, at + span))
 
 
 @inline
 def _free_node(beliefs: Any, noise: Any, place: int, size: int, out: Ints) -> None:
-    for at in range(0, size, WIDTH):
-        vector = load(beliefs, size + at)
-        bits = draw_bits(vector, noise, place + at) if noise.size else signs(vector)
-        _add_byte(out, place + at, bits)
+    """Each bit follows its own belief. `size` is at least 16."""
+    if noise.size:
+        for at in range(0, size, WIDTH):
+            _add_bits(out, place + at, draw_bits(load(beliefs, size + at), noise, place + at))
+        return
+    for start in range(0, size, 64):
+        bits = 0
+        for at in range(start, min(start + 64, size), LANES):
+            bits |= signs(load_row(beliefs, size + at)) << at - start
+        _add_bits(out, place + start, bits)
 
 
 @inline
-def _add_byte(out: Ints, place: int, bits: int) -> None:
-    out[np.uint64(place >> 6)] |= bits << (place & 63)
+def _greedy_pair(beliefs: Any, mask: int) -> int:
+    """The codeword of a node of 16 bits, without leaving the registers."""
+    low = load(beliefs, LANES)
+    high = load(beliefs, LANES + WIDTH)
+    sums = best_byte(check(low, high), mask & 255) if mask & 255 else 0
+    if mask >> 8 == 255:
+        second = signs(plus(negate(low, sums), high))
+    else:
+        second = best_byte(merge(low, high, sums), mask >> 8)
+    return sums ^ second | second << 8
 
 
-@pasted
+@routine
+def _drawn_pair(beliefs: Any, mask: int, noise: Any, place: int) -> int:
+    """The same by randomised rounding."""
+    low = load(beliefs, LANES)
+    high = load(beliefs, LANES + WIDTH)
+    store(beliefs, WIDTH, check(low, high))
+    sums = draw_byte(beliefs, mask & 255, noise, place)
+    store(beliefs, WIDTH, merge(low, high, sums))
+    second = draw_byte(beliefs, mask >> 8, noise, place + WIDTH)
+    return sums ^ second | second << 8
+
+
+@routine
 def quantise_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> None:
-    """Add to `out` a likely codeword for the `top` places from `place` on.
+    """Add to `out` a likely codeword for the `top` places from `place` on, 16 at least.
 
     The code must be built, and the beliefs about those places must stand from index `top` on. It
     walks the piece's tree depth first, and splits only the nodes that are partly frozen.
     """
-    mask, beliefs, noise = quantiser.code.mask, quantiser.beliefs, quantiser.noise
+    mask = quantiser.code.mask
+    beliefs = quantiser.beliefs
+    noise = quantiser.noise
     size = top
     while True:
         while not is_frozen(mask, place, size):
             if is_free(mask, place):
                 _free_node(beliefs, noise, place, size, out)
-            elif quantiser.lists.paths > 1 and size <= LONGEST:
+            elif size <= quantiser.lists.span:
                 encode_node(quantiser.lists, beliefs, mask, place, size, out)
-            elif size > WIDTH:
+            elif size > LANES:
                 size >>= 1
                 if not is_frozen(mask, place, size):
-                    check_halves(beliefs, 2 * size, size, size)
+                    check_halves(beliefs, size)
                 continue
             elif noise.size:
-                _add_byte(out, place, draw_byte(beliefs, byte_at(mask, place >> 3), noise, place))
+                bits = _drawn_pair(beliefs, two_bytes_at(mask, place >> 4), noise, place)
+                _add_bits(out, place, bits)
             else:
-                _add_byte(out, place, best_byte(load(beliefs, WIDTH), byte_at(mask, place >> 3)))
+                _add_bits(out, place, _greedy_pair(beliefs, two_bytes_at(mask, place >> 4)))
             break
         while size < top and place & size:
             place -= size
@@ -148,18 +164,71 @@ def quantise_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> Non
             size <<= 1
         if size == top:
             break
-        merge_halves(beliefs, 2 * size, size, size, out, place)
+        merge_halves(beliefs, size, out, place)
         place += size
 
 
-@pasted
+@inline
+def _short_piece(quantiser: Quantiser, word: Ints, place: int, size: int, belief: int) -> int:
+    """The codeword of a piece of at most 8 bits. Its mask freezes the lanes beyond it."""
+    mask = byte_at(quantiser.code.mask, place >> 3) >> (place & 7) & (1 << size) - 1
+    beliefs = negate(fill(belief), byte_at(word, place >> 3) >> (place & 7))
+    if quantiser.noise.size and size == WIDTH:
+        store(quantiser.beliefs, WIDTH, beliefs)
+        return draw_byte(quantiser.beliefs, mask, quantiser.noise, place)
+    return best_byte(beliefs, mask)
+
+
+@inline
+def _long_piece(
+    quantiser: Quantiser, word: Ints, place: int, size: int, belief: int, out: Ints
+) -> None:
+    """The root's beliefs differ only in sign, so its children's come straight from the bits.
+
+    That spares the level that fits the cache worst. A root that is not split is written out.
+    """
+    mask = quantiser.code.mask
+    beliefs = quantiser.beliefs
+    about_zero = fill_row(belief)
+    first = place >> 4
+    if size <= max(quantiser.lists.span, LANES) or is_free(mask, place):
+        for step in range(size >> 4):
+            row = negate(about_zero, two_bytes_at(word, first + step))
+            store(beliefs, size + step * LANES, row)
+        quantise_piece(quantiser, place, size, out)
+        return
+    half = size >> 1
+    steps = half >> 4
+    for step in range(steps):
+        sums = two_bytes_at(word, first + step) ^ two_bytes_at(word, first + steps + step)
+        store(beliefs, half + step * LANES, check(about_zero, negate(about_zero, sums)))
+    quantise_piece(quantiser, place, half, out)
+    # Two votes that agree give `combine` of both, and two that differ give zero.
+    vote = times(combine(about_zero, about_zero), fill_row(_HALF))
+    for step in range(steps):
+        low = negate(vote, two_bytes_at(word, first + step) ^ two_bytes_at(out, first + step))
+        high = negate(vote, two_bytes_at(word, first + steps + step))
+        store(beliefs, half + step * LANES, plus(low, high))
+    quantise_piece(quantiser, place + half, half, out)
+    _join(out, place, half)
+
+
+@routine
 def quantise(quantiser: Quantiser, word: Ints, n: int, k: int, out: Ints) -> None:
     """Write to `out` a codeword of the [n, k] code that is near `word`."""
-    _start_block(quantiser, word, n, k, out)
+    build(quantiser.code, n, k)
+    for at in range(out.size):
+        out[at] = word[at] if k == n else 0
+    for at in range(quantiser.noise.size >> 1):
+        store_word(quantiser.noise, 8 * at, next_word(quantiser.coins))
     place = np.int64(0)  # for a literal, numba would compile every callee again
-    while k < n and n - place >= WIDTH:
-        size = _start_piece(quantiser.beliefs, word, n, k, place)
-        quantise_piece(quantiser, place, size, out)
+    while k < n and place < n:
+        size = piece_size(n, place)
+        belief = _first_belief(n, k, place, size)
+        if size < LANES:
+            _add_bits(out, place, _short_piece(quantiser, word, place, size, belief))
+        else:
+            _long_piece(quantiser, word, place, size, belief, out)
         place += size
 
 

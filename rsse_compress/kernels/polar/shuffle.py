@@ -15,13 +15,16 @@ from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch
 from rsse_compress.kernels.runtime.jit import inline, routine
 from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, store
-from rsse_compress.kernels.runtime.words import load_word
+from rsse_compress.kernels.runtime.words import load_word, store_word
 
 _SPAN = 1 << 32  # the values of a draw; also how many draws further on the next attempt lies
 _BATCH_DRAWS = 2 * BATCH_WORDS
 
 _BYTES, _WORDS = Lanes(types.int8, 64), Lanes(types.uint64, 8)
 _load_bytes, _load, _fill = loader(_BYTES), loader(_WORDS), filler(_WORDS)
+_PARTNERS = Lanes(types.int32, 8)
+_load_partners = loader(_PARTNERS)
+_fill_partners = filler(_PARTNERS)
 _odd_numbers = intrinsic(lambda _: (_WORDS(), lambda *_: _WORDS.llvm(list(range(1, 16, 2)))))
 
 
@@ -106,15 +109,59 @@ def _swap(shuffle: Shuffle, skip: int, place: int) -> None:
 
 
 @inline
+def _stays_below(shuffle: Shuffle, skip: int, start: int) -> bool:
+    """Whether the eight places from `start` on all have earlier partners, as nearly all do."""
+    return top_bits(_load_partners(shuffle.partners, skip + start) - _fill_partners(start)) == 255
+
+
+@inline
+def _exchange(shuffle: Shuffle, at: int, value: int) -> int:
+    """Put a byte in the cell of partner number `at`, and return the one that was there."""
+    there = shuffle.partners[np.uint64(at)]
+    found = shuffle.cells[there]
+    shuffle.cells[there] = value
+    return np.int64(found)  # type: ignore[return-value]
+
+
+@routine
+def _swap_upwards(shuffle: Shuffle, n: int, skip: int) -> None:
+    for start in range(0, n, 8):
+        if start + 8 <= n and _stays_below(shuffle, skip, start):
+            old = load_word(shuffle.cells, start)
+            new = 0
+            for lane in range(8):
+                new |= _exchange(shuffle, skip + start + lane, old >> 8 * lane) << 8 * lane
+            store_word(shuffle.cells, start, new)
+        else:
+            for place in range(start, min(start + 8, n)):
+                _swap(shuffle, skip, place)
+
+
+@routine
+def _swap_downwards(shuffle: Shuffle, n: int, skip: int) -> None:
+    for start in range(n - 1 & -8, -1, -8):
+        if start + 8 <= n and _stays_below(shuffle, skip, start):
+            old = load_word(shuffle.cells, start)
+            new = 0
+            for lane in range(7, -1, -1):
+                new |= _exchange(shuffle, skip + start + lane, old >> 8 * lane) << 8 * lane
+            store_word(shuffle.cells, start, new)
+        else:
+            for place in range(min(start + 8, n) - 1, start - 1, -1):
+                _swap(shuffle, skip, place)
+
+
+@inline
 def swap_cells(shuffle: Shuffle, n: int, row: int, undo: bool) -> None:
-    """Apply the permutation that was last drawn to the cells, or its inverse."""
+    """Apply the permutation that was last drawn to the cells, or its inverse.
+
+    Stores are what limits it, so eight neighbouring cells are read and written as one word.
+    """
     skip = row * n % _BATCH_DRAWS
     if undo:
-        for place in range(n - 1, 0, -1):
-            _swap(shuffle, skip, place)
+        _swap_downwards(shuffle, n, skip)
     else:
-        for place in range(1, n):
-            _swap(shuffle, skip, place)
+        _swap_upwards(shuffle, n, skip)
 
 
 @routine

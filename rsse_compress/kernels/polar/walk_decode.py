@@ -39,7 +39,8 @@ def decode(
     """Write each block to its row of `out`. False if one asks for more flips than it has bits."""
     position = 0
     for row in range(len(out)):
-        word, flips = out[row], read_bits(data, position, flip_bits)
+        word = out[row]
+        flips = read_bits(data, position, flip_bits)
         if flips > n:
             return False
         build(code, n, dimensions[row])

@@ -1,5 +1,7 @@
 """Quantising long blocks, and walking each error to its target weight."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
@@ -11,6 +13,26 @@ from rsse_compress.kernels.polar.shuffle import Shuffle, draw_swaps, permute
 from rsse_compress.kernels.polar.walk_decode import add_shift, flip_first
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import popcount
+
+
+class Aims(NamedTuple):
+    """What the header and the common randomness ask of the blocks."""
+
+    n: int
+    flip_bits: int
+    patience: int
+    targets: Ints  # a weight for each block
+    dimensions: Ints
+
+
+class Work(NamedTuple):
+    """One thread's streams and memory."""
+
+    shifts: Ints
+    shuffle: Shuffle
+    quantiser: Quantiser
+    error: Ints
+    codeword: Ints
 
 
 @inline
@@ -30,33 +52,22 @@ def _flips_to(error: Ints, target: int, most: int, exact: bool) -> int:
 
 
 @kernel
-def encode(
-    blocks: Blocks,
-    n: int,
-    flip_bits: int,
-    patience: int,
-    targets: Ints,
-    dimensions: Ints,
-    shifts: Ints,
-    quantiser: Quantiser,
-    shuffle: Shuffle,
-    scratch: Blocks,
-    indices: Ints,
-    data: Bytes,
-) -> int:
+def encode(blocks: Blocks, aims: Aims, work: Work, indices: Ints, data: Bytes) -> int:
     """Write each block's L to `indices` and its message to `data`, and put its error in its place.
 
     Without a permutation there is no walk either: any error within the target will do.
     Returns the number of bits written.
     """
-    error, codeword = scratch[0], scratch[1]
+    n, flip_bits, patience, targets, dimensions = aims
+    shifts, shuffle, quantiser, error, codeword = work
     exact = shuffle.cells.size > 0
     number = position = recent = np.int64(0)  # a literal would have callees compiled twice
     for row in range(len(blocks)):
         block = blocks[row]
         draw_swaps(shuffle, n, row)
         permute(shuffle, n, row, block, np.bool_(True))
-        index, flips = 0, -1
+        index = 0
+        flips = -1
         while flips < 0:
             index += 1
             k = dimensions[row] if index <= patience else n

@@ -74,8 +74,8 @@ class CoinsCoder:
 
     @property
     def label(self) -> str:
-        paths = self.search.paths
-        return f"polar pieces on coins, {'greedy' if paths == 1 else f'list of {paths}'}"
+        span = self.search.span
+        return f"polar pieces on coins, {'greedy' if span == 1 else f'lists over {span} bits'}"
 
     @property
     def batch(self) -> int:
@@ -87,7 +87,7 @@ class CoinsCoder:
         block = self.channel.block
         _, bits = self.recipe(self.batch * block)
         coins = block * self._load(1).coins
-        time = nanoseconds("coins", coin=coins, listed_path=coins * (self.search.paths - 1))
+        time = nanoseconds("coins", coin=coins, list_level=coins * math.log2(self.search.span))
         return Cost(bits / self.batch, 1.0, time)
 
     def recipe(self, count: int) -> tuple[Recipe, float]:

@@ -26,11 +26,11 @@ _NUMBER_WORK = 200
 class Search(NamedTuple):
     """How hard the polar quantiser tries."""
 
-    paths: int
+    span: int  # the longest node that is searched with a list; 1 is greedy
     margin: float  # times (size R (1 - R))^(3/4): the bits by which a piece misses its limit
 
 
-SEARCHES = (Search(1, 0.68), Search(4, 0.45), Search(16, 0.33))
+SEARCHES = (Search(1, 0.68), Search(256, 0.43), Search(2048, 0.34))
 
 
 def damaged(what: str) -> ContainerError:

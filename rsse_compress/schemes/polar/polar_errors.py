@@ -45,22 +45,22 @@ def _table() -> dict[str, dict[str, list[list[float]]]]:
 
 
 @functools.cache
-def _histograms(size: int, paths: int) -> Floats:
+def _histograms(size: int, span: int) -> Floats:
     """The probability of each weight, a row for each k."""
     counts = np.zeros((size + 1, size + 1))
-    for k, (lightest, *seen) in enumerate(_table()[str(paths)][str(size)]):
+    for k, (lightest, *seen) in enumerate(_table()[str(span)][str(size)]):
         counts[k, int(lightest) : int(lightest) + len(seen)] = seen
     return counts / counts.sum(axis=1, keepdims=True)
 
 
 @functools.cache
-def _curves(size: int, paths: int) -> tuple[Floats, Floats, Floats, Floats]:
+def _curves(size: int, span: int) -> tuple[Floats, Floats, Floats, Floats]:
     """Some k, and at each the mean above `_fewest_errors` and the next two central moments."""
     if size > LONGEST_COUNTED:
-        k, mean, second, third = np.array(_table()[str(paths)][str(size)]).T
+        k, mean, second, third = np.array(_table()[str(span)][str(size)]).T
     else:
         k = weights = np.arange(size + 1.0)
-        law = _histograms(size, paths)
+        law = _histograms(size, span)
         mean = law @ weights
         second, third = ((law * (weights - mean[:, None]) ** power).sum(axis=1) for power in (2, 3))
     return k, mean - _fewest_errors(size, k), second, third
@@ -68,20 +68,20 @@ def _curves(size: int, paths: int) -> tuple[Floats, Floats, Floats, Floats]:
 
 @dataclass(frozen=True)
 class ErrorLaw:
-    """For blocks of n bits and a search of `paths` paths. Arguments broadcast.
+    """For blocks of n bits and a quantiser of this `span`. Arguments broadcast.
 
-    >>> ErrorLaw(16, paths=1).at_most(np.array([11]), np.arange(3)).round(1).tolist()
+    >>> ErrorLaw(16, span=1).at_most(np.array([11]), np.arange(3)).round(1).tolist()
     [0.0, 0.5, 1.0]
     """
 
     n: int
-    paths: int
+    span: int
 
     def moments(self, k: Ints) -> tuple[Floats, Floats, Floats]:
         """The mean, the standard deviation and the skewness."""
         totals = np.zeros((3, *k.shape))
         for size, share in self._pieces(k):
-            known, *curves = _curves(size, self.paths)
+            known, *curves = _curves(size, self.span)
             totals += [np.interp(share, known, curve) for curve in curves]
             totals[0] += _fewest_errors(size, share)
         deviation = np.sqrt(np.maximum(totals[1], 1e-6))
@@ -111,7 +111,7 @@ def _running_totals(law: ErrorLaw) -> Floats:
     """P(weight < column), a row for each k."""
     rows = [
         functools.reduce(
-            np.convolve, (_histograms(size, law.paths)[share] for size, share in law._pieces(k))
+            np.convolve, (_histograms(size, law.span)[share] for size, share in law._pieces(k))
         )
         for k in range(law.n + 1)
     ]

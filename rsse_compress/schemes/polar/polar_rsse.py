@@ -15,7 +15,7 @@ from rsse_compress.schemes.polar.walk_design import assemble, check_request
 from rsse_compress.schemes.polar.walk_rule import Search
 
 DEFAULT_BLOCK = 1024
-PATHS = 0  # randomised successive cancellation
+SPAN = 0  # the quantiser's number for randomised successive cancellation
 
 
 def design(channel: Channel, index_code: str = "auto") -> WalkCoder:
@@ -30,4 +30,4 @@ def design(channel: Channel, index_code: str = "auto") -> WalkCoder:
         raise OptionError("the polar scheme simulates a noise law, and cover has none: use walk")
     # At this price the passes stay near their fewest, which grow as the root of n.
     price = math.sqrt(channel.block) / 50
-    return assemble(channel, Search(ErrorLaw(channel.block, PATHS), 0, price), index_code)
+    return assemble(channel, Search(ErrorLaw(channel.block, SPAN), 0, price), index_code)

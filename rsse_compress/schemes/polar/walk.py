@@ -15,14 +15,14 @@ from rsse_compress.schemes.polar.walk_rule import Search, best_walk
 
 
 class _Effort(NamedTuple):
-    paths: int  # of the quantiser's list
+    span: int  # the longest node that the quantiser searches with a list; 1 is greedy
     price: float  # the bits per symbol that would be worth one more pass
 
 
-_EFFORTS = (_Effort(1, 0.008), _Effort(4, 0.005), _Effort(16, 0.003))
+_EFFORTS = (_Effort(1, 0.008), _Effort(256, 0.005), _Effort(2048, 0.003))
 
 EFFORTS = tuple(range(len(_EFFORTS)))
-PATHS = tuple(effort.paths for effort in _EFFORTS)
+SPANS = tuple(effort.span for effort in _EFFORTS)
 
 
 class Setting(NamedTuple):
@@ -51,8 +51,8 @@ def design(channel: Channel, effort: int = 0, index_code: str = "auto") -> WalkC
     0.52
     """
     check_request("walk", channel, index_code)
-    paths, price = _EFFORTS[whole_number("effort", effort, 0, EFFORTS[-1])]
-    errors = ErrorLaw(channel.block, paths)
+    span, price = _EFFORTS[whole_number("effort", effort, 0, EFFORTS[-1])]
+    errors = ErrorLaw(channel.block, span)
     price *= channel.block
     if isinstance(channel, Cover):
         return assemble(channel, Search(errors, None, price), index_code)

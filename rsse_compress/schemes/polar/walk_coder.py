@@ -1,6 +1,7 @@
 """The encoder of long blocks."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,17 +17,25 @@ _BATCH_BITS = 1 << 20  # enough work to hide the cost of setting up a call
 
 @dataclass(frozen=True)
 class WalkCoder:
-    """A decoder, and a polar quantiser of `paths` paths; with none it rounds at random."""
+    """A decoder, and a polar quantiser: with `span` 0 randomised, with 1 greedy, else a list."""
 
     decoder: WalkDecoder
-    paths: int
+    span: int
     cost: Cost
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of release 1.0.0 holds the length of the list, in place of its span."""
+        if "paths" in state:
+            paths = state.pop("paths")
+            state["span"] = {4: 256, 16: 2048}.get(paths, paths)
+        vars(self).update(state)
 
     @property
     def label(self) -> str:
         rule = self.decoder.rule
-        low, high = rule.dimensions[-1], rule.dimensions[0]
-        search = {0: "randomised", 1: "greedy"}.get(self.paths, f"list of {self.paths}")
+        low = rule.dimensions[-1]
+        high = rule.dimensions[0]
+        search = {0: "randomised", 1: "greedy"}.get(self.span, f"lists over {self.span} bits")
         return f"polar [{rule.n}, {low}{f'..{high}' if high > low else ''}], {search}"
 
     @property
@@ -45,25 +54,27 @@ class WalkCoder:
 
     def _simulate(self, blocks: Blocks, key: Key) -> tuple[Ints, Bytes, int, Blocks]:
         """Returns L, the messages and their length in bits, and the output."""
-        decoder, n, count = self.decoder, self.decoder.rule.n, len(blocks)
+        decoder = self.decoder
+        n = decoder.rule.n
+        count = len(blocks)
         targets, heavy = decoder.targets(count, key)
-        indices, errors = np.empty(count, np.int64), np.array(blocks, order="C")
-        data = np.empty(
-            count * (n + decoder.flip_bits) // 8 + 2 * kernels.entropy.packing.SLACK, np.uint8
+        errors = np.array(blocks, order="C")
+        indices = np.empty(count, np.int64)
+        room = count * (n + decoder.flip_bits) // 8 + 2 * kernels.entropy.packing.SLACK
+        data = np.empty(room, np.uint8)
+        walk_encode = kernels.polar.walk_encode
+        aims = walk_encode.Aims(
+            n, decoder.flip_bits, decoder.patience, targets, decoder.rule.at(targets)
         )
-        bits = kernels.polar.walk_encode.encode(
-            errors,
-            n,
-            decoder.flip_bits,
-            decoder.patience,
-            targets,
-            decoder.rule.at(targets),
-            key.child(SHIFTS).stream(),
-            kernels.polar.quantiser.new_quantiser(n, self.paths, key.child(COINS).stream()),
-            decoder.shuffle(key),
-            np.empty((2, blocks.shape[1]), np.int64),
-            indices,
-            data,
+        work = walk_encode.Work(
+            shifts=key.child(SHIFTS).stream(),
+            shuffle=decoder.shuffle(key),
+            quantiser=kernels.polar.quantiser.new_quantiser(
+                n, self.span, key.child(COINS).stream()
+            ),
+            error=np.empty(blocks.shape[1], np.int64),
+            codeword=np.empty(blocks.shape[1], np.int64),
         )
+        bits = walk_encode.encode(errors, aims, work, indices, data)
         errors ^= blocks
         return indices, data, bits, complement(errors, heavy, n)

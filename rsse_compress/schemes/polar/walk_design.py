@@ -66,7 +66,7 @@ class Targets:
 def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
     """The coder whose rule follows `search`, over all but the rarest of the channel's weights."""
     n = channel.block
-    paths = search.errors.paths
+    span = search.errors.span
     targets = Targets.of(channel)
     rule = search.rule(*targets.quantiles(np.array([_WASTE / n, 1 - _WASTE / n])).tolist())
     sample = targets.sample()
@@ -84,10 +84,10 @@ def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
     cost = Cost(
         bits + flip_bits + index_bits,
         iterations,
-        _nanoseconds(n, min(bits / n, 1), paths, iterations, permuted=not covering),
+        _nanoseconds(n, min(bits / n, 1), span, iterations, permuted=not covering),
         _mean_errors(search, rule) if covering else None,
     )
-    return WalkCoder(WalkDecoder(channel, rule, flip_bits, patience, code), paths, cost)
+    return WalkCoder(WalkDecoder(channel, rule, flip_bits, patience, code), span, cost)
 
 
 def _patience(searched: Floats, accept: Floats) -> int:
@@ -103,13 +103,12 @@ def _mean_errors(search: Search, rule: Rule) -> float:
     return float((1 - totals / totals[-1]).sum())
 
 
-def _nanoseconds(n: int, rate: float, paths: int, iterations: float, permuted: bool) -> float:
+def _nanoseconds(n: int, rate: float, span: int, iterations: float, permuted: bool) -> float:
     """A fit to timings. A pass is quicker the more of its nodes are wholly frozen or free."""
-    if paths > 1:
-        per_bit = timing.nanoseconds("walk", list_bit=1, path_bit=paths)
-    else:
-        per_bit = timing.nanoseconds("walk", greedy_bit=paths == 1, randomised_bit=paths == 0)
-    thinning = (4096 / max(n, 256)) ** (0.22 if paths > 1 else 0.09)
+    searches = {"randomised_bit": span == 0, "greedy_bit": span >= 1}
+    list_levels = math.log2(min(span, n)) if span > 1 else 0
+    per_bit = timing.nanoseconds("walk", list_level=list_levels**2 / 64, **searches)
+    thinning = (4096 / max(n, 256)) ** (0.22 if span > 1 else 0.09)
     mixed = 0.15 + 1.7 * math.sqrt(rate * (1 - rate))
     moving = {"permuted_bit": n, "cache_miss": n * n / 1e6} if permuted else {"plain_bit": n}
     around = timing.nanoseconds("walk", block=1, iteration=iterations, **moving)

@@ -1,14 +1,18 @@
 """Plain twins of the polar and walk kernels. A word is an array of bits, place 0 first."""
 
+import functools
 import math
 
 import numpy as np
 
 from rsse_compress import kernels
 from rsse_compress.core.symbols import from_blocks, to_blocks
+from rsse_compress.kernels.polar import leaves
 
 UNIT = 1 << 30
 FLUSH, JUST_OVER_ONE = np.float32(2**-16), np.float32(1 + 2**-20)
+
+contenders = functools.cache(leaves._contenders)  # they have a test of their own
 
 
 def pack(words):
@@ -59,6 +63,16 @@ def codewords(carriers):
     return transform(words)
 
 
+def best_byte(beliefs, carriers):
+    """By the kernel's score: the bits of the likelihood of each half, added."""
+    carried, signs = (np.packbits(x, bitorder="little")[0] for x in (carriers, np.signbit(beliefs)))
+    words = np.unpackbits(contenders(int(carried))[signs, :, None], axis=1, bitorder="little")
+    a, b, c, d, e, f, g, h = (1 + np.where(words, -beliefs, beliefs)).T
+    low, high = (half.view(np.int32) >> 1 for half in ((a * b) * (c * d), (e * f) * (g * h)))
+    keys = low + high & ~255 | np.packbits(words, axis=1, bitorder="little")[:, 0]
+    return words[keys.argmax(), : carriers.size]
+
+
 def cancel(beliefs, carriers, uniforms):
     """Successive cancellation: greedy, or by randomised rounding if there are `uniforms`."""
     size, half = beliefs.size, beliefs.size // 2
@@ -68,9 +82,8 @@ def cancel(beliefs, carriers, uniforms):
         return np.signbit(beliefs).astype(np.uint8)
     if carriers.all() and (size == 1 or size >= 8):
         return np.signbit(beliefs - uniforms).astype(np.uint8)
-    if size == 4 and uniforms is None:
-        a, b, c, d = (1 + np.where(codewords(carriers), -beliefs, beliefs)).T
-        return codewords(carriers)[np.argmax((a * b) * (c * d))]
+    if size <= 8 and uniforms is None:
+        return best_byte(np.resize(beliefs, 8), carriers)
     coins = (None, None) if uniforms is None else (uniforms[:half], uniforms[half:])
     low, high = beliefs[:half], beliefs[half:]
     sums = cancel(low * high + FLUSH - FLUSH, carriers[:half], coins[0])

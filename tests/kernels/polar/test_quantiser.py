@@ -1,4 +1,5 @@
 import hashlib
+import itertools
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rsse_compress.core.randomness import Key
+from rsse_compress.kernels.polar import leaves
 from rsse_compress.kernels.polar import quantiser as polar_pass
 from tests.kernels.polar import plain_polar as plain
 
@@ -17,10 +19,10 @@ def random_words(count, n):
     return bits[: count * n].reshape(count, n)
 
 
-def quantise(words, k, paths):
+def quantise(words, k, span):
     """The codewords, and the mask of the code that they were taken from."""
     n, rows = words.shape[1], plain.pack(words)
-    quantiser, out = polar_pass.new_quantiser(n, paths, COINS.stream()), np.empty_like(rows)
+    quantiser, out = polar_pass.new_quantiser(n, span, COINS.stream()), np.empty_like(rows)
     polar_pass.quantise_rows(quantiser, rows, n, k, out)
     return plain.unpack(out, n), plain.unpack(quantiser.code.mask[None], n)[0]
 
@@ -34,13 +36,30 @@ def test_the_mask_is_the_plain_one_at_every_dimension(n):
 
 
 @pytest.mark.parametrize("k", [1, 300, 33000, 65535])
-def test_one_place_tells_whether_a_node_is_frozen_or_free(k):
+def test_one_place_tells_the_kind_of_a_node(k):
     carriers = quantise(random_words(1, 65536), k, 1)[1]
     assert np.array_equal(carriers, plain.mask(65536, k))
     for power in range(1, 17):
         nodes = carriers.reshape(-1, 1 << power)
         assert np.array_equal(nodes[:, 0], nodes.min(axis=1))
         assert np.array_equal(nodes[:, -1], nodes.max(axis=1))
+        assert np.array_equal(nodes[:, 1], nodes.sum(axis=1) >= nodes.shape[1] - 1)
+        assert np.array_equal(nodes[:, -2], nodes.sum(axis=1) > 1)
+
+
+def test_the_leaves_know_every_mask():
+    nodes = itertools.product((1, 2, 4, 8), range(9), (True, False))
+    masks = [plain.node_mask(size, k, leading) for size, k, leading in nodes if k <= size]
+    assert {np.packbits(mask, bitorder="little")[0] for mask in masks} == set(leaves.MASKS)
+
+
+@pytest.mark.parametrize("mask", [mask for mask in leaves.MASKS if mask > 15])
+def test_the_contenders_of_a_leaf_hold_the_likeliest_codeword(mask):
+    codewords = plain.codewords(np.unpackbits(np.uint8(mask), bitorder="little"))
+    evidence = np.random.default_rng(mask).normal(size=(4000, 8))
+    best = np.packbits(codewords[(evidence @ codewords.T).argmin(axis=1)], 1, bitorder="little")
+    signs = np.packbits(evidence < 0, axis=1, bitorder="little")[:, 0]
+    assert (leaves._contenders(mask)[signs] == best).any(axis=1).all()
 
 
 @pytest.mark.parametrize(("n", "k"), [(4, 2), (8, 4), (16, 7), (92, 50), (512, 470), (4096, 900)])
@@ -59,14 +78,14 @@ def test_the_randomised_pass_equals_its_twin_bit_for_bit(n, k):
 
 
 @settings(derandomize=True, deadline=None, max_examples=150)
-@given(st.integers(1, 20000), st.floats(0, 1), st.sampled_from([0, 1, 2, 4, 16]))
-def test_every_search_gives_codewords(n, rate, paths):
-    codewords, carriers = quantise(random_words(2, n), round(rate * n), paths)
+@given(st.integers(1, 20000), st.floats(0, 1), st.sampled_from([0, 1, 16, 256, 4096]))
+def test_every_search_gives_codewords(n, rate, span):
+    codewords, carriers = quantise(random_words(2, n), round(rate * n), span)
     assert not plain.transform(codewords)[:, carriers == 0].any()
 
 
-@pytest.mark.parametrize(("n", "k"), [(16, 3), (16, 7), (16, 11), (32, 6), (64, 7)])
-def test_a_long_list_finds_the_nearest_codeword(n, k):
+@pytest.mark.parametrize(("n", "k"), [(16, 3), (16, 4), (16, 14), (32, 4), (64, 4)])
+def test_a_list_that_can_hold_every_contender_finds_the_nearest_codeword(n, k):
     words = random_words(200, n)
     found, carriers = quantise(words, k, 128)
     nearest = (words[:, None] ^ plain.codewords(carriers)).sum(axis=2).min(axis=1)
@@ -75,10 +94,10 @@ def test_a_long_list_finds_the_nearest_codeword(n, k):
 
 def test_each_longer_search_leaves_fewer_errors():
     words = random_words(8, 16384)
-    errors = [int((words ^ quantise(words, 8500, paths)[0]).sum()) for paths in (0, 1, 4, 16)]
+    errors = [int((words ^ quantise(words, 8500, span)[0]).sum()) for span in (0, 1, 256, 2048)]
     assert (np.diff(errors) < -50).all()
 
 
 def test_the_list_chooses_the_same_on_every_processor():
-    codewords = quantise(random_words(4, 20000), 10000, 16)[0]
-    assert hashlib.sha256(codewords.tobytes()).hexdigest()[:16] == "dd82c9e3720c0272"
+    codewords = quantise(random_words(4, 20000), 10000, 2048)[0]
+    assert hashlib.sha256(codewords.tobytes()).hexdigest()[:16] == "e9b29f107d277975"
