@@ -8,6 +8,7 @@ from typing import Any
 
 import forge
 import hostile
+import mixed_samples
 import numpy as np
 from bitarray import bitarray
 from forge import varints
@@ -117,6 +118,7 @@ GOOD: dict[str, tuple[str, dict[str, Any]]] = {
     "coins-prior-rows": ("classes.npy", {"scheme": "coins", "block": 30, "per_row": True}),
     "coins-near": ("random.bin", {"channel": "near", "alphabet": 16}),
     "coins-matrix": ("random.bin", {"matrix": [[1, 0], [0.3, 0.7]]}),
+    "mixed-noise": ("sparse.bin", {}),
     "zstd-near": ("mostly-zero.bin", {"channel": "near", "alphabet": 5, "level": 1}),
     "zstd-matrix": ("sparse.bin", {"matrix": [[0.999, 0.001], [1 / 3, 2 / 3]], "level": 1}),
 }
@@ -155,6 +157,7 @@ def special(samples: dict[str, bytes]) -> Iterator[tuple[str, str, Callable[[], 
             forge.compress(part, seed=1) for part in (data, b"", samples["genome.fa"])
         ),
     )
+    yield from mixed_samples.good()
     yield "coins-coded", "a coded chunk whose coins have 128 lanes", lambda: _coded_coins(data)
     blocks = bgzf.Compressor(6)
     blocked = blocks.compress(samples["genome.fa"]) + blocks.flush()
@@ -246,6 +249,7 @@ def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:
     yield "bad-coins-law", "under the custom", plan(varints(2, 30, 4, 0, 1, 3, 2**62) + coins)
     yield "bad-coins-numbers", "cut short", chunk(method=3, data=varints(0, 0))
     yield "bad-coins-laws", "number of laws", chunk(method=3, data=varints(0, 12, *bytes(12)))
+    yield from mixed_samples.faulty()
     yield "unsupported-version", "format version 2", good[:5] + b"\2" + good[6:]
     yield "unsupported-flag", "header flag 3", forge.with_header(good, per_row=2)
     yield "unsupported-format", "input format 60", forge.with_header(good, format=60)

@@ -32,6 +32,7 @@ class Method(enum.IntEnum):
     PACKED = 1  # losslessly, as they lie in memory
     SPREAD = 2  # losslessly, one in each byte
     COINS = 3  # with their noise, against a prior
+    MIXED = 4  # losslessly, by context mixing
 
 
 _METHODS = {int(method): method for method in Method}
@@ -39,6 +40,7 @@ _METHOD_NAMES: dict[int, str] = {
     Method.PACKED: "zstd",
     Method.SPREAD: "zstd",
     Method.COINS: "coins",
+    Method.MIXED: "mixer",
 }
 
 

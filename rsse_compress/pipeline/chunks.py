@@ -60,7 +60,7 @@ class FrameDecoder:
         key = self.key.child(chunk.number)
         layout = Layout(law, chunk.symbols, chunk.row, chunk.group)
         fields = FieldReader(chunk.data)
-        skeleton = read_squeezed(fields, "skeleton", 0, MAX_SKELETON_BYTES)
+        mixed, skeleton = _skeleton(fields, chunk, law.alphabet)
         demands.of_skeleton(skeleton, law.alphabet)
         most = rendered_size(chunk.symbols, law.alphabet, skeleton)
         least = max(most // MAX_SPELLING, chunk.symbols * symbol_width(law.alphabet) // 8)
@@ -72,7 +72,9 @@ class FrameDecoder:
         elif chunk.method == Method.COINS:
             symbols = _tossed(fields, layout, key)
         else:
-            stored = lossless.read_symbols(fields, chunk.method, chunk.symbols, law.alphabet)
+            stored = mixed or lossless.read_symbols(
+                fields, chunk.method, chunk.symbols, law.alphabet
+            )
             symbols = with_noise(stored, layout, key)
         fields.finish("chunk")
         if crc32(symbols.data) != chunk.checksum:
@@ -95,6 +97,15 @@ class FrameDecoder:
             for part, (channel, count) in enumerate(layout.parts)
         ]
         return layout.join(parts)
+
+
+def _skeleton(fields: FieldReader, chunk: Chunk, alphabet: int) -> tuple[Symbols | None, bytes]:
+    """A mixed chunk gives its skeleton only together with its symbols, before noise."""
+    if chunk.method != Method.MIXED:
+        return None, read_squeezed(fields, "skeleton", 0, MAX_SKELETON_BYTES)
+    from rsse_compress.models import mixing
+
+    return mixing.decode(fields, chunk.symbols, alphabet, chunk.output_size)
 
 
 def _tossed(fields: FieldReader, layout: Layout, key: Key) -> Symbols:

@@ -14,12 +14,14 @@ from rsse_compress.pipeline.cutting import cut
 from rsse_compress.pipeline.encoding import encode_chunk
 from rsse_compress.pipeline.layout import Layout
 from rsse_compress.pipeline.methods import Task
-from rsse_compress.pipeline.modelling import modelling_for
+from rsse_compress.pipeline.modelling import Scout, modelling_for
 from rsse_compress.pipeline.pool import in_order
 from rsse_compress.pipeline.rare import SymbolCounts
 from rsse_compress.pipeline.seeds import frame_seed
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan, make_plan
+
+_SCOUTED = 32  # chunks that one scout speaks for
 
 
 @dataclass(frozen=True)
@@ -93,10 +95,14 @@ class Job:
         self, pieces: Iterable[tuple[Piece, Layout]], counts: SymbolCounts
     ) -> Iterator[Task]:
         modelling = modelling_for(self.options)
+        period = self.source.period
+        scout = None
         start = 0
         for number, (piece, layout) in enumerate(pieces):
             counts.add(piece.symbols, number)
-            yield Task(piece, layout, self.plan, modelling, self.source.period, start)
+            if modelling and period and layout.count and (number % _SCOUTED == 0 or not scout):
+                scout = Scout(modelling, piece, period, start % period)
+            yield Task(piece, layout, self.plan, modelling, period, start, scout)
             start += layout.count
 
     def _header(self, seed: bytes) -> Header:

@@ -13,7 +13,7 @@ from rsse_compress.formats import Piece
 from rsse_compress.models.priors.look import Look, look
 from rsse_compress.pipeline import lossless
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.pipeline.modelling import Modelling, coins_floor, fitted_coins
+from rsse_compress.pipeline.modelling import Modelling, Scout
 from rsse_compress.planning.plan import Plan
 from rsse_compress.schemes.base import Coder
 from rsse_compress.schemes.coins.coder import CoinsCoder
@@ -21,6 +21,14 @@ from rsse_compress.schemes.coins.payload import Recipe
 
 _SMALL_SKELETON = 1 << 17
 _FEWEST_MODELLED = 1 << 10  # symbols; less than that could not pay for a model
+_SHRUNK = 0.95  # by zstd's glance; the skew of DNA alone gives about 0.98
+_ESTIMATE_ERROR = 1.15  # the mixer learns as it goes, so a sample overstates its size
+
+_BY_ZSTD = (Method.PACKED, Method.SPREAD)
+
+#: How much of the level's saving a model must make over each method. The plan's own coins are as
+#: slow as a model. A tenth over our quick zstd could still be more than zstd's best.
+_SAVING_SHARES = {Method.CODED: 1, Method.COINS: 0, Method.PACKED: 0.2, Method.SPREAD: 0.2}
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,7 @@ class Task:
     modelling: Modelling | None
     period: int | None  # the symbols in a row of the input
     start: int  # the number of symbols before this piece
+    scout: Scout | None = None
 
     @property
     def phase(self) -> int:
@@ -66,7 +75,7 @@ def choose(task: Task) -> Choice:
             best = Choice(method, len(skeleton) + len(symbols), skeleton + symbols)
     if task.modelling is None or task.layout.count < _FEWEST_MODELLED:
         return best
-    return _modelled(task, task.modelling, best, skeleton, repeats=glanced is not None)
+    return _modelled(task, task.modelling, best, skeleton, glanced)
 
 
 def _planned(task: Task, skeleton: bytes) -> Choice:
@@ -81,16 +90,34 @@ def _planned(task: Task, skeleton: bytes) -> Choice:
 
 
 def _modelled(
-    task: Task, modelling: Modelling, best: Choice, skeleton: bytes, repeats: bool
+    task: Task, modelling: Modelling, best: Choice, skeleton: bytes, glanced: bytes | None
 ) -> Choice:
+    """The coins or the mixer, if either is enough smaller than `best`."""
     symbols, layout = task.piece.symbols, task.layout
-    # Random bytes must stay fast, so bytes with no rows and no repeats get no second look.
-    is_shapeless = task.period is None and not repeats and task.plan.scheme != "coins"
-    seen = Look.uniform(symbols.alphabet) if is_shapeless else look(symbols, task.period)
-    # Once the plan is as slow as the models, any saving is worth having.
-    wanted = best.size * (1 if best.method == Method.COINS else 1 - modelling.saving)
-    if len(skeleton) + coins_floor(layout, seen, modelling) < wanted:
-        recipe, size = fitted_coins(symbols, layout, task.period, task.phase, modelling)
+    is_shrinkable = glanced is not None and len(glanced) < _SHRUNK * symbols.data.size
+    has_hint = is_shrinkable or best.method in _BY_ZSTD or len(skeleton) > best.size / 20
+    # Random bytes must stay fast, so without rows or a hint the fast plans get no second look.
+    must_look = has_hint or task.period or best.method == Method.COINS or modelling.thorough
+    seen = look(symbols, task.period) if must_look else Look.uniform(symbols.alphabet)
+    coins_floor = len(skeleton) + modelling.coins_floor(layout, seen)
+    wanted = best.size * (1 - modelling.saving * _SAVING_SHARES[best.method])
+
+    estimate = None
+    if task.plan.request.options.scheme == "auto" and (
+        has_hint or modelling.thorough or (task.scout and task.scout.is_promising)
+    ):
+        estimate = modelling.mixer_estimate(task.piece, task.period, task.phase)
+    if estimate and estimate.size < _ESTIMATE_ERROR * min(wanted, coins_floor):
+        if len(mixed := estimate.encode()) < wanted:
+            best = Choice(Method.MIXED, len(mixed), mixed)
+            wanted = best.size * (1 - modelling.saving)
+        estimate = None
+    if coins_floor < wanted:
+        recipe, size = modelling.fitted_coins(symbols, layout, task.period, task.phase)
         if len(skeleton) + size < wanted:
             best = Choice(Method.COINS, len(skeleton) + size, skeleton, recipe)
+            wanted = best.size
+    is_close = estimate and estimate.size < _ESTIMATE_ERROR * wanted
+    if estimate and is_close and len(mixed := estimate.encode()) < wanted:
+        best = Choice(Method.MIXED, len(mixed), mixed)
     return best
