@@ -46,6 +46,14 @@ def _classes() -> bytes:
     return _npy(symbols("classes", 240 * 70).reshape(240, 70) < densities[kinds])
 
 
+def _fps() -> bytes:
+    """Rows of 45 bits, so that the last byte has spare ones; in small letters, then in capitals."""
+    rows = np.packbits(symbols("fps", 30 * 45, 2).reshape(30, 45), 1, bitorder="little")
+    fields = [row.tobytes().hex() for row in rows]
+    lines = (f"{field if at < 20 else field.upper()}\tM{at}\n" for at, field in enumerate(fields))
+    return ("#FPS1\n#num_bits=45\n" + "".join(lines)).encode()
+
+
 def samples() -> dict[str, bytes]:
     """The content of each sample, by name."""
     sparse = np.packbits(symbols("sparse", 4000, 100) == 0).tobytes()
@@ -72,6 +80,7 @@ def samples() -> dict[str, bytes]:
         "padded.pbm": b"P4\n45 30\n"
         + np.packbits(symbols("p4", 1350, 2).reshape(30, 45), 1).tobytes(),
         "gray.pgm": b"P5\n20 20\n255\n" + symbols("p5", 400).tobytes(),
+        "fingerprints.fps": _fps(),
         "digits.txt": _table("digits", 20, 64, 2, "", "\n").encode(),
         "table.csv": ("a,b,c,d,e,f\r\n" + _table("csv", 60, 6, 3, ",", "\r\n")).encode("utf-16"),
     }

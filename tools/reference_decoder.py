@@ -654,15 +654,21 @@ def read_long(fields: Fields, channel: Channel) -> Decoder:
 # Section 11: skeletons
 
 
-def read_table(fields: Fields, alphabet: int) -> tuple[bool, list[bytes]]:
-    """Tables: whether this one is fixed, and its spellings."""
-    style = fields.varint(0, 3)
+def read_table(fields: Fields, alphabet: int) -> tuple[int, list[bytes]]:
+    """Tables: the symbols that a cell of this one takes, and its spellings."""
+    style = fields.varint(0, 4)
+    takes = 0 if style == 3 else 1
     before = fields.varint(0, 7)
     after = fields.varint(0, 7 - before)
     if style == 0:
         texts = [bytes([value]) for value in range(alphabet)]
     elif style == 1:
         texts = [str(value).encode() for value in range(alphabet)]
+    elif style == 4:
+        require(alphabet == 2, "a hexadecimal table is for bits only")
+        takes = fields.varint(1, 8)
+        pattern = b"%02X" if fields.varint(0, 1) else b"%02x"
+        texts = [pattern % value for value in range(2**takes)]
     else:
         texts = [fields.string(1) for _ in range(alphabet if style == 2 else 1)]
     spellings = [
@@ -670,7 +676,7 @@ def read_table(fields: Fields, alphabet: int) -> tuple[bool, list[bytes]]:
     ]
     if max(map(len, spellings)) > 32:
         raise Damaged("a spelling is longer than 32 bytes")
-    return style == 3, spellings
+    return takes, spellings
 
 
 def render(values: list[int], alphabet: int, skeleton: bytes) -> bytes:
@@ -685,11 +691,11 @@ def render(values: list[int], alphabet: int, skeleton: bytes) -> bytes:
     runs, run_fields = [], Fields(fields.string(), longest=4)
     cell_count = symbol_count = bound = 0
     while run_fields.more():
-        is_fixed, spellings = tables[run_fields.varint(0, len(tables) - 1)]
+        takes, spellings = tables[run_fields.varint(0, len(tables) - 1)]
         length = run_fields.varint(1)
-        runs.append((is_fixed, spellings, length))
+        runs.append((takes, spellings, length))
         cell_count += length
-        symbol_count += 0 if is_fixed else length
+        symbol_count += takes * length
         bound += length * max(map(len, spellings))
 
     # Layout. A literal is kept as one line of no cells.
@@ -721,8 +727,8 @@ def render(values: list[int], alphabet: int, skeleton: bytes) -> bytes:
     # Cells are spelled only as they are written, so they share the symbols with `packed` in order.
     symbols = iter(values)
     cells = (
-        spellings[0 if is_fixed else next(symbols)]
-        for is_fixed, spellings, length in runs
+        spellings[sum(next(symbols) << place for place in range(takes))]
+        for takes, spellings, length in runs
         for _ in range(length)
     )
     out = bytearray()

@@ -7,13 +7,14 @@ alike, and UTF-16 and UTF-32 differ from them by zero bytes.
 import codecs
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.core.symbols import frozen
-from rsse_compress.formats.draft import Draft, Steps
+from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.tables import Style, Table
 
@@ -21,6 +22,8 @@ from rsse_compress.formats.tables import Style, Table
 HEAD_BYTES = 1 << 20
 #: Characters marked at a time: few enough to stay in the cache until they are laid out.
 WINDOW = 1 << 18
+#: Lines of up to this many bytes are marked whole.
+LONGEST_LINE = 1 << 24
 
 #: A parser marks each character with a kind. A gap stays as it is, and a tail continues a number.
 #: Other kinds start a cell: those below `FIXED` are symbols, and the rest stand for themselves.
@@ -28,6 +31,19 @@ GAP, TAIL, NUMBER, FIRST_LETTERS, FIXED = 0, 1, 2, 3, 32
 
 _DETECTION_BYTES = 1 << 11
 _CONTROLS = bytes([*range(7), *range(14, 26), *range(28, 32)])
+
+#: `mark(text, flag, kinds, values)` returns how many of the characters it has dealt with.
+Marker: TypeAlias = Callable[[Bytes, bool, Bytes, Bytes], int]
+
+
+class Groups(Protocol):
+    """For cells that each hold several symbols."""
+
+    def room(self, draft: Draft) -> int:
+        """The cells that the draft can still take."""
+
+    def symbols(self, cells: Bytes) -> Bytes:
+        """The symbols in the next cells."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +73,9 @@ class Encoding:
         units = np.frombuffer(data, dtype, len(data) // self.size)
         return frozen(units if self.size == 1 else np.minimum(units, 255).astype(np.uint8))
 
-    def table(self, style: Style, *strings: bytes) -> Table:
+    def table(self, style: Style, *strings: bytes, **fields: Any) -> Table:
         before = self.size - 1 if self.big_endian else 0
-        return Table(style, before, self.size - 1 - before, strings)
+        return Table(style, before, self.size - 1 - before, strings, **fields)
 
 
 def is_text(characters: bytes) -> bool:
@@ -93,27 +109,63 @@ class Characters:
     def keep(self, draft: Draft, count: int, with_mark: bool = False) -> Steps:
         """Keep the next `count` characters as they are."""
         mark = self.reader.read(self.encoding.mark if with_mark else 0)
-        self._line_ends += _count_line_ends(self.peek(count))
-        draft.add_literal(mark + self.reader.read(count * self.encoding.size))
-        yield True
+        for left in range(count, 0, -STEP_BYTES) or [0]:
+            step = min(left, STEP_BYTES)
+            self._line_ends += _count_line_ends(self.peek(step))
+            draft.add_literal(mark + self.reader.read(step * self.encoding.size))
+            mark = b""
+            yield True
 
-    def window(
-        self, draft: Draft, mark: Callable[[Bytes, bool, Bytes, Bytes], int], count: int = WINDOW
-    ) -> Steps:
-        """Parse up to `count` characters.
-
-        `mark(text, is_last, kinds, values)` returns how many of them it has dealt with.
-        """
-        size, count = self.encoding.size, min(count, WINDOW)
-        data = self.reader.peek(count * size)
-        text = self.encoding.narrow(data)
+    def window(self, draft: Draft, mark: Marker, count: int = WINDOW) -> Steps:
+        """Parse up to `count` characters. `mark` is told whether they are the last."""
+        count = min(count, WINDOW)
+        text = self.peek(count)
         kinds, values = new_marks(text.size)
         stop = mark(text, text.size < count, kinds, values)
         kinds[stop:] = GAP
         self._line_ends += _count_line_ends(text[:stop])
-        self.reader.skip(stop * size)
-        source = np.frombuffer(data, np.uint8)
-        symbols = np.empty(stop + 8, np.uint8)
+        yield from self._lay_out(draft, kinds, values, stop, None)
+
+    def lines(self, draft: Draft, mark: Marker, groups: Groups | None = None) -> Steps:
+        """Parse all that is left. `mark` is told whether its text ends a line.
+
+        It does, unless the line is over `LONGEST_LINE` bytes, so a line can be judged as a whole.
+        """
+        while True:
+            text, is_whole = self._next_lines()
+            if not text.size:
+                return
+            kinds, values = new_marks(text.size)
+            stop = mark(text, is_whole, kinds, values)
+            self._line_ends += _count_line_ends(text[:stop])
+            start = 0
+            while start < stop:  # a long line goes by several steps
+                end = min(start + WINDOW, stop)
+                while kinds[end] == TAIL:
+                    end += 1
+                part = np.append(kinds[start:end], np.zeros(8, np.uint8))
+                yield from self._lay_out(draft, part, values[start:], end - start, groups)
+                start = end
+
+    def _next_lines(self) -> tuple[Bytes, bool]:
+        count = WINDOW
+        while (text := self.peek(count)).size == count:
+            letters = text.tobytes()
+            feed = letters.rfind(b"\n")
+            if end := max(feed, letters.rfind(b"\r", feed + 1)) + 1:
+                return text[:end], True
+            if count * self.encoding.size >= LONGEST_LINE:
+                return text, False
+            count *= 4 if count < LONGEST_LINE // 16 else 2
+        return text, True
+
+    def _lay_out(
+        self, draft: Draft, kinds: Bytes, values: Bytes, stop: int, groups: Groups | None
+    ) -> Steps:
+        """Move the next `stop` characters, which are marked, into the draft."""
+        size = self.encoding.size
+        source = np.frombuffer(self.reader.read(stop * size), np.uint8)
+        cells = np.empty(stop + 8, np.uint8)
         runs = np.empty(2 * stop + 8, np.uint8)
         layout = np.empty((5 + 2 * size) * stop + 32, np.uint8)
         position = 0
@@ -122,19 +174,25 @@ class Characters:
             for kind, table in self.tables.items():
                 if table in draft.tables:
                     slots[kind] = draft.tables.index(table)
-            known, start = len(draft.tables), position
+            known = len(draft.tables)
+            start = position
+            room = groups.room(draft) if groups else draft.room
             position, found, runs_size, layout_size = kernels.text.layout.lay_out(
-                source, size, kinds, values, start, stop, draft.room, slots, known,
-                symbols, runs, layout,
-            )  # fmt: skip
+                source, size, kinds, values, start, stop, room, slots, known, cells, runs, layout
+            )
             for kind in sorted(np.flatnonzero(slots >= known).tolist(), key=slots.item):
-                if kind >= FIXED:
+                if kind not in self.tables:
                     self.tables[kind] = self.encoding.table(Style.FIXED, bytes([kind]))
                 draft.tables.append(self.tables[kind])
             if position > start:
+                symbols = groups.symbols(cells[:found]) if groups else cells[:found]
                 parts = runs[:runs_size].tobytes(), layout[:layout_size].tobytes()
-                draft.add(symbols[:found], *parts, (position - start) * size, size)
+                draft.add(symbols, *parts, (position - start) * size, 0 if groups else size)
             yield position == stop
+
+
+def line_number(text: bytes, position: int) -> int:
+    return (text.count(b"\n", 0, position) or text.count(b"\r", 0, position)) + 1
 
 
 def new_marks(count: int) -> tuple[Bytes, Bytes]:

@@ -21,8 +21,10 @@ STEP_BYTES = 1 << 20
 SOFT_LIMIT = 8 << 20
 #: A piece ends at once when its skeleton, or the input that holds no symbol, is this large.
 HARD_LIMIT = 64 << 20
-#: Or when it could render to this: a step, which noise can make three times as long, still fits.
-OUTPUT_LIMIT = limits.MAX_CHUNK_OUTPUT - 4 * STEP_BYTES
+#: Or when it could render to this: a step, whose cells noise can make longer, still fits.
+OUTPUT_LIMIT = limits.MAX_CHUNK_OUTPUT - 8 * STEP_BYTES
+#: The most units that a piece may hold to end a byte: eight blocks each still fit in a chunk.
+_MAX_UNITS = limits.MAX_CHUNK_BLOCKS // 8
 
 #: A parser is a generator that adds a little to the draft at each step, and yields True. It yields
 #: False when a symbol comes next and the draft has no room; it then goes on in the next piece.
@@ -59,6 +61,29 @@ class Draft:
     def room(self) -> int:
         """Symbols that the piece can still take."""
         return self.target - self.count
+
+    def end_on_a_byte(self, width: int, done: int, total: int = 1 << 62) -> None:
+        """Move the end of the piece out of the middle of a byte, which two pieces cannot share.
+
+        Rows of `width` bits each start a byte, and `done` of their `total` bits have been added.
+        """
+        first = done - self.count  # the bit at which the piece starts
+        stop = first + self.target
+        if stop >= total or stop % width % 8 == 0:
+            return
+        unit = self.unit
+        wanted = self.target // unit
+        # Columns repeat after `width` units, and the end of the last row always serves.
+        fewest = max(1, -(-self.count // unit), wanted - min(width, _MAX_UNITS))
+        most = min(_MAX_UNITS, limits.MAX_CHUNK_SYMBOLS // unit, -(-(total - first) // unit))
+        for span in (wanted, fewest - 1, -1), (wanted + 1, most + 1, 1):
+            units = np.arange(*span)
+            stops = first + units * unit
+            usable = np.flatnonzero((stops % width % 8 == 0) | (stops >= total))
+            if usable.size:
+                self.target = int(units[usable[0]]) * unit
+                return
+        self.target -= stop % width % 8
 
     def read(self, want: int, unit: int) -> Piece | None:
         """Run the parser until a piece is full. A little skeleton after that joins it."""
@@ -104,8 +129,8 @@ class Draft:
         self.source_size += source_size
         self.count += values.size
         self._symbol_bytes += values.size * cell_size
-        if self.alphabet > 10 and any(table.style == Style.DECIMAL for table in self.tables):
-            self._growth += values.size * cell_size * 2
+        growth = max((table.growth(self.alphabet) for table in self.tables), default=0)
+        self._growth += values.size * growth
         if self._loose.size:
             values = np.concatenate([self._loose, values])
         whole = values.size & ~7

@@ -16,7 +16,7 @@ from rsse_compress.container.fields import FieldReader
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.core.symbols import Symbols, frozen, symbol_width
 from rsse_compress.errors import ContainerError
-from rsse_compress.formats.tables import MAX_SPELLING, MAX_TABLES, Style, Table
+from rsse_compress.formats.tables import MAX_SPELLING, MAX_TABLES, Table
 
 #: The instructions of a layout.
 LITERAL, LINES, PACKED = range(3)
@@ -35,7 +35,7 @@ class _Program:
     """A skeleton that has passed every check."""
 
     spellings: list[tuple[bytes, ...]]
-    takes_symbol: Ints
+    takes: Ints
     runs: Bytes
     layout: Bytes
     size: int
@@ -51,13 +51,13 @@ def _check(count: int, alphabet: int, skeleton: bytes) -> _Program:
     layout = frozen(np.frombuffer(fields.ahead(), np.uint8))
     spellings = [table.spellings(alphabet) for table in tables]
     longest = np.array([max(map(len, strings)) for strings in spellings], np.int64)
-    takes_symbol = np.array([table.style != Style.FIXED for table in tables], np.int64)
+    takes = np.array([table.takes for table in tables], np.int64)
     size = kernels.text.render.measure(
-        runs, layout, longest, takes_symbol, count, symbol_width(alphabet), limits.MAX_CHUNK_OUTPUT
+        runs, layout, longest, takes, count, symbol_width(alphabet), limits.MAX_CHUNK_OUTPUT
     )
     if size < 0:
         raise ContainerError(f"damaged container: a skeleton {_FAULTS[size]}")
-    return _Program(spellings, takes_symbol, runs, layout, size)
+    return _Program(spellings, takes, runs, layout, size)
 
 
 def rendered_size(count: int, alphabet: int, skeleton: bytes) -> int:
@@ -83,6 +83,7 @@ def output_size(symbols: Symbols, skeleton: bytes) -> int:
 def render(symbols: Symbols, skeleton: bytes) -> memoryview:
     r"""The bytes of a piece.
 
+    >>> from rsse_compress.formats.tables import Style
     >>> skeleton = bytes([1, Style.DECIMAL, 0, 0, 2, 0, 4, LINES, 2, 2]) + b"\1,\1\n"
     >>> bytes(render(Symbols.from_values([1, 0, 0, 1], alphabet=2), skeleton))
     b'1,0\n0,1\n'
@@ -99,6 +100,7 @@ def read_symbols(
 
     None if there are no such symbols. `data` holds `rendered_size` bytes, or all that is left.
 
+    >>> from rsse_compress.formats.tables import Style
     >>> skeleton = bytes([1, Style.DECIMAL, 0, 0, 2, 0, 4, LINES, 2, 2]) + b"\1,\1\n"
     >>> symbols, size = read_symbols(b"1,10\n0,7\nmore", 4, 11, skeleton)
     >>> symbols.values().tolist(), size
@@ -115,9 +117,7 @@ def read_symbols(
         return Symbols(packed, count, alphabet), size
     program = _check(count, alphabet, skeleton)
     values = np.empty(count, np.uint8)
-    tables = kernels.text.match.Spellings(
-        *_letters(program), *_chains(program), program.takes_symbol
-    )
+    tables = kernels.text.match.Spellings(*_letters(program), *_chains(program), program.takes)
     size = kernels.text.match.match(program.runs, program.layout, tables, width, text, values)
     if size < 0 or int(values.max(initial=0)) >= alphabet:
         return None
@@ -161,7 +161,7 @@ def _run(program: _Program, symbols: Symbols) -> memoryview:
         letters,
         lengths,
         lengths.max(axis=1).astype(np.int64),
-        program.takes_symbol,
+        program.takes,
         frozen(values),
         frozen(symbols.data),
         symbols.width,

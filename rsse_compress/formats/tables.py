@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.errors import ContainerError
 
 MAX_TABLES = 64
 MAX_SPELLING = 32  # bytes, with the zeros
@@ -16,6 +17,7 @@ class Style(IntEnum):
     DECIMAL = 1  # symbol v is v in decimal digits
     LISTED = 2  # symbol v is the v-th string
     FIXED = 3  # one string, which takes no symbol
+    HEXADECIMAL = 4  # two digits for a group of bits, the lowest first
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,27 @@ class Table:
     before: int = 0
     after: int = 0
     strings: tuple[bytes, ...] = ()
+    #: For the hexadecimal style: the bits in a cell, and the case of its letters.
+    group: int = 1
+    capitals: bool = False
+
+    @property
+    def takes(self) -> int:
+        """The symbols in a cell."""
+        return 0 if self.style == Style.FIXED else self.group
+
+    def growth(self, alphabet: int) -> int:
+        """The most bytes by which an error can lengthen a cell."""
+        lengths = set(map(len, self.spellings(alphabet)))
+        return max(lengths) - min(lengths)
 
     def spellings(self, alphabet: int) -> tuple[bytes, ...]:
         return _spellings(self, alphabet)
 
     def write(self, out: FieldWriter) -> None:
         out.varint(self.style, self.before, self.after)
+        if self.style == Style.HEXADECIMAL:
+            out.varint(self.group, self.capitals)
         for string in self.strings:
             out.sized(string)
 
@@ -46,6 +63,12 @@ class Table:
         style = Style(fields.varint("style of a spelling table", 0, max(Style)))
         before = fields.varint("number of zeros in a spelling", 0, MAX_ZEROS)
         after = fields.varint("number of zeros in a spelling", 0, MAX_ZEROS - before)
+        if style == Style.HEXADECIMAL:
+            if alphabet != 2:
+                raise ContainerError("damaged container: a hexadecimal table is for bits only")
+            group = fields.varint("number of bits in a hexadecimal cell", 1, 8)
+            capitals = fields.varint("case of a hexadecimal table", 0, 1)
+            return cls(style, before, after, group=group, capitals=bool(capitals))
         longest = MAX_SPELLING // (before + 1 + after)
         strings = tuple(
             bytes(fields.raw("spelling", fields.varint("length of a spelling", 1, longest)))
@@ -61,6 +84,9 @@ def _spellings(table: Table, alphabet: int) -> tuple[bytes, ...]:
         strings = tuple(bytes([value]) for value in range(alphabet))
     elif table.style == Style.DECIMAL:
         strings = tuple(b"%d" % value for value in range(alphabet))
+    elif table.style == Style.HEXADECIMAL:
+        pattern = b"%02X" if table.capitals else b"%02x"
+        strings = tuple(pattern % value for value in range(1 << table.group))
     size = table.before + 1 + table.after
     spellings = []
     for string in strings:

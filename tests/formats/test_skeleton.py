@@ -41,13 +41,19 @@ def test_the_example_of_the_specification():
 @st.composite
 def programs(draw):
     """An alphabet, a count of symbols, and a valid skeleton for them."""
-    alphabet, tables, styles = draw(st.sampled_from([2, 3, 4, 11, 16, 256])), [], []
+    alphabet = draw(st.sampled_from([2, 2, 3, 4, 11, 16, 256]))
+    tables, styles, takes = [], [], []
     for _ in range(draw(st.integers(1, 3))):
-        styles.append(draw(st.integers(0, 3)))
+        styles.append(draw(st.integers(0, 4 if alphabet == 2 else 3)))
         before, after = draw(st.sampled_from([(0, 0), (0, 0), (1, 0), (3, 4)]))
         texts = draw(st.lists(st.binary(min_size=1, max_size=4), min_size=1, max_size=3)) * 256
         listed = texts[: {2: alphabet, 3: 1}.get(styles[-1], 0)]
-        tables.append(numbers(styles[-1], before, after) + b"".join(map(string, listed)))
+        fields = b"".join(map(string, listed))
+        takes.append(int(styles[-1] != 3))
+        if styles[-1] == 4:
+            takes[-1] = draw(st.integers(1, 8))
+            fields = numbers(takes[-1], draw(st.integers(0, 1)))
+        tables.append(numbers(styles[-1], before, after) + fields)
     layout, count, cells = b"", 0, 0
     for instruction in draw(st.lists(st.integers(0, 2), max_size=5)):
         repeat, width = draw(st.integers(1, 3)), draw(st.integers(1, 70))
@@ -65,7 +71,7 @@ def programs(draw):
         table, length = draw(st.integers(0, len(tables) - 1)), draw(st.integers(1, cells))
         runs += table, length
         cells -= length
-        count += length * (styles[table] != 3)
+        count += length * takes[table]
     return alphabet, count, skeleton(tables, runs, layout)
 
 
@@ -118,7 +124,9 @@ def test_an_original_that_differs_outside_its_symbols_is_not_matched():
 
 FAULTS = [
     (skeleton([DECIMAL] * 65), "number of spelling tables is 65"),
-    (skeleton([numbers(4, 0, 0)]), "style of a spelling table is 4"),
+    (skeleton([numbers(5, 0, 0)]), "style of a spelling table is 5"),
+    (skeleton([numbers(4, 0, 0, 9, 0)]), "bits in a hexadecimal cell is 9"),
+    (skeleton([numbers(4, 0, 0, 4, 2)]), "case of a hexadecimal table is 2"),
     (skeleton([numbers(0, 4, 4)]), "number of zeros"),
     (skeleton([numbers(3, 0, 1) + string(bytes(17))]), "length of a spelling is 17"),
     (skeleton([DECIMAL], [1, 4], lines(1, 4)), "malformed run"),

@@ -4,34 +4,10 @@ import functools
 
 import numpy as np
 
-from rsse_compress.container import limits
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, numbers
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.skeleton import PACKED
-
-#: The most units that a piece may hold to end a byte: eight blocks each still fit in a chunk.
-_MAX_UNITS = limits.MAX_CHUNK_BLOCKS // 8
-
-
-def _end_on_a_byte(draft: Draft, width: int, done: int, total: int) -> None:
-    """Move the end of the piece out of the middle of a byte, which two pieces cannot share."""
-    first = done - draft.count  # the pixel at which the piece starts
-    stop = first + draft.target
-    if stop >= total or stop % width % 8 == 0:
-        return
-    unit, wanted = draft.unit, draft.target // draft.unit
-    # Columns repeat after `width` units, and the end of the image always serves.
-    fewest = max(1, -(-draft.count // unit), wanted - min(width, _MAX_UNITS))
-    most = min(_MAX_UNITS, limits.MAX_CHUNK_SYMBOLS // unit, -(-(total - first) // unit))
-    for span in (wanted, fewest - 1, -1), (wanted + 1, most + 1, 1):
-        units = np.arange(*span)
-        stops = first + units * unit
-        usable = np.flatnonzero((stops % width % 8 == 0) | (stops >= total))
-        if usable.size:
-            draft.target = int(units[usable[0]]) * unit
-            return
-    draft.target -= stop % width % 8
 
 
 def _layout(width: int, padding: Bytes) -> bytes:
@@ -46,7 +22,7 @@ def padded_rows(reader: Reader, draft: Draft, width: int, height: int) -> Steps:
     """Take the pixels, by whole rows where they fit. The padding stays, whatever it holds."""
     done, total = 0, width * height
     while done < total:
-        _end_on_a_byte(draft, width, done, total)
+        draft.end_on_a_byte(width, done, total)
         room = min(draft.room, total - done, STEP_BYTES)
         length = min(width - done % width, room)
         if length:

@@ -11,6 +11,7 @@ from rsse_compress.formats.characters import NUMBER, Characters, new_marks
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.text import fps
 from rsse_compress.formats.text.dialect import Dialect, sniff
 from rsse_compress.formats.text.sample import COMMENT, PADDING, Sample, line_number
 from rsse_compress.formats.text.warnings import doubt
@@ -67,6 +68,8 @@ def _largest(head: bytes, is_whole: bool, dialect: Dialect) -> int:
 def recognise(head: bytes, is_whole: bool, alphabet: int | None) -> bool:
     """Whether text is of digits. If it nearly is, an `InputError` says what is wrong."""
     dialect = sniff(Sample.take(head, is_whole), alphabet, sure=False)
+    if fps.recognise(head):
+        return True
     if dialect:
         _largest(head, is_whole, dialect)
     return dialect is not None
@@ -76,6 +79,8 @@ def open_text(reader: Reader, request: Request) -> Source:
     """The digits or numbers in reading order. Titles, labels, separators and comments stay."""
     characters = Characters(reader)
     head, is_whole = characters.head()
+    if fps.recognise(head):
+        return fps.open_fps(characters, request, 0)
     sample = Sample.take(head, is_whole)
     inferred = None
     if request.alphabet is None and (guess := sniff(sample, None, sure=True)):

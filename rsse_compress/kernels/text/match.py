@@ -98,7 +98,8 @@ def match(
                 if value < 0:
                     return MISMATCH
                 position += tables.lengths[table, value] + size
-                if tables.takes[table]:
-                    values[symbol] = value
-                    symbol += 1
+                takes = tables.takes[table]
+                for bit in range(takes):
+                    values[symbol + bit] = value if takes == 1 else value >> bit & 1
+                symbol += takes
     return position

@@ -34,7 +34,7 @@ def read_string(code: Bytes, at: int) -> tuple[int, int]:
 
 @kernel
 def measure(
-    runs: Bytes, layout: Bytes, longest: Ints, takes_symbol: Ints, count: int, bits: int, limit: int
+    runs: Bytes, layout: Bytes, longest: Ints, takes: Ints, count: int, bits: int, limit: int
 ) -> int:
     """The most bytes that the skeleton can write, or a fault. The work is linear in its length.
 
@@ -47,7 +47,7 @@ def measure(
         if length < 1 or table >= longest.size:
             return BAD_RUN
         cells += length
-        count -= length * takes_symbol[table]
+        count -= length * takes[table]
         size += length * longest[table]
         if size > limit:
             return TOO_LARGE
@@ -116,7 +116,7 @@ def write(
     letters: Bytes,
     lengths: Bytes,
     longest: Ints,
-    takes_symbol: Ints,
+    takes: Ints,
     values: Bytes,
     data: Bytes,
     bits: int,
@@ -151,15 +151,17 @@ def write(
                     left, run_at = read_number(runs, run_at)
                 span = min(left, missing)
                 left -= span
-                if separator == 0 and longest[table] == 1 and takes_symbol[table]:
+                if separator == 0 and longest[table] == 1 and takes[table]:
                     _spell_bytes(values[symbol : symbol + span], letters[table], out[position:])
                     symbol += span
                     position += span
                     missing -= span
                     continue
                 for _ in range(span):
-                    value = values[symbol] if takes_symbol[table] else 0
-                    symbol += takes_symbol[table]
+                    value = values[symbol] if takes[table] else 0
+                    for bit in range(1, takes[table]):
+                        value |= values[symbol + bit] << bit
+                    symbol += takes[table]
                     start = (table * 256 + value) * letters.shape[2]
                     for index in range(0, longest[table], 8):
                         store_word(out, position + index, load_word(letters, start + index))

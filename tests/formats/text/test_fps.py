@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rsse_compress.errors import InputError
+from tests.formats.reading import FORMS, cuts, read_all, seeded
+
+
+def fps(matrix, case=str.lower):
+    packed = np.packbits(matrix.astype(np.uint8), axis=1, bitorder="little")
+    lines = (f"{case(row.tobytes().hex())}\tab{at} #0f\n" for at, row in enumerate(packed))
+    return f"#FPS1\n#num_bits={matrix.shape[1]}\n#type=x/1\n" + "".join(lines)
+
+
+def bits(rows, width):
+    return np.random.default_rng(width).integers(0, 2, (rows, width))
+
+
+def test_the_first_byte_holds_bits_0_to_7_from_its_lowest():
+    assert np.flatnonzero(read_all(b"#FPS1\n2b81\tx\n").values).tolist() == [0, 1, 3, 5, 8, 15]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("case", [str.lower, str.upper])
+def test_only_the_bits_change(form, case):
+    matrix = bits(5, 166)
+    reading = read_all(FORMS[form](fps(matrix, case)))
+    assert (reading.values, reading.source.period) == (matrix.ravel().tolist(), 166)
+    assert reading.render(1 - matrix.ravel()) == FORMS[form](fps(1 - matrix, case))
+
+
+@seeded
+@given(st.integers(0, 12), st.integers(1, 200), cuts)
+def test_pieces_end_between_bytes_at_a_multiple_of_the_unit(rows, width, cut):
+    matrix = bits(rows, width)
+    reading = read_all(fps(matrix).encode(), exact=False, **cut)
+    assert reading.values == matrix.ravel().tolist()
+    assert not any(count % 8 for count in reading.counts[:-1])
+    assert reading.render(reading.noise()) == fps(reading.noise().reshape(rows, width)).encode()
+
+
+def test_a_line_that_is_no_fingerprint_stays():
+    others = b"ff\tshort\nffff\tspare bits\nfF01\tmixed\nff0101\tlong\n#ff01\n"
+    reading = read_all(b"#FPS1\n#num_bits=9\n0000\ta\n" + others)
+    assert reading.render([1] * 9) == b"#FPS1\n#num_bits=9\nff01\ta\n" + others
+
+
+def test_a_header_that_contradicts_the_fingerprints_is_refused():
+    with pytest.raises(InputError, match="line 3 has 4 hexadecimal digits"):
+        read_all(b"#FPS1\n#num_bits=64\n00ff\ta\n")
