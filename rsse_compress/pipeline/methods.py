@@ -19,7 +19,7 @@ from rsse_compress.schemes.base import Coder
 from rsse_compress.schemes.coins.coder import CoinsCoder
 from rsse_compress.schemes.coins.payload import Recipe
 
-_SMALL_SKELETON = 1 << 17
+_TINY_SKELETON, _SMALL_SKELETON = 1 << 14, 1 << 17
 _FEWEST_MODELLED = 1 << 10  # symbols; less than that could not pay for a model
 _SHRUNK = 0.95  # by zstd's glance; the skew of DNA alone gives about 0.98
 _ESTIMATE_ERROR = 1.15  # the mixer learns as it goes, so a sample overstates its size
@@ -65,7 +65,7 @@ class Choice:
 def choose(task: Task) -> Choice:
     """The method of least expected size, where a slower one must save the level's share."""
     piece = task.piece
-    skeleton = squeeze(piece.skeleton, THOROUGH if len(piece.skeleton) < _SMALL_SKELETON else QUICK)
+    skeleton = _squeezed_skeleton(task)
     best = _planned(task, skeleton)
     glanced = None
     if task.plan.request.options.scheme == "auto":
@@ -76,6 +76,14 @@ def choose(task: Task) -> Choice:
     if task.modelling is None or task.layout.count < _FEWEST_MODELLED:
         return best
     return _modelled(task, task.modelling, best, skeleton, glanced)
+
+
+def _squeezed_skeleton(task: Task) -> bytes:
+    """A thorough search of each chunk's labels would take most of a fast level's time."""
+    skeleton = task.piece.skeleton
+    has_time = task.start == 0 or task.plan.request.options.level > 3
+    is_small = len(skeleton) < (_SMALL_SKELETON if has_time else _TINY_SKELETON)
+    return squeeze(skeleton, THOROUGH if is_small else QUICK)
 
 
 def _planned(task: Task, skeleton: bytes) -> Choice:
