@@ -77,8 +77,11 @@ class Budget:
 
     @contextlib.contextmanager
     def in_force(self) -> Iterator[None]:
-        """Charge this thread's `spend` and `reserve` here. A generator must not yield within it."""
-        token = _account.set(None if self.max_output is None else _Account(self))
+        """Charge this thread's `spend` and `reserve` here. A generator must not yield within it.
+
+        A budget with no cap leaves in force any that is.
+        """
+        token = _account.set(_account.get() if self.max_output is None else _Account(self))
         try:
             yield
         finally:

@@ -12,6 +12,7 @@ import pytest
 from hostile import CAP
 
 import rsse_compress as rsse
+from rsse_compress.container.budget import Budget, spend
 from rsse_compress.pipeline.chunks import FrameDecoder
 from rsse_compress.pipeline.decompress import restore
 from rsse_compress.pipeline.recover import recover
@@ -138,6 +139,11 @@ def test_a_small_cap_holds_one_chunk_at_a_time(decoded):
 def test_work_is_counted_on_other_threads(little_work):
     with pytest.raises(rsse.OutputLimitError, match="more work"):
         rsse.decompress(hostile.padded_tails(3), threads=2, max_output=1 << 30)
+
+
+def test_a_budget_with_no_cap_does_not_lift_one_that_is_in_force():
+    with Budget(0).in_force(), Budget().in_force(), pytest.raises(rsse.OutputLimitError):
+        spend(1e10)
 
 
 def test_a_record_is_read_only_as_far_as_memory_allows():
