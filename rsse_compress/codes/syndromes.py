@@ -86,11 +86,20 @@ class SyndromeMap:
             kernels.syndrome.shifts.tight_syndromes(blocks, self._byte_tables, out)
         else:
             spend(2 * (len(blocks) + 1) * self.code.k * self.code.checks)
-            parity = self.code.parity[::-1, ::-1].copy()
-            times = arithmetic(self.code.alphabet).multiply
-            rows, checks = blocks.view(np.uint8), out.view(np.uint8)
-            kernels.syndrome.shifts.symbol_syndromes(rows, parity, self.subtract, times, checks)
+            self._by_symbols(blocks.view(np.uint8), out.view(np.uint8))
         return out
+
+    def _by_symbols(self, blocks: Bytes, out: Bytes) -> None:
+        q, k, checks = self.code.alphabet, self.code.k, self.code.checks
+        parity = self.code.parity[::-1, ::-1].copy()
+        loops = kernels.syndrome.shifts
+        if arithmetic(q).base != q or k * (q - 1) ** 2 >= 1 << 16:
+            loops.symbol_syndromes(blocks, parity, self.subtract, arithmetic(q).multiply, out)
+            return
+        negated = np.zeros((k, -(-checks // 4) * 4), np.uint16)
+        negated[:, :checks] = self.subtract[0, parity]
+        out[:] = 0
+        loops.modular_syndromes(blocks, negated.view(np.int64).T.copy(), checks, q, out)
 
     def numbers(self, syndromes: Blocks) -> Ints:
         """Short syndromes as the numbers that their symbols spell."""

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.kernels.entropy.packing import field, xor_field
 from rsse_compress.kernels.runtime.generator import NONCE, bytes_at, is_fair, move_window
@@ -58,6 +60,25 @@ def symbol_syndromes(
                 out[row, check] = subtract[out[row, check], times[symbol, parity[index, check]]]
 
 
+@kernel
+def modular_syndromes(blocks: Bytes, negated: Ints, checks: int, alphabet: int, out: Bytes) -> None:
+    """`symbol_syndromes` for symbols that add modulo q. `out` starts as zeros.
+
+    A word of `negated[group]` holds four columns of -P in 16 bits each, so one product serves four
+    checks. Their sums must stay below 2^16.
+    """
+    reciprocal = (1 << 32) // alphabet + 1
+    for row in range(len(blocks)):
+        for group in range(len(negated)):
+            sums = 0
+            for index in range(negated.shape[1]):
+                sums += blocks[row, np.uint64(checks + index)] * negated[group, index]
+            for check in range(4 * group, min(checks, 4 * group + 4)):
+                total = (sums & 0xFFFF) + blocks[row, np.uint64(check)]
+                out[row, np.uint64(check)] = total - (total * reciprocal >> 32) * alphabet
+                sums >>= 16
+
+
 @routine
 def _redraw(stream: Ints, position: int, bound: int) -> int:
     """The word at this position under the first nonce that makes it fair."""
@@ -71,6 +92,24 @@ def _redraw(stream: Ints, position: int, bound: int) -> int:
             return word
 
 
+@inline
+def _fair_word(shifts: Shifts, position: int) -> int:
+    word = bytes_at(shifts.stream, position, 8)
+    return word if is_fair(word, shifts.bound) else _redraw(shifts.stream, position, shifts.bound)
+
+
+@inline
+def _short_difference(shifts: Shifts, number: int, syndrome: int) -> int:
+    """`_symbol_difference` where a shift takes one word of the stream, and fills at most one."""
+    word = _fair_word(shifts, 8 * number)
+    wanted = 0
+    for place in range(shifts.checks - 1, -1, -1):
+        digit = np.uint64(multiply_high(word, shifts.alphabet))
+        wanted = wanted << 8 | shifts.subtract[digit, np.uint64(syndrome >> 8 * place & 255)]
+        word *= shifts.alphabet
+    return wanted
+
+
 @routine
 def _symbol_difference(shifts: Shifts, number: int, syndromes: Blocks, row: int) -> None:
     digits = shifts.digits
@@ -78,9 +117,7 @@ def _symbol_difference(shifts: Shifts, number: int, syndromes: Blocks, row: int)
         shifts.wanted[0, index] = 0
     position = 8 * number * ((shifts.checks + digits - 1) // digits)
     for left in range(shifts.checks, 0, -digits):
-        word = bytes_at(shifts.stream, position, 8)
-        if not is_fair(word, shifts.bound):
-            word = _redraw(shifts.stream, position, shifts.bound)
+        word = _fair_word(shifts, position)
         position += 8
         for place in range(left - 1, max(left - digits, 0) - 1, -1):
             digit = multiply_high(word, shifts.alphabet)
@@ -100,12 +137,14 @@ def shift_word(stream: Ints, bits: int, number: int, word: int) -> int:
 @inline
 def find_wanted(shifts: Shifts, number: int, syndromes: Blocks, row: int) -> None:
     """Set `shifts.wanted` to shift `number` minus a syndrome: what the error must make up."""
-    if shifts.bits < 0:
+    if shifts.bits >= 0:
+        for word in range(shifts.wanted.shape[1]):
+            shift = shift_word(shifts.stream, shifts.bits, number, word)
+            shifts.wanted[0, word] = shift ^ syndromes[row, word]
+    elif shifts.checks <= min(8, shifts.digits):
+        shifts.wanted[0, 0] = _short_difference(shifts, number, syndromes[row, 0])
+    else:
         _symbol_difference(shifts, number, syndromes, row)
-        return
-    for word in range(shifts.wanted.shape[1]):
-        shift = shift_word(shifts.stream, shifts.bits, number, word)
-        shifts.wanted[0, word] = shift ^ syndromes[row, word]
 
 
 @inline
@@ -115,7 +154,8 @@ def table_index(shifts: Shifts, width: int, low: int, length: int) -> int:
         return field(shifts.wanted, 0, low * width, length * width)
     index = 0
     for place in range(low + length - 1, low - 1, -1):
-        index = index * shifts.alphabet + field(shifts.wanted, 0, 8 * place, 8)
+        symbol = shifts.wanted[0, np.uint64(place >> 3)] >> 8 * (place & 7) & 255
+        index = index * shifts.alphabet + symbol
     return index
 
 

@@ -9,6 +9,7 @@ from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.codes import families
 from rsse_compress.codes.bch import BCH
+from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import from_blocks, to_blocks, word_count
@@ -70,3 +71,17 @@ def test_a_search_takes_the_first_shift_that_fits(name):
     assert (
         list(zip(steps.tolist(), from_blocks(errors, code.n, q).tolist(), strict=True)) == expected
     )
+
+
+@pytest.mark.parametrize(
+    ("q", "k", "checks"), [(3, 10, 3), (6, 200, 9), (181, 2, 4), (181, 3, 4), (9, 5, 5)]
+)
+def test_syndromes_are_products_with_the_parity_check_matrix(q, k, checks):
+    """With all of P at 1 and a block of the largest symbol, the sums are as large as they get."""
+    blocks = np.vstack([random_symbols((50, k + checks), q), np.full(k + checks, q - 1)]).astype(
+        np.uint8
+    )
+    for parity in (random_symbols((k, checks), q), np.ones((k, checks))):
+        code = LinearCode.from_parity(parity, q)
+        found = from_blocks(syndrome_map(code).syndromes(to_blocks(blocks, q)), checks, q)
+        assert np.array_equal(found, arithmetic(q).product(blocks, code.parity_check.T))
