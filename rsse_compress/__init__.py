@@ -21,15 +21,17 @@ if TYPE_CHECKING:
     from rsse_compress.api.description import Info
     from rsse_compress.api.files import open
     from rsse_compress.api.functions import compress, decompress, info, plan, verify
+    from rsse_compress.api.sampling import receive, receive_bits, send, send_bits
     from rsse_compress.api.verification import Verification
     from rsse_compress.channels.base import Channel
     from rsse_compress.channels.custom import ConstantType, RestrictedType, TypeLaw, WeightLaw
+    from rsse_compress.channels.memoryless import Memoryless, Near
     from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetric
     from rsse_compress.codes.linear import LinearCode
     from rsse_compress.planning.plan import Plan
     from rsse_compress.schemes.block_coder import BlockCoder
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 moved.install()
 
@@ -38,9 +40,11 @@ _MODULES = {
     "schemes.block_coder": ("BlockCoder",),
     "channels.base": ("Channel",),
     "channels.custom": ("ConstantType", "RestrictedType", "TypeLaw", "WeightLaw"),
+    "channels.memoryless": ("Memoryless", "Near"),
     "channels.standard": ("Ball", "ConstantWeight", "Cover", "Symmetric"),
     "codes.linear": ("LinearCode",),
     "api.description": ("Info",),
+    "api.sampling": ("receive", "receive_bits", "send", "send_bits"),
     "api.files": ("open",),
     "planning.plan": ("Plan",),
     "api.verification": ("Verification",),
@@ -57,6 +61,8 @@ __all__ = [
     "Info",
     "InputError",
     "LinearCode",
+    "Memoryless",
+    "Near",
     "OptionError",
     "OutputLimitError",
     "Plan",
@@ -73,6 +79,10 @@ __all__ = [
     "info",
     "open",
     "plan",
+    "receive",
+    "receive_bits",
+    "send",
+    "send_bits",
     "verify",
 ]
 

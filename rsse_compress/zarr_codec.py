@@ -2,6 +2,7 @@
 
 import asyncio
 import collections
+import io
 import json
 import math
 import threading
@@ -121,8 +122,12 @@ class RSSECodec(ArrayBytesCodec):
                 "which could not be read back"
             )
         array = array.reshape(chunk_spec.shape)  # the filters of numcodecs flatten it unannounced
-        # Zarr and Dask already work on several chunks at once.
-        container = api.compress(array, threads=1, **self.options)
+        # Not `compress`, which would warn of symbols that are rare in one chunk or by its padding.
+        job = job_for(array, Options.of(**self.options))
+        job.plan.check_time(array.nbytes, 1)
+        out = io.BytesIO()
+        job.run(out.write, threads=1)  # Zarr and Dask already work on several chunks at once
+        container = out.getvalue()
         if array in _restored and _is_noisy(container):
             message = (
                 "data that was read from an RSSECodec array is being compressed again, which adds "

@@ -75,6 +75,35 @@ def test_options_survive_the_metadata(tmp_path, options):
     assert rsse.plan(**found.options).law.law() == rsse.plan(**options).law.law()
 
 
+@pytest.mark.parametrize("form", ["near", "Near", "array", "path", "Memoryless"])
+def test_a_memoryless_channel_is_held_in_the_metadata(tmp_path, form):
+    law = rsse.Near(3, 0.2)
+    np.savetxt(path := tmp_path / "matrix.csv", law.matrix, delimiter=",")
+    options = {
+        "near": {"channel": "near", "distortion": 0.2, "alphabet": 3},
+        "Near": {"channel": law},
+        "array": {"matrix": law.matrix},
+        "path": {"channel": "matrix", "matrix": path},
+        "Memoryless": {"channel": rsse.Memoryless(law.matrix)},
+    }[form]
+    data = random_symbols((40, 60), 3)
+    store(data, tmp_path / "store", codec=RSSECodec(**options))
+    path.unlink()
+    stored = rsse.plan(**zarr.open(tmp_path / "store").serializer.options)
+    assert np.array_equal(stored.law.matrix, law.matrix)
+    result = rsse.verify(data, chunk := tmp_path / "store" / "c" / "0" / "0")
+    assert result.ok and result.distortion == pytest.approx(0.2, abs=0.06)
+    assert not rsse.verify(2 - data, chunk)
+
+
+def test_a_symbol_that_is_rare_in_one_chunk_gets_no_warning():
+    sparse = random_symbols((40, 60), 100) == 0
+    with pytest.warns(rsse.RSSEWarning, match="rare symbol"):
+        rsse.compress(sparse)
+    with warnings.catch_warnings(action="error", category=rsse.RSSEWarning):
+        store(sparse)
+
+
 def test_what_cannot_work_is_refused_before_any_chunk():
     with pytest.raises(rsse.OptionError, match="equal chunks would get the same randomness"):
         RSSECodec(seed=1)

@@ -1,9 +1,10 @@
 """What a container holds and promises, from its header and index alone."""
 
+import collections
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from rsse_compress.container.contents import Method
+from rsse_compress.container.contents import count_methods
 from rsse_compress.container.records import VERSION
 from rsse_compress.container.seeking import Frame
 from rsse_compress.pipeline.chunks import FrameDecoder
@@ -14,6 +15,7 @@ class Info:
     """Counts and sizes cover the whole container. The promise is the first frame's.
 
     `frames` describes each frame, if there are several. `output_size` counts the content of gzip.
+    `methods` is the number of chunks that each method stored.
     """
 
     channel: str
@@ -38,15 +40,22 @@ class Info:
     chunks: int
     lossless_chunks: int
     frames: tuple["Info", ...] = ()
+    methods: dict[str, int] = field(default_factory=dict, compare=False)
 
     def as_dict(self) -> dict[str, object]:
         return dataclasses.asdict(self)
 
 
 def describe(frames: list[Frame]) -> Info:
-    header, entries = frames[0].header, [entry for frame in frames for entry in frame.entries]
+    header = frames[0].header
     decoder = FrameDecoder.of(header)
-    size, symbols = sum(frame.size for frame in frames), sum(entry.symbols for entry in entries)
+    entries = [entry for frame in frames for entry in frame.entries]
+    size = sum(frame.size for frame in frames)
+    symbols = sum(entry.symbols for entry in entries)
+    parts = tuple(describe([frame]) for frame in frames) if len(frames) > 1 else ()
+    methods = collections.Counter({} if parts else count_methods(entries, decoder.plan.scheme))
+    for part in parts:
+        methods.update(part.methods)
     return Info(
         **decoder.plan.as_dict(),
         version=VERSION,
@@ -59,6 +68,7 @@ def describe(frames: list[Frame]) -> Info:
         size=size,
         output_size=sum(entry.output_size for entry in entries),
         chunks=len(entries),
-        lossless_chunks=sum(entry.method != Method.CODED for entry in entries),
-        frames=tuple(describe([frame]) for frame in frames) if len(frames) > 1 else (),
+        lossless_chunks=sum(entry.is_lossless for entry in entries),
+        frames=parts,
+        methods=dict(methods),
     )

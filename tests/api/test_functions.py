@@ -151,6 +151,13 @@ def test_frames_concatenate():
     assert [frame.channel for frame in facts.frames] == ["ball", "symmetric"]
 
 
+def test_methods_are_counted_over_the_frames():
+    named = forge.compress(DATA, 24_000, scheme="rsse", seed=1)
+    facts = rsse.info(named + rsse.compress(bytes(999), model="none") + named)
+    assert (facts.methods, facts.lossless_chunks) == ({"rsse": 4, "zstd": 1}, 1)
+    assert facts in {facts}
+
+
 def test_the_output_can_be_capped():
     container = rsse.compress(DATA)
     assert len(rsse.decompress(container, max_output=5000)) == 5000

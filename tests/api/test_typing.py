@@ -42,6 +42,7 @@ def use(mask: np.ndarray[tuple[int, int], np.dtype[np.bool_]], stored: bytes) ->
     assert_type(rsse.verify(b"data", blob, max_output=9).ok, bool)
     assert_type(rsse.open("x.rsse", max_output=9), BinaryIO)
     assert_type(rsse.open(io.BytesIO(), "wt", columns="7-", missing=[9, -9]), TextIO)
+    rsse.compress(mask, channel=rsse.Near(2, 0.1))
     RSSECodec(distortion=0.1, alphabet=4, per_row=True)
 
     rsse.compress(b"", levl=3)  # wrong

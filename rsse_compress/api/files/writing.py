@@ -238,10 +238,7 @@ class TextWriter(io.TextIOWrapper):
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
-        if kind is None:
-            self.close()
-        else:
-            cast(ContainerWriter, self.buffer).abandon()
+        cast(ContainerWriter, self.buffer).__exit__(kind, error, trace)
 
     def __del__(self) -> None:
         """It holds nothing back, and the binary writer knows when it is safe to close."""
