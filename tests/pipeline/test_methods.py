@@ -1,0 +1,125 @@
+"""Which method a chunk takes, on made-up data of each real kind."""
+
+import lzma
+
+import forge
+import numpy as np
+import pytest
+import zstandard
+
+import rsse_compress as rsse
+from rsse_compress.pipeline import encoding
+from tests import laws
+from tests.data import random_bytes
+
+pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
+
+
+def make(kind):
+    random = np.random.default_rng(4)
+    if kind == "uniform":
+        return random.random((1200, 250)) < 0.5
+    if kind == "sparse":
+        return random.random((1200, 250)) < 0.01
+    if kind == "skewed columns":  # as many lean one way as the other, so zstd sees nothing
+        return random.random((1200, 250)) < random.choice([0.2, 0.8], 250)
+    if kind == "relatives":  # each row is one of a few, with a twentieth of its bits changed
+        founders = random.random((100, 1003)) < 0.5
+        return founders[random.integers(0, 100, 1000)] ^ (random.random((1000, 1003)) < 0.05)
+    return np.clip(np.rint(random.normal(7.5, 1.5, (600, 250))), 0, 15).astype(np.uint8)
+
+
+def methods(data, **options):
+    return set(rsse.info(rsse.compress(data, seed=1, **options)).methods)
+
+
+@pytest.mark.parametrize(
+    ("kind", "method"),
+    [
+        ("uniform", "rsse"),
+        ("sparse", "mixer"),
+        ("skewed columns", "coins"),
+        ("relatives", "mixer"),
+        ("weights", "coins"),
+    ],
+)
+def test_the_default_uses_each_kind_of_structure_and_beats_xz_and_zstd(kind, method):
+    array = make(kind)
+    options = {"alphabet": 16} if kind == "weights" else {}
+    container = rsse.compress(array, seed=1, **options)
+    assert rsse.info(container).methods == {method: 1}
+    assert rsse.verify(array, container)
+    packed = array.tobytes() if options else np.packbits(array).tobytes()
+    plain = rsse.compress(array, seed=1, model="none", **options)
+    assert len(container) <= min(
+        map(len, (lzma.compress(packed), zstandard.compress(packed, 19), plain))
+    )
+    assert len(rsse.compress(array, seed=1, channel="cover", **options)) <= 1.005 * len(container)
+
+
+@pytest.mark.parametrize("options", [{"level": 1}, {"level": 2}, {"model": "none"}], ids=str)
+def test_the_fast_levels_and_no_model_keep_to_the_fast_paths(options):
+    assert methods(make("sparse"), **options) == {"zstd"}
+    assert not methods(make("skewed columns"), **options) & {"coins", "mixer"}
+
+
+def test_a_named_scheme_is_kept_to():
+    assert methods(make("sparse"), scheme="bch") == {"bch"}
+    assert methods(make("sparse"), scheme="coins") == {"coins"}
+
+
+def test_a_small_saving_takes_a_high_level():
+    leaning = np.random.default_rng(1).random((4000, 250)) < np.linspace(0.3, 0.7, 250)
+    assert methods(leaning) == {"rsse"}
+    assert methods(leaning, level=9) == {"coins"}
+
+
+def test_each_chunk_chooses_for_itself_and_knows_its_column():
+    """Chunks of 90,000 start in the middle of a row of 251."""
+    random = np.random.default_rng(1)
+    skewed = random.random((720, 251)) < random.choice([0.15, 0.85], 251)
+    array = np.vstack([skewed, random.random((700, 251)) < 0.5])
+    container = forge.compress(array, 90_000, 2, seed=1)
+    assert rsse.info(container).methods == {"coins": 2, "rsse": 2}
+    assert container == forge.compress(array, 90_000, 1, seed=1)
+    assert rsse.verify(array, container)
+
+
+def test_the_choice_is_the_same_for_every_seed(monkeypatch):
+    """The data lies where coins and the plan are level, so a look at the coded size would show."""
+    choices = []
+    choose = encoding.choose
+    monkeypatch.setattr(
+        encoding, "choose", lambda task: choices.append(choose(task)) or choices[-1]
+    )
+    array = np.random.default_rng(1).random((400, 250)) < np.linspace(0.13, 0.87, 250)
+    stored = {tuple(rsse.info(rsse.compress(array, seed=seed)).methods) for seed in range(8)}
+    assert len(stored) == 1 and len({choice.size for choice in choices}) == 1
+
+
+@pytest.mark.parametrize("kind", ["zeros", "uneven"])
+def test_a_mixed_chunk_gets_exact_noise(kind, monkeypatch):
+    values = laws.make_input(kind, 20_000, 30)
+    values[::997, 3] ^= 1  # or zstd would do as well
+
+    def p_value():
+        container = rsse.compress(values, seed=2)
+        assert rsse.info(container).methods == {"mixer": 1}
+        return laws.law_p(values ^ rsse.decompress(container), rsse.Ball(30, 3))
+
+    assert p_value() > laws.PASS
+    monkeypatch.setattr(rsse.Ball, "table", property(lambda _: rsse.ConstantWeight(30, 3).table))
+    assert p_value() < laws.FAIL
+
+
+def test_random_bytes_never_reach_the_models(monkeypatch):
+    monkeypatch.setattr("rsse_compress.pipeline.methods.look", None)
+    monkeypatch.setattr("rsse_compress.models.mixing.estimate", None)
+    assert methods(random_bytes(200_000)) == {"rsse"}
+
+
+def test_rows_in_fortran_order_keep_their_bound_under_a_prior():
+    array = np.asfortranarray(make("skewed columns"))
+    container = rsse.compress(array, per_row=True, seed=1)
+    assert rsse.info(container).methods == {"coins": 1}
+    assert (rsse.decompress(container) != array).sum(axis=1).max() <= 25

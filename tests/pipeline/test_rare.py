@@ -1,0 +1,45 @@
+import re
+import warnings
+
+import numpy as np
+import pytest
+
+import rsse_compress as rsse
+
+RANDOM = np.random.default_rng(0)
+SPARSE = RANDOM.random(100_000) < 0.01
+GENOTYPES = RANDOM.choice(3, 100_000, p=[0.8, 0.19, 0.01]).astype(np.uint8)
+
+
+def warned(data, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        rsse.compress(data, level=1, **options)
+    return " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(("data", "symbol"), [(SPARSE, 1), (~SPARSE, 0)])
+def test_it_names_the_symbol_and_a_distortion_that_is_safe(data, symbol):
+    words = warned(data)
+    assert f"outnumber the rare symbol {symbol}" in words
+    assert warned(data, distortion=re.search(r"distortion='(.*?)'", words)[1]) == ""
+
+
+def test_ordered_values_are_pointed_to_near():
+    assert "channel='near'" in warned(GENOTYPES, alphabet=3)
+    assert warned(GENOTYPES, alphabet=3, channel="near", distortion=0.05) == ""
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (np.zeros(9999, bool), {}),
+        (RANDOM.random(9999) < 0.2, {}),
+        (RANDOM.random(9999) < 0.5, {"distortion": 0.9, "channel": "symmetric"}),
+        (SPARSE, {"distortion": 0}),
+        (SPARSE[:500], {}),
+        (SPARSE, {"matrix": [[0.5, 0.5], [0, 1]]}),
+    ],
+)
+def test_it_is_silent_where_nothing_rare_drowns_unasked(data, options):
+    assert warned(data, **options) == ""
