@@ -14,6 +14,9 @@ from benchmarks.measuring import Bench
 #: Each section, and the function in `benchmarks` that takes a `Bench` and prints its tables.
 SECTIONS = {
     "targets": "targets:targets",
+    "real": "real:real",
+    "uniform": "real:uniform",
+    "sampling": "sampling:sampling",
     "levels": "processes:levels",
     "schemes": "processes:schemes",
     "limit": "processes:limit",

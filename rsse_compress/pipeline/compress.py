@@ -13,6 +13,7 @@ from rsse_compress.formats import FORMATS, Piece, Source, open_source
 from rsse_compress.pipeline.cutting import cut
 from rsse_compress.pipeline.encoding import encode_chunk
 from rsse_compress.pipeline.layout import Layout
+from rsse_compress.pipeline.lean import lean_plan
 from rsse_compress.pipeline.methods import Task
 from rsse_compress.pipeline.modelling import Scout, modelling_for
 from rsse_compress.pipeline.pool import in_order
@@ -21,7 +22,7 @@ from rsse_compress.pipeline.seeds import frame_seed
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan, make_plan
 
-_SCOUTED = 32  # chunks that one scout speaks for
+_SCOUTED = 512  # chunks that one scout speaks for
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,6 @@ class Job:
         seed = self.options.seed_bytes()
         if self.options.seed is not None:
             seed, pieces = frame_seed(seed, offset, plan.stored, pieces)
-        writer = FrameWriter(write, self._header(seed))
         key = Key.from_seed(seed)
         counts = SymbolCounts(plan.alphabet)
         jobs = (
@@ -79,10 +79,14 @@ class Job:
             for number, task in enumerate(self._tasks(pieces, counts))
         )
         with contextlib.closing(in_order(jobs, threads)) as chunks:
-            for chunk in chunks:
+            stored_plan, all_chunks = lean_plan(plan, chunks)
+            writer = FrameWriter(write, self._header(seed, stored_plan))
+            for chunk in all_chunks:
                 writer.add(chunk)
         writer.finish()
-        if not self.source.warning and (rare := counts.warning(plan.law)):
+        # Under `cover`, a lossless chunk gets no errors.
+        is_unchanged = plan.channel == "cover" and all(each.is_lossless for each in writer.entries)
+        if not (self.source.warning or is_unchanged) and (rare := counts.warning(plan.law)):
             self.source.late_warning = "; ".join(filter(None, [self.source.late_warning, rare]))
         return Summary(
             size=writer.size,
@@ -105,7 +109,7 @@ class Job:
             yield Task(piece, layout, self.plan, modelling, period, start, scout)
             start += layout.count
 
-    def _header(self, seed: bytes) -> Header:
+    def _header(self, seed: bytes, plan: bytes) -> Header:
         return Header(
             seed=seed,
             format=FORMATS.index(self.source.format),
@@ -113,6 +117,6 @@ class Job:
             gzipped=self.source.gzipped,
             packed=self.options.packed,
             per_row=self.options.per_row,
-            plan=self.plan.stored,
+            plan=plan,
             bgzf=self.source.bgzf,
         )

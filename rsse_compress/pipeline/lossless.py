@@ -5,7 +5,7 @@ import numpy as np
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldReader
 from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
-from rsse_compress.core.symbols import Symbols, symbol_width
+from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import Piece
 
@@ -21,7 +21,9 @@ def smaller_than(expected: float, piece: Piece, first: bytes | None) -> tuple[Me
     """
     symbols = piece.symbols
     forms, stored = {Method.PACKED: symbols.data}, {}
-    if first or symbols.data.size <= _SMALL or symbols.data.size < expected:
+    # A byte for each symbol always shrinks, so there it takes more to be worth a second try.
+    gains = first and (symbols.alphabet in TIGHT_WIDTHS or len(first) < _PROMISING * expected)
+    if gains or symbols.data.size <= _SMALL or symbols.data.size < expected:
         second = squeeze(symbols.data.data, QUICK)
         stored[Method.PACKED] = min(first or second, second, key=len)  # biased bits favour `first`
     if piece.skeleton and symbols.width < 8:

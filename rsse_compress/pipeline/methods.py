@@ -121,7 +121,8 @@ def _modelled(
             wanted = best.size * (1 - modelling.saving)
         estimate = None
     if coins_floor < wanted:
-        recipe, size = modelling.fitted_coins(symbols, layout, task.period, task.phase)
+        to_beat = min(wanted, estimate.size if estimate else wanted) - len(skeleton)
+        recipe, size = modelling.fitted_coins(symbols, layout, task.period, task.phase, to_beat)
         if len(skeleton) + size < wanted:
             best = Choice(Method.COINS, len(skeleton) + size, skeleton, recipe)
             wanted = best.size

@@ -42,7 +42,7 @@ class Modelling:
         return best_shape(channel, load, self.search)[1] / 8
 
     def fitted_coins(
-        self, symbols: Symbols, layout: Layout, period: int | None, phase: int
+        self, symbols: Symbols, layout: Layout, period: int | None, phase: int, to_beat: float
     ) -> tuple[Recipe, float]:
         """The best recipe that is found, and its expected bytes."""
         from rsse_compress.models.priors.fit import Effort, fit
@@ -50,7 +50,7 @@ class Modelling:
         if layout.row:  # the coins take such rows one by one, however they are stored
             period, phase = layout.row, 0
         values = layout.by_rows(symbols).values()
-        effort = Effort(self.classes, self.rounds)
+        effort = Effort(self.classes, self.rounds, 8 * to_beat)
         fitted = fit(values, layout.channel, period, phase, self.search, effort)
         return fitted.recipe, fitted.bits / 8
 
@@ -88,11 +88,11 @@ class Scout:
 _LEVELS = {
     3: (0.1, 16, 2),
     4: (0.1, 32, 4),
-    5: (0.08, 64, 6),
+    5: (0.08, 64, 4),
     6: (0.04, 16, 2),
     7: (0.02, 32, 3),
-    8: (0.01, 48, 4),
-    9: (0.003, 64, 6),
+    8: (0.01, 48, 3),
+    9: (0.003, 64, 4),
 }
 _THOROUGH_LEVELS = (5, 8, 9)
 

@@ -49,7 +49,7 @@ def test_probabilities_keep_all_their_digits():
         ({"matrix": "no-such-file.csv"}, "cannot read the matrix no-such-file.csv"),
         ({"channel": "matrix"}, "needs"),
         ({"channel": "near", "block": 24}, "each symbol alone"),
-        ({"channel": "near", "row_length": 10}, "ball, weight or cover"),
+        ({"channel": "near", "row_length": 10}, "per_row needs"),
     ],
 )
 def test_a_bad_matrix_or_option_is_named(options, words):

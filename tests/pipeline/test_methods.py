@@ -100,7 +100,7 @@ def test_the_choice_is_the_same_for_every_seed(monkeypatch):
 @pytest.mark.parametrize("kind", ["zeros", "uneven"])
 def test_a_mixed_chunk_gets_exact_noise(kind, monkeypatch):
     values = laws.make_input(kind, 20_000, 30)
-    values[::997, 3] ^= 1  # or zstd would do as well
+    values ^= np.random.default_rng(1).random(values.shape) < 0.002  # or zstd would do as well
 
     def p_value():
         container = rsse.compress(values, seed=2)

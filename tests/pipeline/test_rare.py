@@ -37,6 +37,7 @@ def test_ordered_values_are_pointed_to_near():
         (RANDOM.random(9999) < 0.2, {}),
         (RANDOM.random(9999) < 0.5, {"distortion": 0.9, "channel": "symmetric"}),
         (SPARSE, {"distortion": 0}),
+        (SPARSE, {"channel": "cover"}),
         (SPARSE[:500], {}),
         (SPARSE, {"matrix": [[0.5, 0.5], [0, 1]]}),
     ],

@@ -1,5 +1,6 @@
 """Choosing the prior of least expected size, its own bytes counted."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.core.symbols import frozen
 from rsse_compress.models.priors.palette import fit_palette
-from rsse_compress.models.priors.rows import Grid, ranks, refined
+from rsse_compress.models.priors.rows import Grid, classify, ranks
 from rsse_compress.schemes.coins.cost import Load, best_shape
 from rsse_compress.schemes.coins.payload import Recipe
 from rsse_compress.schemes.coins.posteriors import marginal_matrix
@@ -30,6 +31,7 @@ _COIN_PRICE = 0.02  # times a search's margin: the bits that a coin costs beyond
 class Effort(NamedTuple):
     classes: int  # the most classes of rows
     rounds: int  # of moving rows between them
+    to_beat: float = math.inf  # the bits of another method
 
 
 @dataclass(frozen=True)
@@ -71,17 +73,19 @@ def _candidates(
     if classes < 2 or grid.rows > MOST_ENTRIES:
         return
     order = ranks(grid, pooled)
-    row_classes = refined(grid, order * min(classes, 16) // grid.rows, False, 1)
+    levels = min(classes, math.isqrt(grid.period) // 3 + 1, 16)  # that a row can tell apart
+    row_classes = classify(grid, order, levels, False, 2)
     yield priced(row_classes, grid.outputs(row_classes, False))
     if not has_columns:
         return
-    # More classes cost more to store, so they are added only while they pay.
+    # More classes cost more to store, so they are added only while they pay, and may yet win.
     most = min(classes, most_cells // grid.period)
     best = by_column.bits
     for count in sorted({min(4, most), min(16, most), most} - {0, 1}):
-        row_classes = refined(grid, order * count // grid.rows, True, effort.rounds)
+        row_classes = classify(grid, order, count, True, effort.rounds)
         yield (both := priced(row_classes, grid.outputs(row_classes, True)))
-        if both.bits > 0.995 * best:
+        gain = best - both.bits
+        if gain < 0.005 * best or both.bits - 2 * gain > effort.to_beat:
             return
         best = both.bits
 

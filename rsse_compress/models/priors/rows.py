@@ -6,10 +6,12 @@ import numpy as np
 
 from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.core.symbols import frozen
 from rsse_compress.models.priors.arithmetic import log2, normalised, product
 
 _BORROWED = 2.0  # observations that a cell takes from its column
 _FLOOR = 1e-5
+_ROWS_TO_LEARN = 80  # for each class
 _LARGEST_TOTAL = 1 << 30  # of a row's costs, as integers
 
 
@@ -25,6 +27,17 @@ class Grid:
     @property
     def rows(self) -> int:
         return -(-(self.values.size + self.phase) // self.period)
+
+    def every(self, step: int) -> tuple["Grid", slice]:
+        """A grid of every `step`th whole row, and which rows those are."""
+        if step == 1:
+            return self, slice(None)
+        first = -self.phase % self.period
+        whole = (self.values.size - first) // self.period
+        rows = self.values[first : first + whole * self.period].reshape(whole, self.period)
+        skipped = int(first > 0)
+        sample = Grid(frozen(rows[::step].flatten()), self.period, 0, self.matrix)
+        return sample, slice(skipped, skipped + whole, step)
 
     def outputs(self, row_classes: Ints, by_column: bool) -> Floats:
         """The expected counts of output symbols, by class and column."""
@@ -52,10 +65,21 @@ def ranks(grid: Grid, outputs: Floats) -> Ints:
     return grid.row_costs(outputs)[:, 0].argsort(kind="stable").argsort(kind="stable")
 
 
-def refined(grid: Grid, row_classes: Ints, by_column: bool, rounds: int) -> Ints:
-    """Move each row to the class that serves it best, so many times. No class is left empty."""
-    for _ in range(rounds):
-        naming = -log2(np.bincount(row_classes) / grid.rows)
-        best = (grid.row_costs(grid.outputs(row_classes, by_column)) + naming).argmin(axis=1)
-        row_classes = ((np.bincount(best) > 0).cumsum() - 1)[best]
+def classify(grid: Grid, order: Ints, classes: int, by_column: bool, rounds: int) -> Ints:
+    """A class for each row, starting from equal shares of `order`. No class is left empty.
+
+    All rounds but the last see only as many rows as it takes to learn so many classes.
+    """
+    step = grid.rows // (_ROWS_TO_LEARN * classes) | 1  # odd, in case rows come in pairs
+    sample, which = grid.every(step)
+    row_classes = _without_gaps(order[which] * classes // grid.rows)
+    for rounds_left in range(rounds, 0, -1):
+        naming = -log2(np.bincount(row_classes) / row_classes.size)
+        outputs = sample.outputs(row_classes, by_column)
+        costs = (sample if rounds_left > 1 else grid).row_costs(outputs)
+        row_classes = _without_gaps((costs + naming).argmin(axis=1))
     return row_classes
+
+
+def _without_gaps(row_classes: Ints) -> Ints:
+    return ((np.bincount(row_classes) > 0).cumsum() - 1)[row_classes]

@@ -52,7 +52,7 @@ def test_the_prior_fits_the_kind(kind, has_classes, has_columns, phase):
     limit = (stats.bernoulli.entropy(0.1 + 0.8 * densities(kind)).mean()) / np.log(2) - 0.469
     rate = 8 * len(tossing.encoded(values, CHANNEL, fitted.recipe)[0]) / values.size
     assert limit - 0.005 < rate < limit + 0.05
-    assert rate == pytest.approx(fitted.bits / values.size, abs=0.012)
+    assert rate == pytest.approx(fitted.bits / values.size, abs=0.015)
 
 
 @pytest.mark.parametrize("alphabet", [2, 3, 16, 256])

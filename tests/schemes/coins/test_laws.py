@@ -56,7 +56,7 @@ def test_every_pattern_has_its_chance(case, kind, prior, monkeypatch):
     errors, _, channel = errors_of(case, kind, prior)
     assert laws.patterns_p(errors, channel) > laws.PASS
     assert laws.neighbouring_blocks_p(errors, channel) > laws.PASS
-    tossing.favour_the_likely_side(monkeypatch, 0.5)
+    tossing.favour_the_likely_side(monkeypatch, 0)
     assert laws.patterns_p(errors_of(case, kind, prior)[0], channel) < laws.FAIL
 
 

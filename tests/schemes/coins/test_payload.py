@@ -61,7 +61,7 @@ def by_reference(data, rows):
 
 @given(cases())
 def test_both_decoders_give_what_the_encoder_promised(case):
-    values, channel, recipe, row = case
+    values, channel, _, row = case
     data, rows, promised = tossing.encoded(*case)
     assert by_reference(data, rows) == (promised.tolist(), len(data))
     errors = (tossing.restored(*case) != values).reshape(-1, row)
