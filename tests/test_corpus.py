@@ -5,9 +5,11 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import reference_decoder
-from build_corpus import CORPORA, MANIFEST, content_of
+from build_corpus import CORPORA, MANIFEST, MESSAGES, content_of
+from corpus_recipes import message_laws
 
 import rsse_compress as rsse
 from rsse_compress.container.contents import Method, Origin
@@ -86,3 +88,16 @@ def test_the_reference_decoder_runs_without_the_package(tmp_path):
     name, out = "good-fasta.rsse", tmp_path / "out"
     subprocess.run([sys.executable, "-c", script, path_of(name), out], check=True)
     assert sha256(out.read_bytes()) == ENTRIES[name]["output_sha256"]
+
+
+@pytest.mark.parametrize(("name", "entry"), json.loads(MESSAGES.read_text()).items())
+def test_both_decoders_give_the_recorded_sample_of_a_message(name, entry):
+    message = bytes.fromhex(entry["message"])
+    assert message[0] & 7 == ("coins" in name)
+    posterior, prior = message_laws()[name]
+    is_bits = name.startswith("bits")
+    sample = (rsse.receive_bits if is_bits else rsse.receive)(message, prior, seed=1)
+    assert sha256(sample.tobytes()) == entry["sample_sha256"]
+    rows = np.broadcast_to(prior, posterior.shape).reshape(-1, *posterior.shape[sample.ndim :])
+    found = reference_decoder.receive(message, rows.tolist(), sample.shape, 1)
+    assert found == sample.ravel().tolist()

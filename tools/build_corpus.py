@@ -21,6 +21,7 @@ from rsse_compress.pipeline.decompress import restore
 
 CORPORA = Path(__file__).resolve().parent.parent / "corpora"
 MANIFEST = CORPORA / "manifest.json"
+MESSAGES = CORPORA / "messages.json"
 
 
 def content_of(path: Path) -> bytes:
@@ -61,6 +62,20 @@ def main() -> None:
     good = (CORPORA / "containers" / "good-many-chunks.rsse").read_bytes()
     for name, error, container in corpus_recipes.faulty(good):
         add(name, functools.partial(bytes, container), error=error)
+    _add_messages()
+
+
+def _add_messages() -> None:
+    """Messages of `send`, with the samples that they stand for."""
+    found = json.loads(MESSAGES.read_text()) if MESSAGES.exists() else {}
+    for name, (posterior, prior) in corpus_recipes.message_laws().items():
+        if name not in found:
+            send = rsse.send_bits if name.startswith("bits") else rsse.send
+            message, sample = send(posterior, prior, seed=1)
+            digest = hashlib.sha256(sample.tobytes()).hexdigest()
+            found[name] = {"message": message.hex(), "sample_sha256": digest}
+            print("added the message", name)
+    MESSAGES.write_text(json.dumps(found, indent=1, sort_keys=True) + "\n")
 
 
 if __name__ == "__main__":

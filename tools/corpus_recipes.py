@@ -11,6 +11,7 @@ import hostile
 import mixed_samples
 import numpy as np
 from bitarray import bitarray
+from corpus_samples import symbols
 from forge import varints
 
 import rsse_compress as rsse
@@ -170,6 +171,20 @@ def special(samples: dict[str, bytes]) -> Iterator[tuple[str, str, Callable[[], 
             b"rsse!", code="hamming6", radius=1, scheme="rsse", seed=1, format="raw"
         ),
     )
+
+
+def message_laws() -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """The posterior and the prior of each message. Few coordinates are sent plain."""
+    p = symbols("posterior", 3000) / 255
+    prior = (p + symbols("prior", 3000) / 255) / 2
+    masses = symbols("masses", 1500 * 5).reshape(30, 50, 5) + 0.0
+    laws = masses / masses.sum(axis=2, keepdims=True)
+    return {
+        "bits-coins": (p, prior),
+        "bits-plain": (p[:40], prior[:40]),
+        "symbols-coins-broadcast": (laws, np.array([0.3, 0.2, 0, 0.25, 0.25])),
+        "symbols-plain": (laws[0, :9], laws[1, :9]),
+    }
 
 
 def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:

@@ -53,11 +53,16 @@ def _rows(text: str, name: str) -> list[list[float]]:
     if not lines:
         raise OptionError(f"the matrix {name} is empty")
     width = len(lines[-1][1])
-    numeric = [all(map(_is_number, cells[1:])) and len(cells) > 1 for _, cells in lines]
+    numeric = [
+        len(cells) > 1 and 2 * sum(map(_is_number, cells)) >= len(cells) for _, cells in lines
+    ]
     lines = lines[numeric.index(True) if True in numeric else 0 :]
-    if _numbers_the_columns(lines[0][1], len(lines) - 1):
+    rows_below = len(lines) - 1
+    if rows_below > 1 and len(lines[0][1]) >= rows_below and _count_up(lines[0][1][-rows_below:]):
         lines = lines[1:]
-    labelled = width == len(lines) + 1 and not _sums_to_one(lines[-1][1])
+    firsts = [cells[0] for _, cells in lines]
+    is_index = width == len(lines) + 1 and _count_up(firsts)
+    labelled = is_index or not any(map(_is_number, firsts))
     rows = []
     for number, cells in lines:
         if len(cells) != width:
@@ -71,7 +76,7 @@ def _rows(text: str, name: str) -> list[list[float]]:
 
 def _cells(line: str) -> list[str]:
     """Beside semicolons or tabs, a comma is a decimal point."""
-    line = line.partition("#")[0].replace('"', "")
+    line = "" if line.lstrip().startswith("# ") else line.replace('"', "")
     if ";" in line or "\t" in line.strip():
         line = re.sub(r"(?<=\d),(?=\d)", ".", line)
     for separator in ";\t|,":
@@ -90,9 +95,5 @@ def _value(cell: str) -> float:
     return float(cell[:-1]) / 100 if cell.endswith("%") else float(cell)
 
 
-def _numbers_the_columns(cells: list[str], rows_below: int) -> bool:
-    return cells[-rows_below:] == [str(column) for column in range(rows_below)] and rows_below > 1
-
-
-def _sums_to_one(cells: list[str]) -> bool:
-    return all(map(_is_number, cells)) and abs(sum(map(_value, cells)) - 1) < 0.01
+def _count_up(cells: list[str]) -> bool:
+    return cells == [str(number) for number in range(len(cells))]

@@ -87,6 +87,8 @@ def test_an_array_is_read_and_a_broken_file_is_named(tmp_path):
     broken = {
         path.read_bytes()[:-1]: "not a whole .npy",
         b"": "is empty",
+        b"1,#DIV/0!\n0.5,0.5\n": "line 1 .* '#DIV/0!'",
+        b"in,a,b\na,1,NaN\nb,0.5,0.5\n": "line 2 .* 'NaN'",
         b"1,0\n0.5,half\n": "line 2 .* 'half'",
         b"1,0,0\n0.5,0.5\n0,0,1\n": "line 2 .* 2 values, not 3",
     }
