@@ -53,9 +53,7 @@ def _rows(text: str, name: str) -> list[list[float]]:
     if not lines:
         raise OptionError(f"the matrix {name} is empty")
     width = len(lines[-1][1])
-    numeric = [
-        len(cells) > 1 and 2 * sum(map(_is_number, cells)) >= len(cells) for _, cells in lines
-    ]
+    numeric = [_is_row(cells, width) for _, cells in lines]
     lines = lines[numeric.index(True) if True in numeric else 0 :]
     rows_below = len(lines) - 1
     if rows_below > 1 and len(lines[0][1]) >= rows_below and _count_up(lines[0][1][-rows_below:]):
@@ -72,6 +70,16 @@ def _rows(text: str, name: str) -> list[list[float]]:
                 raise OptionError(f"line {number} of {name} has {cell!r}, which is not a number")
         rows.append([_value(cell) for cell in cells[labelled:]])
     return rows
+
+
+def _is_row(cells: list[str], width: int) -> bool:
+    """A row with a bad cell or two is still a row, so that the error can name them."""
+    numbers = sum(map(_is_number, cells))
+    return (
+        len(cells) > 1
+        and numbers > 0
+        and (numbers >= len(cells) - 1 > 1 or len(cells) in (numbers, width))
+    )
 
 
 def _cells(line: str) -> list[str]:
