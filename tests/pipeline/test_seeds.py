@@ -22,6 +22,7 @@ def test_a_second_pass_with_the_same_seed_has_noise_of_its_own(data):
     assert_independent(changed_bits(data, once), changed_bits(once, twice))
 
 
+@pytest.mark.filterwarnings("ignore:errors will outnumber")
 def test_inputs_that_differ_in_one_bit_share_no_noise():
     inputs = bytes(SIZE), bytes(SIZE - 1) + b"\1"
     assert_independent(
