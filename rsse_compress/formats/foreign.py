@@ -4,6 +4,13 @@ import re
 
 from rsse_compress.formats.characters import Encoding, is_text
 
+FASTQ = "FASTQ, of which only the FASTA form is supported"
+SAFETENSORS = "a safetensors file"
+
+#: A name, lines of bases, and a line that starts with a plus.
+_FASTQ_RECORD = re.compile(rb"(?<![^\r\n])[ \t]*@[^\r\n]*+[\r\n]++(?:[ \t]*+[A-Za-z.*-]++\s++)++\+")
+_LONGEST_TITLE = 1 << 10
+
 _SIGNATURES = {
     "a zip archive (or .npz, .docx, .jar)": rb"PK(\x03\x04|\x05\x06|\x07\x08)",
     "a PNG image": rb"\x89PNG\r?\n",
@@ -30,7 +37,11 @@ _SIGNATURES = {
     "a Parquet or Arrow file": rb"PAR1|ARROW1",
     "an SQLite database": rb"SQLite format 3",
     "a Python pickle": rb"\x80[\4\5]\x95.{4}\0{4}",
-    "FASTQ, of which only the FASTA form is supported": rb"@.{0,999}?\n[A-Za-z.]+\r?\n\+",
+    "a PLINK .bed file": rb"\x6c\x1b[\0\1]",
+    "a .2bit genome": rb"(\x43\x27\x41\x1a|\x1a\x41\x27\x43)",
+    SAFETENSORS: rb'.{3}[\0-\5]\0{4}\{\s*["}]',
+    # Four letters for the kind of index, then its dimension and the number of its vectors.
+    "a faiss index": rb"I[BHLNPRSivwx][0-9A-Za-z]{2}..[\0-\x0f]\0.{4}.{0,4}\0{3}",
 }
 
 
@@ -44,6 +55,16 @@ def foreign_kind(head: bytes) -> str | None:
         if re.match(signature, head, re.DOTALL):
             return kind
     return None
+
+
+def is_fastq(head: bytes) -> bool:
+    r"""Whether text starts with a FASTQ record. A later line of qualities may look like FASTA.
+
+    >>> is_fastq(b"@read 1\nACGT\n+\n>III\n")
+    True
+    """
+    first = re.search(rb"(?<![^\r\n])[ \t]*[@>]", head[:_LONGEST_TITLE])
+    return bool(first and _FASTQ_RECORD.match(head, first.start()))
 
 
 def _is_readable(start: bytes, encoding: Encoding) -> bool:
@@ -68,5 +89,5 @@ def text_kind(start: bytes, encoding: Encoding) -> str | None:
         return None
     numeric = len(characters) - len(characters.translate(None, b"0123456789"))
     if 3 * numeric > len(characters):
-        return "text of numbers, but not of plain whole numbers from 0 to 255"
+        return "text of numbers, but no table of symbols"
     return "prose or other text"

@@ -2,10 +2,10 @@
 
 import io
 from collections.abc import Callable
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS
-from rsse_compress.errors import InputError, OptionError
+from rsse_compress.errors import InputError, OptionError, RSSEError
 from rsse_compress.formats import bgzf, fasta, foreign, raw
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
 from rsse_compress.formats.npy import header as npy_header
@@ -15,6 +15,7 @@ from rsse_compress.formats.pnm.header import ImageHeader
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader, gunzip_start
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.table_options import TableOptions
+from rsse_compress.formats.text import sample
 from rsse_compress.formats.text import source as text
 
 #: A format's position here is its number in a container's header.
@@ -33,36 +34,55 @@ _OPENERS: dict[str, Callable[[Reader, Request], Source]] = {
 }
 
 
-def _identify(reader: Reader, alphabet: int | None) -> tuple[str | None, str | None]:
-    """The format of an input, or else what it seems to be."""
+class _Guess(NamedTuple):
+    format: str | None = None
+    #: What an input of no format seems to be.
+    kind: str | None = None
+    #: For text, whose judgement is too dear to make twice.
+    open: Callable[[], Source] | None = None
+
+
+def _identify(reader: Reader, request: Request) -> _Guess:
     start = reader.peek(_GLANCE_BYTES)
     if start.startswith(npy_header.MAGIC):
-        return "npy", None
+        return _Guess("npy")
     characters = Characters(reader)
     glance, _ = characters.head(_GLANCE_BYTES)
     if ImageHeader.find(glance):
-        return "pnm", None
+        return _Guess("pnm")
     kind = foreign.foreign_kind(start)
-    if not is_text(glance):
-        return None, kind or foreign.text_kind(start, characters.encoding)
-    head, is_whole = characters.head()
+    if not is_text(glance) or kind == foreign.SAFETENSORS:
+        return _Guess(kind=kind or foreign.text_kind(start, characters.encoding))
+    head, _ = characters.head()
     if ImageHeader.match(head):
-        return "pnm", None
+        return _Guess("pnm")
+    if foreign.is_fastq(head):
+        return _Guess(kind=foreign.FASTQ)
     if fasta.recognise(head):
-        return "fasta", None
-    try:
-        if text.recognise(head, is_whole, alphabet):
-            return "text", None
-    except InputError as error:
-        return None, kind or f"a table of other things than symbols ({error.for_command})"
-    return None, kind or foreign.text_kind(start, characters.encoding)
+        return _Guess("fasta")
+    if opener := text.recognise(reader, request, is_named=bool(request.table.flags)):
+        return _Guess("text", open=opener)
+    return _Guess(kind=kind or foreign.text_kind(start, characters.encoding))
 
 
-def _holds_known_format(reader: Reader, alphabet: int | None) -> bool:
+def _holds_known_format(reader: Reader, request: Request) -> bool:
     if reader.peek(len(GZIP_MAGIC)) != GZIP_MAGIC:
         return False
-    content = gunzip_start(reader.peek(2 * HEAD_BYTES), HEAD_BYTES)
-    return _identify(Reader(io.BytesIO(content)), alphabet)[0] is not None
+    size = HEAD_BYTES
+    while True:
+        content = gunzip_start(reader.peek(2 * size), size)
+        inner = Reader(io.BytesIO(content))
+        head, _ = Characters(inner).head(size)
+        is_enough = sample.is_enough(head, request.table.header) or fasta.recognise(head)
+        if len(content) < size or size >= sample.LONGEST_HEAD or is_enough:
+            break
+        if not is_text(head[:_GLANCE_BYTES]):
+            break
+        size *= 2
+    try:
+        return _identify(inner, request).format is not None
+    except RSSEError:  # a table, which will be refused again when it is opened
+        return True
 
 
 def open_source(
@@ -87,28 +107,33 @@ def open_source(
         raise OptionError(f"unknown format {format!r}; choose from auto, {', '.join(FORMATS)}")
     if alphabet is not None and not 2 <= alphabet <= 256:
         raise OptionError(f"the alphabet must have 2 to 256 symbols, not {alphabet}")
+    request = Request(alphabet, packed, per_row, table or TableOptions())
     reader = Reader(stream)
     if gzipped is None and format == "auto":
-        gzipped = _holds_known_format(reader, alphabet)
+        gzipped = _holds_known_format(reader, request)
     elif gzipped is None:
         gzipped = format not in ("raw", "bytes") and reader.peek(len(GZIP_MAGIC)) == GZIP_MAGIC
     is_bgzf = gzipped and bgzf.is_bgzf(reader.peek(bgzf.SIGNATURE_BYTES))
     if gzipped:
         reader = Reader(Gunzip(reader))
-    kind = None
-    if format == "auto":
-        known, kind = _identify(reader, alphabet)
-        format = known or ("raw" if (alphabet or 2) in TIGHT_WIDTHS else "bytes")
+    guess = _identify(reader, request) if format == "auto" else _Guess(format)
+    format = guess.format or ("raw" if (alphabet or 2) in TIGHT_WIDTHS else "bytes")
+    kind = guess.kind
+    if request.table.flags and format != "text":
+        found = f"the input looks like {kind}" if kind else f"the format is {format}"
+        raise OptionError(f"{request.table.flags[0]} is for tables of symbols, and {found}")
     if packed and format != "npy" and (format, alphabet or 2) != ("raw", 2):
         raise OptionError(f"--packed is for arrays of 8-bit integers, and the format is {format}")
-    if per_row and format not in ("npy", "pnm"):
-        raise OptionError(f"--per-row needs an array or an image, and the format is {format}")
+    if per_row and format not in ("npy", "pnm", "text"):
+        raise OptionError(
+            f"--per-row needs an array, an image or a table, and the format is {format}"
+        )
     if kind and format == "bytes" and max(reader.peek(_GLANCE_BYTES)) >= (alphabet or 2):
         raise InputError(
             f"the input looks like {kind}, and has bytes outside the alphabet "
             f"0..{(alphabet or 2) - 1}"
         )
-    source = _OPENERS[format](reader, Request(alphabet, packed, per_row, table or TableOptions()))
+    source = guess.open() if guess.open else _OPENERS[format](reader, request)
     source.gzipped = gzipped
     source.bgzf = is_bgzf
     if kind:

@@ -32,6 +32,9 @@ cuts = st.fixed_dictionaries(
     {"want": st.sampled_from([8, 16, 24, 56, 1 << 20]), "window": st.integers(32, 90)}
 )
 
+#: The formats whose spellings may differ in length.
+TEXTS = ("text", "pnm")
+
 #: The ways in which one text gets saved.
 FORMS = {
     "plain": str.encode,
@@ -84,7 +87,9 @@ class Reading:
             parts.append(bytes(render(symbols, piece.skeleton)))
             assert len(parts[-1]) == output_size(symbols, piece.skeleton)
             bound = rendered_size(symbols.count, symbols.alphabet, piece.skeleton)
-            assert len(parts[-1]) == bound or (len(parts[-1]) < bound and symbols.alphabet > 10)
+            assert len(parts[-1]) == bound or (
+                len(parts[-1]) < bound and self.source.format in TEXTS
+            )
         return b"".join(parts)
 
 

@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import struct
 import subprocess
 import sys
 import zipfile
@@ -53,7 +54,14 @@ FOREIGN = [
     ("Сегодня хорошая погода\n".encode("cp1251") * 9, "prose"),
     (FILES["fasta"] + bytes(99), "text followed by binary data"),
     (b"0.5,0.25\n0.1,0.7\n", "text of numbers"),
-    (b"0,1,1\n1,0,x\n0,0,1\n", "line 2 has 'x'"),
+    (b"@r1\nACGT\n+\n>III\n@r2\nACGA\n+\nIIII\n", "FASTQ"),
+    (("@r\r\n" + "ACGT" * 2000 + "\r\n+\r\n>" + "A" * 7999).encode("utf-16"), "FASTQ"),
+    (b"\x6c\x1b\x01" + RANDOM, "PLINK .bed"),
+    (b"\x43\x27\x41\x1a\0\0\0\0" + RANDOM, ".2bit"),
+    (b"\x28\x23" + bytes(6) + b'{"w":{"shape":[0,1]},' * 500, "safetensors"),
+    (b"IxF2" + struct.pack("<iqqq", 128, 1000, 1 << 20, 1 << 20) + RANDOM, "faiss"),
+    (b"IBxF" + struct.pack("<iiq", 256, 32, 1000) + RANDOM, "faiss"),
+    (b'{"name": "x", "size": 1500}\n', "prose"),
 ]
 
 
@@ -132,7 +140,7 @@ def test_damaged_gzip_is_refused(damage):
         ({"alphabet": 257}, "2 to 256"),
         ({"format": "raw", "alphabet": 3}, "--format bytes"),
         ({"packed": True}, "--packed is for arrays"),
-        ({"per_row": True}, "--per-row needs an array or an image"),
+        ({"per_row": True}, "--per-row needs an array, an image or a table"),
     ],
 )
 def test_wrong_options_are_refused(options, cause):

@@ -1,111 +1,100 @@
-"""How a text of digits is laid out, as judged from its first lines."""
+"""How the lines of a table are split into fields."""
 
 import collections
-import statistics
+import math
+import re
 from dataclasses import dataclass
 
-from rsse_compress.formats.text.sample import Sample, counts_up, symbols_in
+from rsse_compress.formats.text.values import number_of
 
-#: A count this long is an index, whatever the other values are.
-_LONG_COUNT = 8
+#: Around a field, these are not part of it. The last is the end-of-file mark of DOS.
+PADDING = b" \t\v\f\"'[](){},;|\x1a"
+#: Stands for a delimiter inside quotes while a sample is split.
+HIDDEN = b"\x00"
+
+_SPACES = b" \t"
+#: In order of trust: beside any of the first three, a comma is a decimal comma.
+_DELIMITERS = (b";", b"|", b"\t", b",")
+_ANY_DELIMITER = re.compile(rb"[;|\t,\0]")
+#: A list in a field, as in `7,"[0, 1, 1]"` or `7;0 1 1`.
+_LIST = re.compile(rb'[,;|\t]["\[(]*+(?:[0-9.-]++,? *+){3}|(?:[0-9],? *+){3}["\])]++[,;|\t]')
+_VOTERS = 64
+_VOTER_BYTES = 1 << 10
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """The symbols start after `start` characters, and are in all but the `kept` columns."""
+    """Fields end at any of the `delimiters`. If a space is one, a run of them counts once."""
 
-    start: int
-    #: A space stands for any run of white space.
-    delimiter: bytes
-    #: Whether each digit is a symbol, rather than each number.
-    one_digit: bool
-    kept: frozenset[int]
+    delimiters: bytes = _SPACES
+    #: Whether a field that starts with a double quote holds the delimiters up to the next.
+    has_quotes: bool = True
 
+    @property
+    def by_spaces(self) -> bool:
+        return b" " in self.delimiters
 
-def _has_digit_strings(rows: list[list[bytes]], alphabet: int | None) -> bool:
-    """Whether fields such as 0110 are four symbols, not one."""
-    tokens = [field for row in rows for field in row if field.isdigit()]
-    long = [token for token in tokens if len(token) > 1]
-    if not long or 2 * len(long) < len(tokens):
-        return False
-    length = statistics.median_high(map(len, long))
-    largest = int(max(max(token) for token in long)) - ord("0")
-    zero_led = sum(token.startswith(b"0") for token in long)
-    if length > 3:
-        told = alphabet is not None and alphabet <= 10 and len(long) > 0.9 * len(tokens)
-        return zero_led > 0 or largest <= 3 or length >= 20 or told
-    if (alphabet or 0) > 10 or zero_led == len(long) >= _LONG_COUNT:
-        return False
-    return (zero_led > 0 and largest <= 3) or (largest == 1 and {*map(len, tokens)} == {length})
+    def prepare(self, text: bytes) -> bytes:
+        """Lines with one kind of delimiter, none inside quotes, and no comments after the data."""
+        one = self.delimiters[:1]
+        ends = re.escape(self.delimiters)
+        if self.has_quotes and b'"' in text:
+            padding = re.escape(bytes(set(PADDING) - set(self.delimiters + b'"')))
+            plain = rb'"[^"\n%s]*+"' % ends
+            field = rb'(?<![^\n%s])[%s]*+(?!%s(?!"))(?:"[^"\n]*+"?)++' % (ends, padding, plain)
+            hide = bytes.maketrans(self.delimiters, HIDDEN * len(self.delimiters))
+            text = re.sub(field, lambda found: found[0].translate(hide), text)
+        if b"#" in text:
+            last = rb"(?<=[ \t])#(?![A-Z/0]+[!?]|N/A).*" if self.by_spaces else rb"(?!)"
+            text = re.sub(rb"(?m)(?<=[0-9])[ \t]*#[ \t].*|#[^\n%s]*+$|%s" % (ends, last), b"", text)
+        return text.translate(bytes.maketrans(self.delimiters, one * len(self.delimiters)))
 
+    def split(self, line: bytes) -> list[bytes]:
+        """The fields of a line, less their padding.
 
-def _is_index(fields: list[bytes], others: list[int]) -> bool:
-    """Whether fields number the rows or columns: they count up, and are unlike the `others`."""
-    if len(fields) < 3 or not counts_up(fields):
-        return False
-    is_unlike = int(fields[-1]) > max(others, default=255)
-    if fields[0] in (b"0", b"1"):
-        return len(fields) >= _LONG_COUNT or is_unlike
-    return len(fields) >= _LONG_COUNT and is_unlike
-
-
-def _is_mostly_other(column: tuple[bytes, ...], one_digit: bool, alphabet: int) -> bool:
-    found = (symbols_in([field], one_digit) for field in column)
-    others = sum(symbols is None or max(symbols, default=0) >= alphabet for symbols in found)
-    return 2 * others > len(column)
+        >>> Dialect(b";").split(b'C#N; "b;c";1 # d')
+        [b'C#N', b'b;c', b'1']
+        """
+        one = self.delimiters[:1]
+        parts = self.prepare(line).split(one)
+        fields = [part.strip(PADDING).replace(HIDDEN, one) for part in parts]
+        return list(filter(None, fields)) if self.by_spaces else fields
 
 
-def _kept_columns(rows: list[list[bytes]], one_digit: bool, alphabet: int | None) -> frozenset[int]:
-    """The columns that mostly hold labels or other numbers, and a first that numbers the rows."""
-    rows = [row for row in rows if any(symbols_in([field], one_digit) for field in row)]
-    width = collections.Counter(map(len, reversed(rows))).most_common(1)[0][0] if rows else 0
-    rows = [row for row in rows if len(row) == width]
-    if len(rows) < 2 or width < 2:
-        return frozenset()
-    body = rows[0 if rows[0][0].isdigit() else 1 :]
-    others = [value for row in body for value in symbols_in(row[1:], one_digit) or ()]
-    first = [row[0] for row in body]
-    is_unnamed = not rows[0][0] and first[0] == b"0" and counts_up(first)
-    index = {0} if is_unnamed or _is_index(first, others) else set()
-    # If the alphabet leaves out most columns it is a mistake, for the parser to point out.
-    for limit in dict.fromkeys([alphabet or 256, 256]):
-        columns = enumerate(zip(*rows, strict=True))
-        kept = index | {at for at, column in columns if _is_mostly_other(column, one_digit, limit)}
-        if 2 * len(kept) <= width:
-            return frozenset(kept)
-    return frozenset(range(width))
+def _score(dialect: Dialect, lines: list[bytes]) -> int:
+    """The characters that come out as numbers, or as words that their line repeats."""
+    score = 0
+    for line in lines:
+        for field, count in collections.Counter(dialect.split(line)).items():
+            is_word = count > 1 and field and not _ANY_DELIMITER.search(field)
+            is_run = len(field) >= 16 and field.replace(b"-", b"").replace(b"?", b"").isalnum()
+            if is_word or is_run or not math.isnan(number_of(field)):
+                score += count * (len(field) + 1)
+    return score
 
 
-def _is_heading(rows: list[list[bytes]], symbols: list[list[int] | None]) -> bool:
-    """Whether the first row, though it is all numbers, names the columns or gives sizes."""
-    first, rest = symbols[0] or [], [row for row in symbols[1:] if row]
-    if not rest:
-        return False
-    others = [max(row) for row in rest]
-    if _is_index(rows[0], others) and not counts_up(rows[1]):
-        return True
-    shapes = {len(row) for row in rest[:-1] or rest}
-    is_unlike = len(shapes) == 1 and len(first) not in shapes and max(first) > max(others)
-    return is_unlike and sum(map(len, rest)) >= _LONG_COUNT
+def sniff(lines: list[bytes]) -> Dialect:
+    """The dialect that finds the most values in these lines, none of which is blank.
 
+    Labels hold spaces and colons more often than delimiters, so those must win by a wide margin.
 
-def sniff(sample: Sample, alphabet: int | None, sure: bool) -> Dialect | None:
-    r"""The dialect of a text, or None if it has no symbols or, unless `sure`, is mostly words.
-
-    >>> sniff(Sample.take(b"Votes\nname;a;b\nAda;0;1\nBo;1;1\n", True), None, sure=False)
-    Dialect(start=15, delimiter=b';', one_digit=False, kept=frozenset({0}))
+    >>> sniff([b"Ada Byron 1;0,0;1,0", b"Bo 2;1,0;1,0"]).delimiters
+    b';'
     """
-    one_digit = _has_digit_strings(sample.numeric_rows, alphabet)
-    kept = _kept_columns(sample.rows, one_digit, alphabet)
-    rows = [[field for at, field in enumerate(row) if at not in kept] for row in sample.rows]
-    symbols = [symbols_in(row, one_digit) for row in rows]
-    first = next((index for index, row in enumerate(symbols) if row), None)
-    if first is None:
-        return None
-    if _is_heading(rows[first:], symbols[first:]):
-        first += 1
-    lines = zip(sample.lines, symbols, strict=True)
-    words = sum(len(line.split()) for line, row in lines if row is None)
-    if not sure and words > 2 * sum(len(row or ()) for row in symbols):
-        return None
-    return Dialect(sample.starts[first], sample.delimiter, one_digit, kept)
+    step = -(-len(lines) // _VOTERS) or 1
+    voters = [line[:_VOTER_BYTES] for line in lines[::-step]]
+    with_digits = [line for line in voters if re.search(rb"[0-9]", line)]
+    best, most = Dialect(), 0
+    for delimiter in _DELIMITERS:
+        users = sum(delimiter in line.strip(PADDING) for line in voters)
+        is_common = users and 3 * users >= len(with_digits or voters)
+        if is_common and (score := _score(Dialect(delimiter), voters)) > most:
+            best, most = Dialect(delimiter), score
+    most *= 2
+    loose = [Dialect()]
+    if 2 * sum(bool(_LIST.search(line)) for line in voters) > len(voters):
+        loose.append(Dialect(_SPACES + b",;|", has_quotes=False))
+    for dialect in loose:
+        if (score := _score(dialect, voters)) > most:
+            best, most = dialect, score
+    return Dialect(b":") if _score(Dialect(b":"), voters) > 2 * most else best

@@ -1,120 +1,151 @@
-"""The first lines of a text, split into fields, from which its dialect is judged."""
+"""The start of a text, split into cells, from which a table is judged."""
 
-import functools
+import collections
 import itertools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-#: Around a field, these are not part of it. The last is the end-of-file mark of DOS.
-PADDING = b" \t\v\f\"'[](){},;|\x1a"
-COMMENT = b"#"
+import numpy as np
 
-_MAX_LINES, _MIN_LINES = 256, 8
-_SAMPLE_BYTES = 1 << 16
-_MAX_COLUMNS = 1 << 15
+from rsse_compress.core.arrays import Ints
+from rsse_compress.formats.characters import HEAD_BYTES, LONGEST_LINE, Characters
+from rsse_compress.formats.table_options import TableOptions
+from rsse_compress.formats.text.dialect import HIDDEN, PADDING, Dialect, sniff
+from rsse_compress.formats.text.values import Cells, Values
 
-_LINE = re.compile(rb"[^\r\n]+")
-_LETTER = re.compile(rb"[A-Za-z\x80-\xff]")
-_INTEGER = re.compile(rb"0*([0-9]{1,3})(?:[.,]0*)?(?:[eE]\+0+)?")
-_MISSING = re.compile(rb"(?i)n/?a|nan|null|none|[^0-9a-z\x80-\xff]*")
-#: In order of trust: beside any of the first three, a comma is a decimal comma.
-_DELIMITERS = {b";": rb";", b"|": rb"\|", b"\t": rb"[^,]\t", b",": rb","}
+#: The most bytes that are read ahead to get past a header and see some rows.
+LONGEST_HEAD = 2 * LONGEST_LINE
+
+_FEWEST_LINES = 17
+#: Rows of millions of cells are judged from fewer lines.
+_WIDE_HEAD, _FEWEST_WIDE_LINES = 8 << 20, 5
+_LINE_END = re.compile(rb"\r\n?|\n")
+_COMMENT = re.compile(rb'[ \t"]*#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)')
+_FILLED_LINE = re.compile(rb'[\r\n][ \t"]*+[^#\r\n]')
+
+
+def after_lines(head: bytes, count: int) -> int:
+    """Where the first `count` lines end."""
+    if not count:
+        return 0
+    ends = itertools.islice(_LINE_END.finditer(head), min(count - 1, len(head)), None)
+    return next((found.end() for found in ends), len(head))
+
+
+def is_enough(head: bytes, header: int | None) -> bool:
+    """Whether the start of a text reaches past its header and comments, and some rows further."""
+    wanted = _FEWEST_LINES if len(head) < _WIDE_HEAD else _FEWEST_WIDE_LINES
+    lines = _FILLED_LINE.finditer(head, after_lines(head, header or 0))
+    return len(list(itertools.islice(lines, wanted))) == wanted
+
+
+def read_head(characters: Characters, header: int | None) -> tuple[bytes, bool]:
+    """The first MiB, or more where that is not enough; and whether it is the whole text."""
+    size = HEAD_BYTES
+    while True:
+        head, is_whole = characters.head(size)
+        if is_whole or size >= LONGEST_HEAD or is_enough(head, header):
+            return head, is_whole
+        size *= 2
+
+
+class Numbering:
+    """Gives each distinct token a number, in order of first sight."""
+
+    def __init__(self) -> None:
+        self._numbers = collections.defaultdict[bytes, int](itertools.count().__next__)
+        self([b""])
+
+    def __call__(self, tokens: Iterable[bytes]) -> Cells:
+        return np.fromiter(map(self._numbers.__getitem__, tokens), np.int32)
+
+    @property
+    def tokens(self) -> list[bytes]:
+        return list(self._numbers)
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Lines that are not blank, less their comments; where each starts; and its fields."""
+    """The cells of line i are `cells[starts[i] : starts[i + 1]]`. A comment has none."""
 
+    dialect: Dialect
     lines: list[bytes]
-    starts: list[int]
-    #: A space stands for any run of white space.
-    delimiter: bytes
-    rows: list[list[bytes]]
+    values: Values
+    cells: Cells
+    starts: Ints
+    #: Whether the last line is only the start of a very long one.
+    is_cut: bool
 
     @classmethod
-    def take(cls, head: bytes, is_whole: bool) -> "Sample":
+    def take(
+        cls, head: bytes, is_whole: bool, options: TableOptions, has_comments: bool = True
+    ) -> "Sample":
         r"""
-        >>> Sample.take(b'a;"b;c" # d\n\n0;1\n', is_whole=True).rows
-        [[b'a', b'b;c'], [b'0', b'1']]
+        >>> sample = Sample.take(b'a;"b;c"\n# d\n0;1\n', True, TableOptions())
+        >>> sample.values.tokens, sample.widths.tolist()
+        ([b'', b'a', b'b;c', b'0', b'1'], [2, 0, 2])
         """
-        starts, lines = _first_lines(head, is_whole)
-        delimiter = _delimiter(lines)
-        return cls(lines, starts, delimiter, [_split(line, delimiter) for line in lines])
+        lines = head.splitlines()
+        is_cut = not is_whole and not head.endswith((b"\r", b"\n"))
+        if is_cut and len(lines[-1]) <= LONGEST_LINE // 4 and len(lines) > 1:
+            is_cut = False
+            del lines[-1]
+        elif is_cut:
+            lines[-1] = re.sub(rb"[\s,;|][^\s,;|]{0,64}\Z", b"", lines[-1][:HEAD_BYTES])
+        header = min(options.header or 0, len(lines))
+        data = [b""] * header + lines[header:]
+        if has_comments and b"#" in head:
+            data = [b"" if _COMMENT.match(line) else line for line in data]
+        dialect = sniff([line for line in data if line.strip(PADDING)])
+        tokens, cells, starts = _split(data, dialect)
+        return cls(dialect, lines, Values.of(tokens, options.missing), cells, starts, is_cut)
 
     @property
-    def numeric_rows(self) -> list[list[bytes]]:
-        """The rows without letters, unless they are few, as when each row has a label."""
-        pairs = zip(self.rows, self.lines, strict=True)
-        pure = [row for row, line in pairs if not _LETTER.search(line)]
-        return pure if 3 * len(pure) >= len(self.rows) else self.rows
+    def widths(self) -> Ints:
+        return np.diff(self.starts)
+
+    def per_line(self, amounts: np.ndarray) -> Ints:
+        """For each line, the sum of an amount that each token has."""
+        sums = np.concatenate([[0], np.cumsum(amounts[self.cells], dtype=np.int32)])
+        return np.diff(sums[self.starts])
+
+    def matrix(self, lines: Ints, width: int) -> Cells:
+        """The first `width` cells of these lines, which all have as many."""
+        rows = np.lib.stride_tricks.sliding_window_view(self.cells, width)
+        return rows[self.starts[lines]]
+
+    def cells_from(self, lines: Ints, column: int) -> Cells:
+        """The cells of these lines from a column on."""
+        edges = np.zeros(self.cells.size + 1, np.int8)
+        lines = lines[self.widths[lines] > column]
+        edges[self.starts[lines] + column] += 1
+        edges[self.starts[lines + 1]] -= 1
+        return self.cells[np.cumsum(edges[:-1], dtype=np.int8) > 0]
 
 
-def _first_lines(head: bytes, is_whole: bool) -> tuple[list[int], list[bytes]]:
-    starts: list[int] = []
-    lines: list[bytes] = []
-    size = 0
-    for found in _LINE.finditer(head):
-        line = found[0]
-        if b'"' not in (before := line.partition(COMMENT)[0]):
-            line = before
-        if not is_whole and found.end() == len(head):
-            if len(lines) > 2:
-                break
-            line = re.sub(rb"[\s,;|][^\s,;|]{0,64}\Z", b"", line)
-        if line.strip(PADDING):
-            starts.append(found.start())
-            lines.append(line)
-            size += len(line)
-        if len(lines) >= _MAX_LINES or (len(lines) >= _MIN_LINES and size > _SAMPLE_BYTES):
-            break
-    return starts, lines
-
-
-def _delimiter(lines: list[bytes]) -> bytes:
-    numeric = [line.strip(PADDING) for line in lines if re.search(rb"[0-9]", line)]
-    pure = [line for line in numeric if not _LETTER.search(line)]
-    voters = pure if 3 * len(pure) >= len(numeric) else numeric
-    for delimiter, pattern in _DELIMITERS.items():
-        votes = sum(bool(re.search(pattern, line)) for line in voters)
-        spaced = delimiter == b"\t" and any(re.search(rb"[0-9] +[0-9]", line) for line in pure)
-        if 2 * votes >= max(1, len(voters)) and not spaced:
-            return delimiter
-    # One column of numbers may still have the delimiters of empty ones, which padding covers.
-    return b" "
-
-
-def _split(line: bytes, delimiter: bytes) -> list[bytes]:
-    ends = rb" \t" if delimiter == b" " else re.escape(delimiter)
-    pattern = rb'(?:^|[%s])((?:"[^"]*+"?|[^"#%s]++)*+)(?:#.*)?' % (ends, ends)
-    found = itertools.islice(re.finditer(pattern, b"\n" + line), _MAX_COLUMNS)
-    fields = [field[1].lstrip(b"\n").strip(PADDING) for field in found]
-    return list(filter(None, fields)) if delimiter == b" " else fields
-
-
-@functools.lru_cache(maxsize=1024)
-def _number(field: bytes) -> int | None:
-    found = _INTEGER.fullmatch(field)
-    return int(found[1]) if found and int(found[1]) < 256 else None
-
-
-def symbols_in(fields: list[bytes], one_digit: bool) -> list[int] | None:
-    """The symbols in some fields; None if one is neither symbols nor a missing value."""
-    symbols: list[int] = []
-    for field in fields:
-        if one_digit and field.isdigit():
-            symbols += (digit - ord("0") for digit in field[:_SAMPLE_BYTES])
-        elif not one_digit and len(field) <= 64 and (number := _number(field)) is not None:
-            symbols.append(number)
-        elif not _MISSING.fullmatch(field):
-            return None
-    return symbols
-
-
-def counts_up(fields: list[bytes]) -> bool:
-    if not all(field.isdigit() and len(field) < 10 for field in fields):
-        return False
-    return all(int(b) == int(a) + 1 for a, b in itertools.pairwise(fields))
-
-
-def line_number(head: bytes, position: int) -> int:
-    return (head.count(b"\n", 0, position) or head.count(b"\r", 0, position)) + 1
+def _split(lines: list[bytes], dialect: Dialect) -> tuple[list[bytes], Cells, Ints]:
+    """The distinct tokens, all cells, and each line's first. Many lines are split at once."""
+    one = dialect.delimiters[:1]
+    raw = Numbering()
+    (line_end,) = raw([b"\n"])
+    text = dialect.prepare(b"\n".join([*lines, b""])).replace(b"\n", one + b"\n" + one)
+    parts: list[Cells] = [np.empty(0, np.int32)]
+    start = 0
+    while start < len(text):
+        stop = text.find(one, min(start + HEAD_BYTES, len(text) - 1))
+        parts.append(raw(text[start:stop].split(one)))
+        start = stop + 1
+    fields = np.concatenate(parts)
+    trimmed = Numbering()
+    cells = trimmed(token.strip(PADDING + b"\n").replace(HIDDEN, one) for token in raw.tokens)[
+        fields
+    ]
+    is_end = fields == line_end
+    if dialect.by_spaces:
+        is_cell = cells != 0
+    else:
+        is_blank = (fields == 0) & np.roll(is_end, 1) & np.roll(is_end, -1)
+        is_cell = ~is_end & ~is_blank
+    starts = np.concatenate([[0], np.cumsum(is_cell, dtype=np.int32)[is_end]])
+    return trimmed.tokens, cells[is_cell], starts

@@ -1,115 +1,101 @@
-"""Text of digits: strings such as 0101, and tables of small integers."""
+"""Text that holds symbols: tables, strings such as 0101, JSON and FPS."""
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Callable
 
 import numpy as np
 
 from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError
-from rsse_compress.formats.characters import NUMBER, Characters, new_marks
+from rsse_compress.formats.characters import Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
-from rsse_compress.formats.text import fps
-from rsse_compress.formats.text.dialect import Dialect, sniff
-from rsse_compress.formats.text.sample import COMMENT, PADDING, Sample, line_number
-from rsse_compress.formats.text.warnings import doubt
+from rsse_compress.formats.text import delimited, fps, records, warnings
+from rsse_compress.formats.text.reading import Reading
+from rsse_compress.formats.text.sample import LONGEST_HEAD, after_lines, read_head
 
 
-@dataclass
-class _Fault(Exception):
-    """A field that is no symbol, `position` characters into the text."""
-
-    position: int
-    field: str
-    is_number: bool
-
-
-class _Fields:
-    """Marks the fields of one text, a window after another."""
-
-    def __init__(self, dialect: Dialect, alphabet: int) -> None:
-        classes = kernels.text.fields
-        class_of = np.zeros(256, np.uint8)
-        class_of[[*range(65, 91), *range(97, 123), *range(128, 256)]] = classes.LETTER
-        class_of[list(b"0123456789")] = classes.DIGIT
-        class_of[list(PADDING)] = classes.PADDING
-        class_of[list(dialect.delimiter.replace(b" ", b" \t"))] |= classes.DELIMITER
-        class_of[list(b"\r\n")] = classes.LINE_END
-        class_of[list(COMMENT)] = classes.COMMENT
-        kept = np.zeros(max(dialect.kept, default=-1) + 1, np.uint8)
-        kept[list(dialect.kept)] = 1
-        self._settings = class_of, kept, dialect.one_digit, alphabet, np.zeros(3, np.int64)
-
-    def mark(self, text: Bytes, is_last: bool, kinds: Bytes, values: Bytes) -> int:
-        fields = kernels.text.fields
-        stop, fault, end = fields.mark_fields(text, is_last, *self._settings, kinds, values)
-        if fault:
-            field = text[stop : min(end, stop + 30)].tobytes().decode("utf-8", "replace")
-            raise _Fault(stop, field, fault == fields.OUTSIDE)
-        return stop
-
-
-def _largest(head: bytes, is_whole: bool, dialect: Dialect) -> int:
-    """The largest symbol at the start of a text, all of which must be small whole numbers."""
-    text = np.frombuffer(head, np.uint8)[dialect.start :]
-    kinds, values = new_marks(text.size)
-    try:
-        _Fields(dialect, 256).mark(text, is_whole, kinds, values)
-    except _Fault as fault:
-        line = line_number(head, dialect.start + fault.position)
-        raise InputError(
-            f"line {line} has {fault.field!r}, which is not a whole number from 0 to 255"
-        ) from None
-    return int(values.max(where=kinds == NUMBER, initial=0))
-
-
-def recognise(head: bytes, is_whole: bool, alphabet: int | None) -> bool:
-    """Whether text is of digits. If it nearly is, an `InputError` says what is wrong."""
-    dialect = sniff(Sample.take(head, is_whole), alphabet, sure=False)
+def recognise(
+    reader: Reader, request: Request, is_named: bool = False
+) -> Callable[[], Source] | None:
+    """What opens the text, or None if it is no table. A named one may be mostly words."""
+    characters = Characters(reader)
+    header = request.table.header
+    head, is_whole = read_head(characters, header)
+    start = after_lines(head, header or 0)
+    if header and start == len(head) and not is_whole:
+        raise InputError(f"--header {header} goes past the first {LONGEST_HEAD >> 20} MiB")
     if fps.recognise(head):
-        return True
-    if dialect:
-        _largest(head, is_whole, dialect)
-    return dialect is not None
+        return functools.partial(fps.open_fps, characters, request, start)
+    if (first_object := records.find_start(head, start)) is not None:
+        reading = records.judge(head, is_whole, characters, request, first_object)
+    else:
+        reading = delimited.judge(head, is_whole, characters, request)
+    if reading.schema is None and request.table.columns:
+        raise InputError("the columns that --columns names do not hold two or more values")
+    is_blank = is_named and not head[start:].strip()
+    if reading.is_table or (is_named and reading.schema) or is_blank:
+        return functools.partial(_open_table, characters, reading, request)
+    return None
 
 
 def open_text(reader: Reader, request: Request) -> Source:
-    """The digits or numbers in reading order. Titles, labels, separators and comments stay."""
-    characters = Characters(reader)
-    head, is_whole = characters.head()
-    if fps.recognise(head):
-        return fps.open_fps(characters, request, 0)
-    sample = Sample.take(head, is_whole)
-    inferred = None
-    if request.alphabet is None and (guess := sniff(sample, None, sure=True)):
-        inferred = max(2, _largest(head, is_whole, guess) + 1)
-    # The alphabet bears on the dialect. Naming it later, as `verify` does, must give this one.
-    dialect = sniff(sample, request.alphabet or inferred, sure=True)
-    if dialect is None and head.strip():
+    """The symbols in reading order. Titles, labels, separators and comments stay."""
+    opener = recognise(reader, request, is_named=True)
+    if opener is None:
         raise InputError(
-            "the input is not a text of digits: none of its first lines is whole numbers from 0 "
-            "to 255, or a string such as 0101"
+            "the input is not a text of digits or a table of symbols: no columns of its first "
+            "lines share a small set of values, and none holds strings such as 0101"
         )
-    dialect = dialect or Dialect(0, b" ", False, frozenset())
-    alphabet = request.alphabet or inferred or 2
-    warning = doubt(head, sample, dialect, inferred) if sample.rows else None
-    fields = _Fields(dialect, alphabet)
+    return opener()
+
+
+def _open_table(characters: Characters, reading: Reading, request: Request) -> Source:
+    schema = reading.schema
+    if schema is None or reading.shape is None:
+        alphabet = request.alphabet or 2
+        read = Draft(alphabet, functools.partial(keep, characters.reader)).read
+        return Source(
+            "text", alphabet, read, warning=warnings.NO_SYMBOLS if reading.is_table else None
+        )
+    row = reading.row_length
+    if request.per_row and not row:
+        raise InputError("--per-row needs rows of one length, and those of this text differ")
+    mark_table = reading.shape.marker(
+        schema, characters, request, row if row and request.per_row else 0
+    )
+    names = kernels.text.vocabulary
+    report = np.array([0, -1], np.int64)
+    first_kept_line = 0
+
+    def mark(text: Bytes, is_whole: bool, kinds: Bytes, values: Bytes) -> int:
+        nonlocal first_kept_line
+        stop = mark_table(text, is_whole, report, kinds, values)
+        if count := int(report[names.KEPT_LINES]):
+            first_kept_line = first_kept_line or characters.line(int(report[names.FIRST_KEPT]))
+            source.late_warning = warnings.kept_lines(count, first_kept_line, request.per_row)
+        return stop
 
     def steps(draft: Draft) -> Steps:
-        yield from characters.keep(draft, dialect.start, with_mark=True)
-        try:
-            while characters.peek(1).size:
-                yield from characters.window(draft, fields.mark)
-        except _Fault as fault:
-            cause = "which is not a whole number from 0 to 255"
-            if fault.is_number:
-                cause = f"outside the alphabet 0..{alphabet - 1}"
-            if fault.is_number and request.alphabet is None:
-                cause += " that the start of the input uses; give --alphabet"
-            line = characters.line(fault.position)
-            raise InputError(f"line {line} has {fault.field!r}, {cause}") from None
-        yield from keep(reader, draft)
+        yield from characters.keep(draft, reading.start, with_mark=True)
+        yield from characters.lines(draft, mark)
+        yield from keep(characters.reader, draft)
 
-    return Source("text", alphabet, Draft(alphabet, steps).read, warning=warning)
+    alphabet = len(schema.alphabet.spellings)
+    is_judged = not request.table.columns
+    source = Source(
+        "text",
+        alphabet,
+        Draft(alphabet, steps).read,
+        row_length=row,
+        warning=warnings.doubt(schema, reading.noun)
+        if is_judged and not request.alphabet
+        else None,
+        summary=warnings.summary(
+            schema, reading.noun, has_columns=row is not None and reading.rows > 1
+        ),
+        period=row if row and row > 1 and reading.rows > 1 else None,
+    )
+    return source

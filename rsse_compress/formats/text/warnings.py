@@ -1,91 +1,99 @@
-"""Warnings for a table that is read, but perhaps not as its owner means."""
+"""Telling the owner of a table how it is read, and what is in doubt."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 
-from rsse_compress.formats.text.dialect import Dialect
-from rsse_compress.formats.text.sample import Sample, counts_up, line_number, symbols_in
+import numpy as np
 
-_NUMBER = re.compile(rb"[+-]?[.,]?[0-9][0-9.,]*+(?:[eE][+-]?[0-9]+)?")
-_SPREADSHEET_ERROR = re.compile(rb"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")
-#: So many symbols show what the alphabet of a table is.
-_ENOUGH = 16
+from rsse_compress.formats.text.columns import KEPT, STRING
+from rsse_compress.formats.text.schema import Schema
+from rsse_compress.formats.text.values import Mask, shown
 
+NO_SYMBOLS = (
+    "no group of columns shares one set of values, so the whole table is kept exactly; "
+    "--columns names the columns that are to get errors"
+)
 
-def _shown(field: bytes) -> str:
-    return repr(field[:30].decode("utf-8", "replace"))
-
-
-def _left_out(head: bytes, sample: Sample, dialect: Dialect, body: list[list[bytes]]) -> str | None:
-    """Numbers that stay as they are, though they may be meant as symbols."""
-    for index in sorted(dialect.kept):
-        column = [row[index] for row in body if index < len(row)]
-        numbers = [field for field in column if _NUMBER.fullmatch(field)]
-        if 2 * len(numbers) > len(column) and not counts_up(numbers):
-            example = _shown(max(numbers, key=lambda field: (len(field), field)))
-            return f"column {index + 1} is kept exactly: its numbers, as {example}, are not symbols"
-    if error := _SPREADSHEET_ERROR.search(head):
-        line = line_number(head, error.start())
-        return f"line {line} is kept exactly from {_shown(error[0])} on, as a comment"
-    for start, row in zip(sample.starts, sample.rows, strict=True):
-        fields = [field for index, field in enumerate(row) if index not in dialect.kept]
-        if len(row) == len(body[0]) and symbols_in(fields[:1], dialect.one_digit) is None:
-            is_heading = start < dialect.start and len(fields) > 3 and counts_up(fields[1:])
-            if symbols_in(fields[1:], dialect.one_digit) and not is_heading:
-                line = line_number(head, start)
-                return f"line {line} is kept exactly: {_shown(fields[0])} is not a symbol"
-    return None
+_MOST_LISTED = 6
+#: A value that a sample of so many symbols has once or twice may be a slip.
+_MANY_SYMBOLS = 500
 
 
-def _parts(dialect: Dialect, body: list[list[bytes]]) -> Iterator[list[list[int]]]:
-    """The symbols by rows, then by columns."""
-    rows = [
-        [[] if index in dialect.kept else symbols_in([field], dialect.one_digit) or []
-         for index, field in enumerate(row)]
-        for row in body
-        if len(row) == len(body[0])
-    ]  # fmt: skip
-    for parts in rows, zip(*rows, strict=True):
-        yield [[symbol for field in part for symbol in field] for part in parts]
+def _listed(items: Sequence[str]) -> str:
+    if len(items) > _MOST_LISTED:
+        return f"{', '.join(items[: _MOST_LISTED - 2])}, ..., {items[-1]}"
+    return ", ".join(items)
 
 
-def _outlier(parts: list[list[int]]) -> tuple[int, int] | None:
-    """The part whose symbols are mostly above all the others, and the alphabet of those."""
-    tops = [max(part, default=0) for part in parts]
-    index = tops.index(max(tops))
-    alphabet = max([1, *tops[:index], *tops[index + 1 :]]) + 1
-    above = sum(symbol >= alphabet for symbol in parts[index])
-    others = sum(map(len, parts)) - len(parts[index])
+def _columns(chosen: Mask, names: list[bytes] | None, noun: str) -> str:
+    """
+    >>> _columns(np.array([1, 0, 1, 1, 1], bool), b"a b c d e".split(), "column")
+    'columns 1, 3-5 (a, c to e)'
+    """
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    runs = edges.reshape(-1, 2).tolist()
+    runs = runs[:_MOST_LISTED] + runs[_MOST_LISTED:][-1:]
+    numbers = _listed(
+        [str(stop) if stop == start + 1 else f"{start + 1}-{stop}" for start, stop in runs]
+    )
+    noun += "s" if np.count_nonzero(chosen) > 1 else ""
+    if not names:
+        return f"{noun} {numbers}"
+    parts = []
+    for start, stop in runs:
+        first, last = (shown(names[column]) or "unnamed" for column in (start, stop - 1))
+        parts += [f"{first} to {last}"] if stop - start > 2 else [first, last][: stop - start]
     return (
-        (index, alphabet) if 2 * above > max(2, len(parts[index])) and others >= _ENOUGH else None
+        f"{noun} {_listed(parts)}"
+        if noun.startswith("key")
+        else f"{noun} {numbers} ({_listed(parts)})"
     )
 
 
-def doubt(head: bytes, sample: Sample, dialect: Dialect, inferred: int | None) -> str | None:
-    r"""What to tell the owner of a table, judging by its first lines and any `inferred` alphabet.
+def summary(schema: Schema, noun: str, has_columns: bool) -> str:
+    """One line: which columns get errors, and from which values."""
+    roles = schema.roles
+    values = [shown(spelling) for spelling in schema.alphabet.spellings]
+    are_strings = (roles[roles != KEPT] == STRING).all()
+    if roles.all() and not schema.names and (are_strings or not has_columns):
+        target = "every character" if are_strings else "every field"
+    else:
+        target = "the characters of " * bool(are_strings) + _columns(
+            roles != KEPT, schema.names, noun
+        )
+        target += " and on" * (not has_columns and not are_strings and noun == "column")
+    count = f"{len(values)} " if len(values) > _MOST_LISTED else ""
+    line = f"errors go to {target}, from the {count}values {_listed(values)}"
+    kept = [] if roles.all() else [_columns(roles == KEPT, schema.names, noun)]
+    missing = dict.fromkeys([*schema.missing, *(bytes([gap]) for gap in schema.gaps)])
+    if missing:
+        kept.append(f"the value{'s' * (len(missing) > 1)} {_listed(list(map(shown, missing)))}")
+    return f"{line}; kept exactly: {' and '.join(kept)}" if kept else line
 
-    >>> head = b"0.25,0,1\n0.5,1,1\n"
-    >>> doubt(head, Sample.take(head, True), Dialect(0, b",", False, frozenset({0})), None)
-    "column 1 is kept exactly: its numbers, as '0.25', are not symbols"
-    """
-    body = sample.rows[sample.starts.index(dialect.start) :]
-    if inferred:
-        rows, columns = _parts(dialect, body)
-        if found := _outlier(columns):
-            return (
-                f"only column {found[0] + 1} goes above {found[1] - 1}, but errors will bring such "
-                f"values to the others; --alphabet {found[1]} keeps that column exactly"
-            )
-        if (found := _outlier(rows)) and found[0] in (0, len(rows) - 1):
-            return (
-                f"only the {'last' if found[0] else 'first'} row of numbers goes above "
-                f"{found[1] - 1}, but errors will bring such values to the others; if it is not "
-                "data, start its line with #"
-            )
-        largest = max(max(row, default=0) for row in rows)
-        if inferred > 2 * max(2, largest + 1) and len(rows) >= _ENOUGH:
-            return (
-                f"the first lines go up to {largest}, but a later one has {inferred - 1}, and "
-                "errors will bring such values to all; if it is not data, start its line with #"
-            )
-    return _left_out(head, sample, dialect, body)
+
+def doubt(schema: Schema, noun: str) -> str | None:
+    """A warning about a judgement that rests on little."""
+    counts = schema.alphabet.counts
+    rarest = counts.index(min(counts))
+    if 2 < len(counts) <= 4 and 0 < counts[rarest] <= 2 and sum(counts) >= _MANY_SYMBOLS:
+        value = shown(schema.alphabet.spellings[rarest])
+        times = "once" if counts[rarest] == 1 else "twice"
+        return (
+            f"the value {value} occurs only {times} at the start of the table, but errors will "
+            f"bring it to any cell; --missing {value} keeps it as it is"
+        )
+    chosen = np.count_nonzero(schema.roles)
+    if noun == "column" and chosen == 1 < schema.roles.size - 2 and STRING not in schema.roles:
+        return (
+            f"only {_columns(schema.roles != KEPT, schema.names, noun)} looks like symbols; "
+            "--columns names the columns that are to get errors"
+        )
+    return None
+
+
+def kept_lines(count: int, first: int, per_row: bool) -> str:
+    """A warning about rows that turned out not to fit."""
+    lines = f"line {first} is" if count == 1 else f"{count} lines, from line {first} on, are"
+    cause = "a value or a number of fields that the table's other rows do not have"
+    if per_row:
+        cause = "a missing value, which --per-row has no place for, or " + cause
+    return f"{lines} kept exactly, in whole or in part, because of {cause}"

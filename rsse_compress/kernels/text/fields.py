@@ -1,113 +1,200 @@
-"""Marking the fields of a table of small integers, or of strings of digits."""
+"""Marking the fields of a delimited table, a line at a time."""
+
+from typing import NamedTuple
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
-from rsse_compress.kernels.text.marks import NUMBER, line_end, mark_number
+from rsse_compress.kernels.text.layout import FIXED, GAP
+from rsse_compress.kernels.text.marks import line_end
+from rsse_compress.kernels.text.vocabulary import (
+    ALONE,
+    KEPT,
+    STRING,
+    SYMBOL,
+    TOTAL,
+    Vocabulary,
+    find,
+    mark_token,
+    note_kept,
+)
 
 #: The classes of characters, as bits.
-DIGIT, LETTER, PADDING, DELIMITER, LINE_END, COMMENT = (1 << bit for bit in range(6))
-FINE, NOT_A_NUMBER, OUTSIDE = range(3)
+PADDING, DELIMITER, LINE_END, HASH, QUOTE = (1 << bit for bit in range(5))
+#: What carries over within a line that comes in parts.
+COLUMN, STAYS = range(2)
+
+
+class Rules(NamedTuple):
+    """The arrays by column have one more entry, which serves for all further columns."""
+
+    class_of: Bytes  # by character
+    roles: Bytes
+    lengths: Ints  # that a string must have, or 0
+    run_ends: Ints  # the next column that has another role
+    fewest_fields: int
+    most_fields: int  # beyond which all must be empty
+    row_symbols: int  # that a row must have, or 0
+    comments_from: int  # the column from which any `#` starts a comment
+    has_comment_lines: bool
 
 
 @inline
-def _skip(text: Bytes, at: int, stop: int, low: int, high: int) -> int:
-    while at < stop and low <= text[at] <= high:
+def _mark_singles(
+    letters: Bytes, delimiter: int, text: Bytes, kinds: Bytes, values: Bytes, most: int
+) -> tuple[int, int]:
+    """Mark up to `most` fields of one character, as nearly all are. Returns fields and symbols."""
+    most = min(most, text.size >> 1)
+    symbols = 0
+    for field in range(most):
+        letter = text[2 * field]
+        kind = letters[0, letter]
+        if kind == GAP or text[2 * field + 1] != delimiter:
+            return field, symbols
+        kinds[2 * field] = kind
+        values[2 * field] = letters[1, letter]
+        symbols += kind < FIXED
+    return most, symbols
+
+
+@inline
+def _field(text: Bytes, at: int, rules: Rules, column: int, role: int) -> tuple[int, int, int]:
+    """Where the field at `at` starts and stops without its padding, and where it ends."""
+    class_of = rules.class_of
+    quoted = has_quotes = False
+    while at < text.size and class_of[text[at]] & (PADDING | DELIMITER | QUOTE) == PADDING:
         at += 1
+    start = at
+    has_quotes = at < text.size and class_of[text[at]] & QUOTE != 0
+    while at < text.size:
+        here = class_of[text[at]]
+        if here > PADDING:
+            if here & LINE_END or (here & DELIMITER and not quoted):
+                break
+            if here & HASH and not quoted:
+                is_spaced = at + 1 == text.size or text[at + 1] <= 32
+                if column >= rules.comments_from or (is_spaced and role != KEPT):
+                    break
+            quoted ^= has_quotes and here & QUOTE != 0
+        at += 1
+    stop = at
+    while start < stop and class_of[text[start]] & PADDING:
+        start += 1
+    while start < stop and class_of[text[stop - 1]] & PADDING:
+        stop -= 1
+    return start, stop, at
+
+
+@inline
+def _is_comment(text: Bytes, at: int, class_of: Bytes, words: Vocabulary) -> bool:
+    """Whether a line starts with `#`, other than in a spreadsheet's error such as `#N/A`."""
+    while at < text.size and (text[at] == 32 or text[at] == 9 or text[at] == 34):
+        at += 1
+    if at == text.size or text[at] != 35:
+        return False
+    stop = at + 1
+    while stop < text.size and not class_of[text[stop]]:
+        stop += 1
+    return stop == at + 1 or find(words, text, at, stop) < 0
+
+
+@routine
+def _mark_line(
+    text: Bytes,
+    at: int,
+    is_whole: bool,
+    rules: Rules,
+    words: Vocabulary,
+    state: Ints,
+    report: Ints,
+    kinds: Bytes,
+    values: Bytes,
+) -> int:
+    """Mark one line, or unmark it if it is no row of the table. Returns where it stopped."""
+    first = at
+    column = filled = state[COLUMN]
+    last = rules.roles.size - 1
+    by_spaces = rules.class_of[32] & DELIMITER != 0
+    symbols = foreign = numbers = 0
+    is_row = True
+    delimiter = -1
+    while True:
+        role = rules.roles[min(column, last)]
+        if role == SYMBOL and delimiter >= 0:
+            fields, found = _mark_singles(
+                words.letters[ALONE], delimiter, text[at:], kinds[at:], values[at:],
+                rules.run_ends[min(column, last)] - column,
+            )  # fmt: skip
+            if fields:
+                at += 2 * fields
+                column = filled = column + fields
+                symbols += found
+                role = rules.roles[min(column, last)]
+        start, stop, end = _field(text, at, rules, column, role)
+        is_cut = end == text.size and not is_whole
+        if is_cut and role != STRING:
+            if at == 0:  # a field longer than any line that is judged
+                state[STAYS] = 1
+                at = end
+            break
+        if start < stop:
+            if filled == 0 and role == KEPT and stop - start < 16:
+                entry = find(words, text, start, stop)
+                is_row = entry < 0 or words.entries[entry, 0] != TOTAL
+            length = rules.lengths[min(column, last)]
+            if role != KEPT:
+                found, others = mark_token(words, role, text, start, stop, kinds, values)
+                if found and length and stop - start != length:
+                    found, others = 0, stop - start
+                is_number = 43 <= text[start] <= 57
+                is_row &= filled > 0 or found > 0 or others == 0 or is_number
+                symbols += found
+                foreign += others
+                numbers += others * is_number
+            filled = column + 1
+        at = end
+        if is_cut:
+            break
+        column += start < stop or not by_spaces
+        if at == text.size or not rules.class_of[text[at]] & DELIMITER:
+            break
+        delimiter = text[at]
+        at += 1
+    is_data = is_row and symbols + numbers > 0 and 2 * (symbols + numbers) >= symbols + foreign
+    is_row &= 16 * foreign <= symbols + foreign and filled <= rules.most_fields
+    is_row &= column >= rules.fewest_fields and rules.row_symbols in (0, symbols)
+    if not is_row:
+        kinds[first:at] = GAP
+    if is_data and (foreign or not is_row):
+        note_kept(report, first)
+    state[COLUMN] = column
+    state[STAYS] |= not is_row or not is_cut
     return at
-
-
-@routine
-def _is_zero_fraction(text: Bytes, at: int, stop: int) -> bool:
-    """Whether this is the end of a whole number written as a float: `.0`, `.00e+00` or `E+00`."""
-    if text[at] == 46 or text[at] == 44:
-        at = _skip(text, at + 1, stop, 48, 48)
-    if at + 2 < stop and text[at] | 32 == 101 and text[at + 1] == 43:
-        at = _skip(text, at + 2, stop, 48, 48)
-    return at == stop
-
-
-@routine
-def _is_missing(text: Bytes, start: int, stop: int) -> bool:
-    """Whether a field without digits reads NA, N/A, NaN, null or None, in any case."""
-    word = 0
-    for at in range(start, min(stop, start + 5)):
-        word = word << 8 | text[at] | 32
-    return word in (0x6E61, 0x6E2F61, 0x6E616E, 0x6E756C6C, 0x6E6F6E65)
-
-
-@routine
-def _starts_like_number(text: Bytes, start: int, stop: int) -> bool:
-    """Whether a field with a letter is a float or a spoilt number, rather than words."""
-    return 43 <= text[start] <= 57 and _skip(text, start, stop, 33, 255) == stop
 
 
 @kernel
 def mark_fields(
     text: Bytes,
-    is_last: bool,
-    class_of: Bytes,
-    kept: Bytes,
-    one_digit: bool,
-    alphabet: int,
+    is_whole: bool,
+    rules: Rules,
+    words: Vocabulary,
     state: Ints,
+    report: Ints,
     kinds: Bytes,
     values: Bytes,
-) -> tuple[int, int, int]:
-    """Mark whole fields. Returns where it stopped, a fault, and the end of the field at fault.
-
-    Fields of the `kept` columns stay, as does a line from a comment or a leading word onwards.
-    `state` holds the column, whether the line has had a number, and whether the rest of it stays.
-    """
-    column, had_number, stays = state[0], state[1], state[2]
-    by_spaces = class_of[32] & DELIMITER != 0
+) -> int:
+    """Mark whole lines, or else a part of one very long line. Returns where it stopped."""
     at = 0
     while at < text.size:
-        first = class_of[text[at]]
-        if first & LINE_END:
-            column = had_number = stays = 0
+        if rules.class_of[text[at]] & LINE_END:
+            state[COLUMN] = state[STAYS] = 0
             at += 1
-        elif stays or first & COMMENT:
-            at, stays = line_end(text, at), 1
-        elif first & DELIMITER:
-            column += not by_spaces
-            at += 1
+            continue
+        may_be_comment = rules.has_comment_lines and state[COLUMN] == 0
+        if state[STAYS] or (may_be_comment and _is_comment(text, at, rules.class_of, words)):
+            at = line_end(text, at)
+            state[STAYS] = 1
         else:
-            after, seen, quoted = at, 0, False
-            while after < text.size:
-                here = class_of[text[after]]
-                if here & LINE_END or (here & (DELIMITER | COMMENT) and not quoted):
-                    break
-                quoted ^= text[after] == 34
-                seen |= here
-                after += 1
-            is_cut = after == text.size and not is_last
-            if is_cut and at > 0:
+            at = _mark_line(text, at, is_whole, rules, words, state, report, kinds, values)
+            if not state[STAYS]:
                 break
-            start, stop = at, after
-            while start < stop and class_of[text[start]] & PADDING:
-                start += 1
-            while start < stop and class_of[text[stop - 1]] & PADDING:
-                stop -= 1
-            digits = _skip(text, start, stop, 48, 57)
-            if start == stop or (column < kept.size and kept[column]):
-                pass
-            elif digits == stop and one_digit:
-                for index in range(start, stop):
-                    if text[index] - 48 >= alphabet:
-                        return index, OUTSIDE, index + 1
-                    kinds[index], values[index] = NUMBER, text[index] - 48
-                had_number = 1
-            elif digits == stop or (
-                digits > start and not one_digit and _is_zero_fraction(text, digits, stop)
-            ):
-                if is_cut or mark_number(text, start, digits, kinds, values) >= alphabet:
-                    return start, OUTSIDE, stop
-                had_number = 1
-            elif seen & DIGIT or (seen & LETTER and not _is_missing(text, start, stop)):
-                if had_number or not seen & LETTER or _starts_like_number(text, start, stop):
-                    return start, NOT_A_NUMBER, stop
-                stays = 1
-            column += by_spaces and start < stop and not is_cut
-            at = after
-    state[0], state[1], state[2] = column, had_number, stays
-    return at, FINE, at
+    return at

@@ -1,15 +1,14 @@
 import io
-import re
+import textwrap
+from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from rsse_compress.errors import InputError
-from rsse_compress.formats import open_source
-from rsse_compress.formats.text.dialect import sniff
-from rsse_compress.formats.text.sample import Sample
+from rsse_compress.formats import characters
 from tests.formats import plain
 from tests.formats.reading import FORMS, cuts, read_all, seeded
 
@@ -48,6 +47,19 @@ LAYOUTS = {
     "decimal comma": lambda m: "sep=;\n" + table(m, ";", "{},0"),
     "exponent": lambda m: table(m, ",", "{}E+00"),
     "savetxt": saved,
+    "digit groups": lambda m: table(m.reshape(-1, 3), "", row="{cells} "),
+    "printed": lambda m: np.array2string(m, max_line_width=10),
+    "wrapped": lambda m: textwrap.fill(table(m, " "), 13) + "\n",
+    "trailing commas": lambda m: "a,b,c,d,e,f\n" + table(m, row="{cells},\n"),
+    "padded title": lambda m: "Run 1,,,,,\n,,,,,\na,b,c,d,e,f\n" + table(m),
+    "units": lambda m: "a,b,c,d,e,f\nn,n,n,n,n,n\n" + table(m),
+    "row names": lambda m: '"a" "b" "c" "d" "e" "f"\n' + table(m, " ", row='"{index}" {cells}\n'),
+    "list in a field": lambda m: "id,bits\n" + table(m, ", ", row='{index},"[{cells}]"\n'),
+    "markdown": lambda m: "|a|b|c|d|e|f|\n|-|-|-|-|-|-|\n" + table(m, "|", row="|{cells}|\n"),
+    "colons": lambda m: table(m, ":"),
+    "hash labels": lambda m: table(m, row="#A{index},{cells}\n"),
+    "totals": lambda m: table(m, row="r{index},{cells}\n") + "Total,2,1,0,2,1,1\n",
+    "bare totals": lambda m: table(m) + "12,9,11,10,2,13\n",
     "json": lambda m: str(m.tolist()),
     "comments": lambda m: table(m, row="{cells} # row {index}\n") + "End of run 2\n",
 }
@@ -64,30 +76,9 @@ def test_only_the_symbols_change(layout, form):
 
 
 def test_numbers_change_their_length_and_missing_values_stay():
-    reading = read_all(b"7,NA,255\n,12,0\n3,4,-\n")
-    assert (reading.source.alphabet, reading.values) == (256, [7, 255, 12, 0, 3, 4])
+    reading = read_all(b"7,NA,255\n,12,0\n3,4,-\n", alphabet=256)
+    assert reading.values == [7, 255, 12, 0, 3, 4]
     assert reading.render([100, 0, 1, 22, 3, 4]) == b"100,NA,0\n,1,22\n3,4,-\n"
-
-
-@pytest.mark.parametrize(
-    ("text", "warning"),
-    [
-        (table(MATRIX, row="0.{index}5,{cells}\n"), "column 1 is kept exactly.*'0.95'"),
-        (table(MATRIX) + "inf,0,1,0,1,0\n", "line 11 is kept exactly: 'inf'"),
-        (table(MATRIX) + "0,#DIV/0!,1,0,1,0\n", "line 11 is kept exactly from '#DIV/0!'"),
-        (table(MATRIX, row="{cells},4{index}\n"), "only column 7 goes above 2.*--alphabet 3"),
-        (table(np.vstack([MATRIX, MATRIX.sum(0)])), "only the last row"),
-        (table(MATRIX) * 30 + "90,80,70,60,50,40\n", "go up to 2, but a later one has 90"),
-    ],
-    ids=["floats", "word", "spreadsheet", "ages", "totals", "late totals"],
-)
-def test_a_doubtful_table_gets_a_warning(text, warning):
-    assert re.search(warning, read_all(text.encode()).source.warning)
-
-
-def test_an_alphabet_keeps_the_columns_outside_it():
-    reading = read_all(table(MATRIX, row="{cells},4{index}\n").encode(), alphabet=3)
-    assert reading.values == MATRIX.ravel().tolist()
 
 
 @pytest.mark.parametrize(
@@ -95,36 +86,28 @@ def test_an_alphabet_keeps_the_columns_outside_it():
     [
         (b"0,1\n1,0\n0,2\n", {"alphabet": 2}, "line 3 has '2', outside the alphabet 0..1$"),
         (b"5,6\n7,8\n", {"alphabet": 2}, "line 1 has '5', outside the alphabet 0..1$"),
-        (b"0101\n" * 250_000 + b"0121\n", {}, "line 250001 has '2'.*give .*alphabet"),
-        (b"0,1\n" * 300_000 + b"1,0.5\n", {}, "line 300001 has '0.5', which is not a whole"),
-        (b"0,1\n1,0\n1,-1\n", {"format": "text"}, "line 3 has '-1'"),
+        (b"0101\n0121\n", {"alphabet": 2}, "line 2 has '2', outside the alphabet 0..1$"),
         (b"Only words.\n", {"format": "text"}, "not a text of digits"),
+        (b"0 1 1 0\n1\n0 1\n1 1 0\n", {"per_row": True}, "rows of one length"),
     ],
-    ids=["outside", "all outside", "late digit", "late float", "negative", "words"],
+    ids=["outside", "all outside", "digit", "words", "ragged"],
 )
-def test_bad_text_is_refused_with_its_line(data, options, cause):
+def test_bad_text_is_refused_with_its_cause(data, options, cause):
     with pytest.raises(InputError, match=cause):
         read_all(data, **options)
 
 
-def test_naming_the_inferred_alphabet_changes_nothing():
-    data = b"15%\xff911\xca 2\n110\n 1t 0\n8545\n1101.0010110"  # found by fuzzing
-
-    def outcome(**options):
-        source = open_source(io.BytesIO(data), "text", **options)
-        try:
-            return source.alphabet, source.read(64, 8).symbols.values().tolist()
-        except InputError as error:
-            return source.alphabet, str(error)
-
-    inferred = outcome()
-    assert outcome(alphabet=inferred[0]) == inferred
+def test_a_text_of_zeros_is_bits():
+    for data in b"0000\n0000\n", b"0,0\n0,0\n", b"0" * 99:
+        reading = read_all(data)
+        assert reading.render([1] * sum(reading.counts)) == data.replace(b"0", b"1")
 
 
 def test_a_line_longer_than_the_sample_is_read():
     values = np.random.default_rng(3).integers(0, 2, (1, 1_200_000))
-    for separator in "", ",":
-        (piece,) = read_all(table(values, separator).encode(), want=1 << 21).pieces
+    for separator, longest in ("", 1 << 24), ("", 1 << 18), (",", 1 << 24), (",", 1 << 18):
+        with mock.patch.object(characters, "LONGEST_LINE", longest):
+            (piece,) = read_all(table(values, separator).encode(), want=1 << 21).pieces
         assert np.array_equal(piece.symbols.values(), values[0])
         assert len(piece.skeleton) < 300
 
@@ -134,10 +117,12 @@ def tables(draw):
     alphabet = draw(st.sampled_from([2, 3, 10, 11, 256]))
     number = st.integers(0, alphabet - 1)
     spelled = st.builds(str.format, st.sampled_from(["{}", "{}", " {}", '"{}"', "{}.0"]), number)
-    field = st.one_of(spelled, spelled, spelled, st.sampled_from(["NA", "-", "1", "0"]))
+    field = st.one_of(
+        spelled, spelled, spelled, st.sampled_from(["NA", "-", "1", "0", "01", "x", "#N/A"])
+    )
     row = st.lists(field, min_size=(width := draw(st.integers(1, 8))), max_size=width)
     separator = draw(st.sampled_from([",", ";", "\t", " ", ", ", "|"]))
-    end = st.sampled_from(["\n", "\n", "\r\n", "\n\n", " # 12\n", "\nSome words\n"])
+    end = st.sampled_from(["\n", "\n", "\r\n", "\n\n", " # 12\n", "\nSome words\n", "\ntotal,1\n"])
     lines = draw(st.lists(st.tuples(row, end), max_size=12))
     first = (separator.join("0" * width) + "\n") * 3
     return alphabet, first + "".join(separator.join(row) + end for row, end in lines)
@@ -147,8 +132,8 @@ def tables(draw):
 @given(tables(), st.sampled_from(["ascii", "utf-16-be"]), cuts)
 def test_the_parser_equals_its_twin(drawn, encoding, cut):
     alphabet, text = drawn
-    dialect = sniff(Sample.take(text.encode(), True), alphabet, sure=True)
-    cells = plain.table_cells(text, dialect, alphabet)
+    cells = plain.table_cells(text.encode(encoding), alphabet)
+    assume(cells is not None)
     reading = read_all(text.encode(encoding), format="text", alphabet=alphabet, **cut)
     assert reading.values == [cell[2] for cell in cells]
     noise = reading.noise()

@@ -1,0 +1,160 @@
+"""The symbols of a table: the values that its symbol columns hold, in their own spelling."""
+
+import collections
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress.errors import InputError, OptionError
+from rsse_compress.formats.source import Request
+from rsse_compress.formats.text.codes import CUSTOMARY, are_codes
+from rsse_compress.formats.text.values import BOOLEANS, is_plain, number_of, shown
+
+#: A whole number, and an ending that does not depend on it: `1.0`, `1,00`, `1.000e+00`.
+_WHOLE = re.compile(rb"([+-]?[0-9]+)((?:[.,]0*)?(?:[eE][+-]?0+)?)")
+_MOST_ENDINGS = 8
+#: A word, a fraction or a large number with less than this share of the cells is a stray.
+_STRAY = 0.002
+
+#: A number, or a word.
+Key = float | bytes
+
+
+class OutsideAlphabet(Exception):
+    """A token that `--alphabet` has no place for."""
+
+    def __init__(self, token: bytes) -> None:
+        self.token = token
+
+
+@dataclass(frozen=True)
+class Alphabet:
+    spellings: tuple[bytes, ...]
+    #: Other spellings that the table has, as `-0` or `TRUE`, and their symbols.
+    aliases: dict[bytes, int]
+    #: What may follow a spelling, and stays when an error changes it.
+    endings: tuple[bytes, ...]
+    #: Missing-value codes and words that recur among the symbols, the commonest first.
+    codes: tuple[bytes, ...]
+    #: How often each symbol occurs in the sample.
+    counts: tuple[int, ...]
+
+
+def _keys(counts: Mapping[bytes, int]) -> dict[bytes, Key]:
+    """The value of each token: its number if most are numbers, or else its word."""
+    numbers = {token: number_of(token) for token in counts}
+    numeric = {token: number for token, number in numbers.items() if not math.isnan(number)}
+    if 2 * sum(counts[token] for token in numeric) > sum(counts.values()):
+        return dict(numeric)
+    return {token: token.lower() if token.lower() in BOOLEANS else token for token in counts}
+
+
+def _symbols(
+    totals: Mapping[Key, int], request: Request, is_asked: bool
+) -> tuple[list[Key], list[Key]]:
+    """The values that are symbols, in order, and those that are codes."""
+    fewest = 0 if is_asked else max(2, _STRAY * sum(totals.values()))
+    keys = sorted(totals)
+    if not keys or isinstance(keys[0], bytes):
+        return [key for key in keys if totals[key] >= fewest], []
+    numbers = np.array(keys)
+    counts = np.array([totals[key] for key in keys])
+    is_value = is_plain(numbers) | (counts >= fewest) | np.isin(numbers, CUSTOMARY)
+    numbers, counts = numbers[is_value], counts[is_value]
+    is_code = are_codes(numbers, counts)
+    if is_asked:
+        is_code &= np.isin(numbers, CUSTOMARY)
+    if "none" in map(str.lower, request.table.missing):
+        is_code[:] = False
+    if request.alphabet and np.isin(numbers[~is_code], np.arange(request.alphabet)).all():
+        is_code &= ~np.isin(numbers, np.arange(request.alphabet)) | (
+            (~is_code).sum() == request.alphabet
+        )
+    return numbers[~is_code].tolist(), numbers[is_code].tolist()
+
+
+def _widened(keys: list[Key], request: Request) -> list[Key]:
+    """The alphabet that `--alphabet` makes of the values that occur."""
+    size = request.alphabet
+    if size is None:
+        return [0.0, 1.0] if keys in ([0], [1]) else keys
+    if len(keys) == size or not keys:
+        return keys
+    lowest = keys[0]
+    if isinstance(lowest, bytes):
+        found = ", ".join(shown(key) for key in keys[:8] if isinstance(key, bytes))
+        raise OptionError(f"--alphabet {size} does not fit the {len(keys)} values {found}")
+    missing = {number_of(text.encode(errors="replace")) for text in request.table.missing}
+    for first in 0, int(min(lowest, 1)):
+        scale: list[Key] = [
+            float(n) for n in range(first, first + size + len(missing)) if n not in missing
+        ]
+        if set(keys) <= set(scale[:size]):
+            return scale[:size]
+    return [float(number) for number in range(size)]
+
+
+def find_alphabet(
+    counts: Mapping[bytes, int],
+    request: Request,
+    can_spell: Callable[[bytes], bool],
+    is_asked: bool,
+) -> Alphabet | None:
+    """The alphabet of tokens that occur so often, or None if they have under two values.
+
+    With `is_asked`, rare and far values are symbols too, all but the customary codes.
+
+    >>> found = find_alphabet({b"1.0": 9, b"-1.0": 8, b"99.0": 1}, Request(), bool, False)
+    >>> found.spellings, found.codes
+    ((b'-1', b'1'), (b'99.0',))
+    """
+    tokens = sorted(counts, key=lambda token: (-counts[token], token))
+    key_of = _keys(counts)
+    totals = collections.Counter[Key]()
+    for token, key in key_of.items():
+        totals[key] += counts[token]
+    occurring, codes = _symbols(totals, request, is_asked)
+    keys = _widened(occurring, request)
+    if outside := set(occurring) - set(keys):
+        raise OutsideAlphabet(next(token for token in counts if key_of.get(token) in outside))
+    wanted = set(keys)
+    used = [token for token in tokens if key_of.get(token) in wanted]
+    parts = {token: _WHOLE.fullmatch(token) for token in used}
+    stems = {token: token for token in used}
+    endings = [b""]
+    if used and all(parts.values()) and not isinstance(keys[0], bytes):
+        stems = {token: part[1] for token, part in parts.items() if part}
+        endings = [*dict.fromkeys([b"", b".0", *(part[2] for part in parts.values() if part)])]
+    stem_keys = {stems[token]: key_of[token] for token in used if can_spell(stems[token])}
+    spelling_of = {key: stem for stem, key in reversed(stem_keys.items())}
+    widths = set(map(len, stem_keys))
+    padding = widths.pop() if len(widths) == 1 and any(s[:1] == b"0" for s in stem_keys) else 0
+    for key in keys:
+        if (
+            isinstance(key, float)
+            and key not in spelling_of
+            and key.is_integer()
+            and abs(key) < 1000
+        ):
+            spelling_of[key] = b"%0*d" % (padding if all(map(bytes.isdigit, stem_keys)) else 0, key)
+    keys = [key for key in keys if key in spelling_of]
+    if len(keys) > 256:
+        raise InputError(f"the columns of symbols hold {len(keys)} values, over the limit of 256")
+    if len(keys) < max(2, request.alphabet or 2) or not used:
+        return None
+    symbol_of = {key: symbol for symbol, key in enumerate(keys)}
+    return Alphabet(
+        tuple(spelling_of[key] for key in keys),
+        {stem: symbol_of[key] for stem, key in stem_keys.items() if stem != spelling_of[key]},
+        tuple(endings[:_MOST_ENDINGS]),
+        tuple(
+            token
+            for token in tokens
+            if key_of.get(token) not in symbol_of
+            and (key_of.get(token) in codes or counts[token] > 2)
+        ),
+        tuple(totals[key] for key in keys),
+    )

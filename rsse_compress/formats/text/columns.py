@@ -1,0 +1,146 @@
+"""Giving each column its role: symbols, a string of symbols, or kept."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.formats.source import Request
+from rsse_compress.formats.text import groups, names, strings
+from rsse_compress.formats.text.groups import SMALL, Group
+from rsse_compress.formats.text.values import Cells, Mask, Sort, Values
+
+KEPT, SYMBOL, STRING = range(3)
+
+#: Columns are judged from at most so many rows, spread over the sample.
+_MOST_ROWS = 1 << 10
+_MOST_CELLS = 1 << 20
+#: So many columns are a group beyond doubt.
+_LARGE = 4
+
+
+@dataclass(frozen=True)
+class Columns:
+    cells: Cells  # by row and column
+    values: Values
+    names: list[bytes] | None
+    #: The fields of a row that each column stands for: more than one for an array in JSON.
+    weights: Ints
+
+
+def spread(cells: Cells, width: int) -> Cells:
+    """Enough rows to judge by."""
+    rows = max(groups.ENOUGH_ROWS, min(_MOST_ROWS, _MOST_CELLS // width))
+    if len(cells) <= rows:
+        return cells
+    # Two thirds lie together, so that an index still counts up and no period is sampled alone.
+    together = 2 * rows // 3
+    later = np.linspace(together, len(cells) - 1, rows - together).astype(int)
+    return np.concatenate([cells[:together], cells[later]])
+
+
+def _strength(group: Group, table: Columns, alphabet: int | None) -> float:
+    """The symbols in a row, discounted by doubt. 0 if the group may not be symbols at all."""
+    size = float(table.weights[group.columns].sum())
+    is_most = 2 * size >= table.weights.sum()
+    if group.values.size > SMALL and not is_most:
+        return 0
+    if size == 1 and not is_most and not 2 <= group.values.size <= len(table.cells) // 2:
+        return 0
+    if alphabet and (group.values.size == alphabet or _fits(group, alphabet)):
+        size *= 2
+    return size / (2 if group.values.size > SMALL else 1) - group.values.size / 1024
+
+
+def _fits(group: Group, alphabet: int) -> bool:
+    return group.is_numeric and bool(np.isin(group.values, np.arange(alphabet)).all())
+
+
+def _members(group: Group, table: Columns, allowed: Mask, alphabet: int | None) -> Mask:
+    """The columns of a group, after a look at their places and names."""
+    cells, values = table.cells, table.values
+    chosen = np.zeros(allowed.size, bool)
+    chosen[group.columns] = True
+    is_missing = values.sorts[cells] == Sort.MISSING
+    if alphabet and alphabet > group.values.size and _fits(group, alphabet):
+        is_inside = np.isin(values.numbers[cells], np.arange(alphabet))
+        chosen |= allowed & (is_inside | is_missing).all(0) & is_inside.any(0)
+    in_series = names.numbered(table.names) if table.names else np.zeros(allowed.size, bool)
+    places = np.arange(allowed.size)
+    is_constant = chosen & ((cells == cells.max(0, where=~is_missing, initial=0)) | is_missing).all(
+        0
+    )
+    varying = np.flatnonzero(chosen & ~is_constant)
+    if varying.size:
+        is_inner = (places > varying[0]) & (places < varying[-1])
+        # Constants at the edge, as unknown parents are, belong only to a table that is sparse.
+        is_sparse = (is_constant & is_inner).any() or is_constant.sum() >= varying.size
+        if len(cells) >= 2 * groups.ENOUGH_ROWS and not is_sparse:
+            chosen &= ~is_constant | in_series
+        chosen |= allowed & is_inner & is_missing.all(0)
+    if table.weights[chosen].max() >= _LARGE > np.count_nonzero(chosen & in_series):
+        chosen &= table.weights > 1
+    elif table.names:
+        chosen &= ~names.outside_series(table.names, chosen) | (table.weights > 1)
+    return chosen
+
+
+def _judge(table: Columns, allowed: Mask, alphabet: int | None) -> Bytes:
+    cells, values = table.cells, table.values
+    roles = np.full(allowed.size, KEPT, np.uint8)
+    runs = strings.find_strings(cells, values, allowed, alphabet)
+    rest = allowed & ~groups.indexes(values.numbers[cells])
+    for each in runs:
+        rest[each.columns] = False
+    found = [*groups.number_groups(cells, values, rest), *groups.word_groups(cells, values, rest)]
+
+    def run_strength(run: strings.Strings) -> float:
+        return float(table.weights[run.columns].sum()) * run.length / (5 if run.is_doubtful else 1)
+
+    group = max(found, key=lambda group: _strength(group, table, alphabet), default=None)
+    strength = _strength(group, table, alphabet) if group else 0
+    run = max(runs, key=run_strength, default=None)
+    members = _members(group, table, rest, alphabet) if group and strength > 0 else None
+    are_alike = False
+    if run and group and members is not None and group.is_numeric:
+        digits = {character - ord("0") for character in run.characters}
+        is_large = members.sum() >= _LARGE and run.length >= 2 * _LARGE and not run.is_doubtful
+        are_alike = is_large and digits == set(group.values.tolist())
+    if run and (are_alike or run_strength(run) > strength):
+        columns = strings.companions(run, runs)
+        roles[columns] = STRING
+        last = columns[-1] + 1  # digits in groups may end with a shorter group
+        if columns.size > 1 and last == roles.size - 1 and allowed[last] and not table.names:
+            characters = np.flatnonzero(strings.characters_in(cells[:, last], values))
+            roles[last] = STRING if set(characters.tolist()) <= run.characters else KEPT
+    if members is not None and (are_alike or not roles.any()):
+        roles[members & (roles == KEPT)] = SYMBOL
+    return roles
+
+
+def assign_roles(table: Columns, request: Request) -> Bytes:
+    """The role of each column, by the options or else by the values and names."""
+    options = request.table
+    width = table.weights.size
+    table = Columns(spread(table.cells, width), table.values, table.names, table.weights)
+    allowed = (
+        ~names.select("--keep-columns", options.keep_columns or (), table.names, width)
+        if options.keep_columns
+        else np.ones(width, bool)
+    )
+    if options.columns:
+        allowed &= names.select("--columns", options.columns, table.names, width)
+        roles = np.where(allowed, SYMBOL, KEPT).astype(np.uint8)
+        for run in strings.find_strings(table.cells, table.values, allowed, request.alphabet):
+            roles[run.columns] = STRING
+        return roles
+    if not table.names:
+        return _judge(table, allowed, request.alphabet)
+    words = names.label_words(table.names)
+    roles = _judge(table, allowed & [word is None for word in words], request.alphabet)
+    if roles.any() or width > 2:
+        return roles
+    # A list of labels, with at most their identifiers beside them, has nothing else to offer.
+    return _judge(
+        table, allowed & [word not in names.IDENTIFIERS for word in words], request.alphabet
+    )
