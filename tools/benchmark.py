@@ -21,6 +21,7 @@ SECTIONS = {
     "schemes": "processes:schemes",
     "limit": "processes:limit",
     "scaling": "processes:scaling",
+    "tables": "tables:tables",
     "threads": "processes:threads",
     "startup": "processes:startup",
     "library": "processes:library",

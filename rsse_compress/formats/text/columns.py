@@ -62,9 +62,14 @@ def _members(group: Group, table: Columns, allowed: Mask, alphabet: int | None) 
     chosen = np.zeros(allowed.size, bool)
     chosen[group.columns] = True
     is_missing = values.sorts[cells] == Sort.MISSING
-    if alphabet and alphabet > group.values.size and _fits(group, alphabet):
+    if alphabet and alphabet != group.values.size and group.is_numeric:
         is_inside = np.isin(values.numbers[cells], np.arange(alphabet))
-        chosen |= allowed & (is_inside | is_missing).all(0) & is_inside.any(0)
+        fits = 2 * is_inside.sum(0) >= (~is_missing).sum(0)
+        if _fits(group, alphabet):
+            chosen |= allowed & (is_inside | is_missing).all(0) & is_inside.any(0)
+        elif alphabet < group.values.size or group.values[-1] > alphabet:
+            # If the alphabet leaves out most columns it is a mistake, to be pointed out.
+            chosen &= fits | (2 * (chosen & fits).sum() < chosen.sum())
     in_series = names.numbered(table.names) if table.names else np.zeros(allowed.size, bool)
     places = np.arange(allowed.size)
     is_constant = chosen & ((cells == cells.max(0, where=~is_missing, initial=0)) | is_missing).all(

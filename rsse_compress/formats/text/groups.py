@@ -46,9 +46,10 @@ def _without_codes(numbers: Floats) -> Floats:
     """Blank what may be codes, which would make columns of different kinds reach equally far."""
     common = numbers[-bands.rarity(numbers) >= max(2, numbers.shape[1] / 4)]
     distinct, counts = np.unique(common, return_counts=True)
-    is_code = np.isin(numbers, [*CUSTOMARY, *distinct[are_codes(distinct, counts)]])
-    # Where they are most of a column, they are its values.
-    is_code &= 2 * is_code.sum(0) <= (~np.isnan(numbers)).sum(0)
+    customary = [code for code in CUSTOMARY if not np.isin([code - 1, code + 1], distinct).any()]
+    is_code = np.isin(numbers, [*customary, *distinct[are_codes(distinct, counts)]])
+    # Where they are all of a column, they are its values.
+    is_code &= is_code.sum(0) < (~np.isnan(numbers)).sum(0)
     return np.where(is_code, np.nan, numbers)
 
 
@@ -88,13 +89,17 @@ def number_groups(cells: Cells, values: Values, allowed: Mask) -> Iterator[Group
     for band in bands.divide(numbers, (np.positive, np.negative, _are_fractions, bands.rarity)):
         if not _is_shared_set(numbers[:, band]):
             continue
-        shared = _set_of(numbers[:, band])
+        # Few rows divide no columns, but one that holds only far values is still no member.
+        distinct, counts = np.unique(numbers[:, band], return_counts=True)
+        is_known = ~np.isnan(distinct)
+        shared = distinct[is_known][~are_codes(distinct[is_known], counts[is_known])]
+        members = columns[band[np.isin(numbers[:, band], shared).any(0)]]
         joins = np.isin(constant_values, shared)
         if len(cells) < ENOUGH_ROWS or shared.size > SMALL:
             joins = (constant_values >= shared[0] - 1) & (constant_values <= shared[-1] + 1)
         elif band.size <= 2 < shared.size:
             joins[:] = False
-        yield Group(np.union1d(columns[band], constants[joins]), shared)
+        yield Group(np.union1d(members, constants[joins]), shared)
     # Rows that are all alike, or one row.
     is_symbol = is_plain(constant_values) | (len(cells) == 1)
     if is_symbol.any() and _is_shared_set(alike := constant_values[is_symbol]):

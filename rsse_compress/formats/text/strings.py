@@ -87,12 +87,14 @@ def find_strings(
     steps = np.diff(values.numbers[cells], axis=0)
     counts_up = (len(cells) >= 3) & (4 * (steps == 1).sum(0) > 3 * len(steps)) & (counts.size > 1)
     is_candidate = allowed & (4 * counts >= 3 * present) & (lengths > 1) & ~counts_up
+    is_short = allowed & (counts > 0) & (lengths <= 3) & ~counts_up
     found = []
     for length in np.unique(lengths[is_candidate]).tolist():
         columns = np.flatnonzero(is_candidate & (lengths == length))
         columns = columns[_alike(cells[:, columns], values)]
         runs = cells[:, columns][is_run[:, columns]][: 1 << 14]
-        if not runs.size:
+        # Among numbers of other lengths, 10 and 101 are numbers too.
+        if not runs.size or (length <= 3 and 2 * columns.size <= np.count_nonzero(is_short)):
             continue
         tokens = [values.tokens[cell] for cell in runs.tolist()]
         characters = _common(characters_in(runs, values))
