@@ -143,7 +143,8 @@ class Characters:
                 end = min(start + WINDOW, stop)
                 while kinds[end] == TAIL:
                     end += 1
-                part = np.append(kinds[start:end], np.zeros(8, np.uint8))
+                is_last = end == text.size
+                part = kinds[start:] if is_last else np.append(kinds[start:end], new_marks(0)[0])
                 yield from self._lay_out(draft, part, values[start:], end - start, groups)
                 start = end
 

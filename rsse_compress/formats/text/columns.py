@@ -14,7 +14,8 @@ KEPT, SYMBOL, STRING = range(3)
 
 #: Columns are judged from at most so many rows, spread over the sample.
 _MOST_ROWS = 1 << 10
-_MOST_CELLS = 1 << 20
+_FEWEST_ROWS = 1 << 6
+_MOST_CELLS = 1 << 17
 #: So many columns are a group beyond doubt.
 _LARGE = 4
 
@@ -30,7 +31,7 @@ class Columns:
 
 def spread(cells: Cells, width: int) -> Cells:
     """Enough rows to judge by."""
-    rows = max(groups.ENOUGH_ROWS, min(_MOST_ROWS, _MOST_CELLS // width))
+    rows = max(_FEWEST_ROWS, min(_MOST_ROWS, _MOST_CELLS // width))
     if len(cells) <= rows:
         return cells
     # Two thirds lie together, so that an index still counts up and no period is sampled alone.

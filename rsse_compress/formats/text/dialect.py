@@ -18,8 +18,8 @@ _DELIMITERS = (b";", b"|", b"\t", b",")
 _ANY_DELIMITER = re.compile(rb"[;|\t,\0]")
 #: A list in a field, as in `7,"[0, 1, 1]"` or `7;0 1 1`.
 _LIST = re.compile(rb'[,;|\t]["\[(]*+(?:[0-9.-]++,? *+){3}|(?:[0-9],? *+){3}["\])]++[,;|\t]')
-_VOTERS = 64
-_VOTER_BYTES = 1 << 10
+_VOTERS = 32
+_VOTER_BYTES = 1 << 9
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,8 @@ class Dialect:
         """
         one = self.delimiters[:1]
         parts = self.prepare(line).split(one)
-        fields = [part.strip(PADDING).replace(HIDDEN, one) for part in parts]
+        trimmed = {part: part.strip(PADDING).replace(HIDDEN, one) for part in set(parts)}
+        fields = list(map(trimmed.__getitem__, parts))
         return list(filter(None, fields)) if self.by_spaces else fields
 
 
@@ -82,7 +83,11 @@ def sniff(lines: list[bytes]) -> Dialect:
     b';'
     """
     step = -(-len(lines) // _VOTERS) or 1
-    voters = [line[:_VOTER_BYTES] for line in lines[::-step]]
+    # A long line is seen by its ends: labels may fill the first, and a comment the other.
+    voters = [
+        line if len(line) <= 2 * _VOTER_BYTES else line[:_VOTER_BYTES] + line[-_VOTER_BYTES:]
+        for line in lines[::-step]
+    ]
     with_digits = [line for line in voters if re.search(rb"[0-9]", line)]
     best, most = Dialect(), 0
     for delimiter in _DELIMITERS:
@@ -92,7 +97,7 @@ def sniff(lines: list[bytes]) -> Dialect:
             best, most = Dialect(delimiter), score
     most *= 2
     loose = [Dialect()]
-    if 2 * sum(bool(_LIST.search(line)) for line in voters) > len(voters):
+    if 2 * sum(bool(_LIST.search(line[:_VOTER_BYTES])) for line in voters) > len(voters):
         loose.append(Dialect(_SPACES + b",;|", has_quotes=False))
     for dialect in loose:
         if (score := _score(dialect, voters)) > most:

@@ -39,19 +39,23 @@ def lookup(entries: dict[bytes, tuple[int, int, int]], gaps: bytes = b"") -> Any
         while slots[slot] >= 0:
             slot = slot + 1 & slots.size - 1
         slots[slot] = entry
-    letters = np.zeros((2, 2, 256), np.uint8)
+    letters = np.zeros((2, 256), np.uint8)
     for token, (kind, value, _) in entries.items():
-        if len(token) == 1:
-            letters[module.ALONE, :, token[0]] = kind, value
-            letters[module.IN_STRING, :, token[0]] = (kind, value) if kind < FIXED else (GAP, 0)
+        if len(token) == 1 and kind < FIXED:
+            letters[:, token[0]] = kind, value
     for gap in gaps:
-        letters[module.IN_STRING, 0, gap] = gap if FIXED <= gap < _FIRST_FIXED_WORD else GAP
+        letters[0, gap] = gap if FIXED <= gap < _FIRST_FIXED_WORD else GAP
+    is_number = letters[0] == NUMBER
+    first_digit = int(is_number.argmax())
+    in_order = is_number[first_digit:] & (letters[1, first_digit:] == np.arange(256 - first_digit))
     return module.Vocabulary(
         slots,
         np.frombuffer(b"".join(tokens), np.uint8).copy(),
         np.cumsum([0, *map(len, tokens)]),
         np.array(list(entries.values()), np.int64).reshape(-1, 3),
         letters,
+        first_digit,
+        int(in_order.argmin()),
     )
 
 

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from rsse_compress.core.arrays import Bytes, Ints
-from rsse_compress.kernels.runtime.jit import inline, kernel, routine
-from rsse_compress.kernels.text.layout import FIXED, GAP
-from rsse_compress.kernels.text.marks import line_end
+from rsse_compress.kernels.runtime.jit import inline, kernel
+from rsse_compress.kernels.runtime.words import load_word, low_mask, store_word, trailing_zeros
+from rsse_compress.kernels.text.layout import EVERY_PAIR, GAP
+from rsse_compress.kernels.text.marks import NUMBER, line_end
 from rsse_compress.kernels.text.vocabulary import (
-    ALONE,
     KEPT,
     STRING,
     SYMBOL,
@@ -39,28 +39,35 @@ class Rules(NamedTuple):
 
 
 @inline
-def _mark_singles(
-    letters: Bytes, delimiter: int, text: Bytes, kinds: Bytes, values: Bytes, most: int
-) -> tuple[int, int]:
-    """Mark up to `most` fields of one character, as nearly all are. Returns fields and symbols."""
-    most = min(most, text.size >> 1)
-    symbols = 0
-    for field in range(most):
-        letter = text[2 * field]
-        kind = letters[0, letter]
-        if kind == GAP or text[2 * field + 1] != delimiter:
-            return field, symbols
-        kinds[2 * field] = kind
-        values[2 * field] = letters[1, letter]
-        symbols += kind < FIXED
-    return most, symbols
+def _mark_digits(
+    words: Vocabulary, delimiter: int, text: Bytes, at: int, most: int, kinds: Bytes, values: Bytes
+) -> int:
+    """Mark up to `most` fields of one digit, as nearly all are, four at a time."""
+    lowest = EVERY_PAIR * words.first_digit
+    spare = EVERY_PAIR * (256 - words.digits)
+    fields = 0
+    while fields < most and at + 8 <= text.size:
+        word = load_word(text, at)
+        # In each pair of bytes, bit 8 says that the digit is not too low, and bit 9 too high.
+        digits = (word & EVERY_PAIR * 255 | EVERY_PAIR << 8) - lowest
+        faults = ~digits & EVERY_PAIR << 8 | digits + spare & EVERY_PAIR << 9
+        faults |= word & EVERY_PAIR * 255 << 8 ^ EVERY_PAIR * delimiter << 8
+        store_word(values, at, digits)
+        if faults or fields + 4 > most:
+            sound = min(trailing_zeros(faults) >> 4, most - fields)
+            store_word(kinds, at, EVERY_PAIR * NUMBER & low_mask(16 * sound))
+            return fields + sound
+        store_word(kinds, at, EVERY_PAIR * NUMBER)
+        fields += 4
+        at += 8
+    return fields
 
 
 @inline
 def _field(text: Bytes, at: int, rules: Rules, column: int, role: int) -> tuple[int, int, int]:
     """Where the field at `at` starts and stops without its padding, and where it ends."""
     class_of = rules.class_of
-    quoted = has_quotes = False
+    quoted = False
     while at < text.size and class_of[text[at]] & (PADDING | DELIMITER | QUOTE) == PADDING:
         at += 1
     start = at
@@ -97,7 +104,7 @@ def _is_comment(text: Bytes, at: int, class_of: Bytes, words: Vocabulary) -> boo
     return stop == at + 1 or find(words, text, at, stop) < 0
 
 
-@routine
+@inline
 def _mark_line(
     text: Bytes,
     at: int,
@@ -120,14 +127,12 @@ def _mark_line(
     while True:
         role = rules.roles[min(column, last)]
         if role == SYMBOL and delimiter >= 0:
-            fields, found = _mark_singles(
-                words.letters[ALONE], delimiter, text[at:], kinds[at:], values[at:],
-                rules.run_ends[min(column, last)] - column,
-            )  # fmt: skip
+            most = rules.run_ends[min(column, last)] - column
+            fields = _mark_digits(words, delimiter, text, at, most, kinds, values)
             if fields:
                 at += 2 * fields
                 column = filled = column + fields
-                symbols += found
+                symbols += fields
                 role = rules.roles[min(column, last)]
         start, stop, end = _field(text, at, rules, column, role)
         is_cut = end == text.size and not is_whole

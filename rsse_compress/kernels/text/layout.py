@@ -7,6 +7,7 @@ from rsse_compress.kernels.runtime.words import load_word, store_word, trailing_
 LITERAL, LINES = 0, 1
 GAP, TAIL, FIXED = 0, 1, 32
 EVERY_BYTE = 0x0101010101010101
+EVERY_PAIR = 0x0001000100010001
 
 
 @routine
@@ -53,6 +54,31 @@ def _put_lines(
     out[at] = LINES
     at = _put_number(out, _put_number(out, at + 1, repeat), width)
     return _put_string(out, _put_string(out, at, source, separator), source, end)
+
+
+@inline
+def _spaced_cells(
+    source: Bytes, kinds: Bytes, values: Bytes, position: int, most: int, symbols: Bytes, count: int
+) -> int:
+    """Take up to `most` more cells like the last, which one character follows, four at a time.
+
+    Another cell comes after each one that is taken, so that its gap is known to end.
+    """
+    like_kinds = EVERY_PAIR * kinds[position - 2]
+    like_gaps = EVERY_PAIR * source[position - 1]
+    taken = 0
+    while taken + 4 < most:
+        at = position + 2 * taken
+        others = load_word(kinds, at) ^ like_kinds
+        others |= load_word(source, at) & EVERY_PAIR * 255 << 8 ^ like_gaps << 8
+        word = load_word(values, at) & EVERY_PAIR * 255
+        word = (word | word >> 8) & 0x0000FFFF0000FFFF
+        store_word(symbols, count + taken, word | word >> 16)
+        if others:
+            taken += trailing_zeros(others) >> 4
+            break
+        taken += 4
+    return taken - (taken > 0 and kinds[position + 2 * taken] <= TAIL)
 
 
 @kernel
@@ -122,6 +148,13 @@ def lay_out(
         if cells == 1 and not done and (singles == 0 or _same(source, gap, between)):
             singles += 1
             between = gap
+            if gap[1] == 1 and TAIL < kinds[position - 2] < FIXED:
+                most = min(room - count, (stop - position) >> 1)
+                taken = _spaced_cells(source, kinds, values, position, most, symbols, count)
+                position += 2 * taken
+                count += taken
+                singles += taken
+                run_length += taken
             continue
         if singles and cells > 1:  # the single cells end their line, and these start another
             layout_at = _put_lines(layout, layout_at, source, repeat, width, separator, end)

@@ -3,14 +3,13 @@
 from typing import NamedTuple
 
 from rsse_compress.core.arrays import Bytes, Ints
-from rsse_compress.kernels.runtime.jit import inline, routine
+from rsse_compress.kernels.runtime.jit import inline
 from rsse_compress.kernels.text.layout import FIXED, GAP, TAIL
 
 #: The roles of a column.
 KEPT, SYMBOL, STRING = range(3)
 #: In place of a kind: a word that labels a row of totals.
 TOTAL = 255
-ALONE, IN_STRING = range(2)
 #: What a parser reports: the lines that stay in whole or in part, and where the first of them is.
 KEPT_LINES, FIRST_KEPT = range(2)
 
@@ -22,7 +21,10 @@ class Vocabulary(NamedTuple):
     text: Bytes  # the tokens in a row
     starts: Ints  # of each token in `text`
     entries: Ints  # for each: its kind, its value, and how much of it is the cell
-    letters: Bytes  # by `ALONE` or `IN_STRING`: each character's kind, then its value
+    letters: Bytes  # for strings: each character's kind, then its value
+    #: Symbols 0 to `digits` - 1 are spelled by the characters from `first_digit` up.
+    first_digit: int
+    digits: int
 
 
 @inline
@@ -63,14 +65,15 @@ def _mark_string(letters: Bytes, text: Bytes, kinds: Bytes, values: Bytes) -> tu
     return symbols, foreign
 
 
-@routine
+@inline
 def mark_token(
     words: Vocabulary, role: int, text: Bytes, start: int, stop: int, kinds: Bytes, values: Bytes
 ) -> tuple[int, int]:
     """Mark a field that is not kept. Returns its symbols, and its values that have no meaning."""
     if role == STRING:
-        letters = words.letters[IN_STRING]
-        symbols, foreign = _mark_string(letters, text[start:stop], kinds[start:], values[start:])
+        symbols, foreign = _mark_string(
+            words.letters, text[start:stop], kinds[start:], values[start:]
+        )
         if 16 * foreign <= stop - start:
             return symbols, foreign
         kinds[start:stop] = GAP
