@@ -126,13 +126,15 @@ class Characters:
         self._line_ends += _count_line_ends(text[:stop])
         yield from self._lay_out(draft, kinds, values, stop, None)
 
-    def lines(self, draft: Draft, mark: Marker, groups: Groups | None = None) -> Steps:
+    def lines(
+        self, draft: Draft, mark: Marker, longest: int | None = None, groups: Groups | None = None
+    ) -> Steps:
         """Parse all that is left. `mark` is told whether its text ends a line.
 
-        It does, unless the line is over `LONGEST_LINE` bytes, so a line can be judged as a whole.
+        It does, so that a line can be judged as a whole, unless the line is over `longest` bytes.
         """
         while True:
-            text, is_whole = self._next_lines()
+            text, is_whole = self._next_lines(min(longest or LONGEST_LINE, LONGEST_LINE))
             if not text.size:
                 return
             kinds, values = new_marks(text.size)
@@ -148,16 +150,16 @@ class Characters:
                 yield from self._lay_out(draft, part, values[start:], end - start, groups)
                 start = end
 
-    def _next_lines(self) -> tuple[Bytes, bool]:
+    def _next_lines(self, longest: int) -> tuple[Bytes, bool]:
         count = WINDOW
         while (text := self.peek(count)).size == count:
             letters = text.tobytes()
             feed = letters.rfind(b"\n")
             if end := max(feed, letters.rfind(b"\r", feed + 1)) + 1:
                 return text[:end], True
-            if count * self.encoding.size >= LONGEST_LINE:
+            if count * self.encoding.size >= longest:
                 return text, False
-            count *= 4 if count < LONGEST_LINE // 16 else 2
+            count *= 2
         return text, True
 
     def _lay_out(

@@ -4,6 +4,7 @@ A cell is `(start, stop, symbol, spellings)`, in characters.
 """
 
 import io
+import itertools
 import re
 
 from rsse_compress.formats.characters import Characters
@@ -124,8 +125,10 @@ def _row_cells(line, reading, meanings):
     for column, at, field in filled:
         role, found, others = roles(column), [], 0
         if role == STRING:
-            found = [(place, *meanings[c]) for place, c in enumerate(field, at) if c in meanings]
-            others = sum(c not in meanings and ord(c) not in schema.gaps for c in field)
+            known = {*meanings, *schema.gaps.decode("latin-1")}
+            run = list(itertools.takewhile({*known, *"0123456789"}.__contains__, field))
+            found = [(place, *meanings[c]) for place, c in enumerate(run, at) if c in meanings]
+            others = len(field) - sum(c in known for c in run)
             length = schema.lengths[column] if shape.fewest_fields and not is_open else 0
             if 16 * others > len(field):
                 found = []

@@ -20,6 +20,7 @@ from rsse_compress.formats.text.values import Cells, Sort, is_plain
 from rsse_compress.formats.text.vocabulary import can_spell, vocabulary_of
 
 _ANY_NUMBER = 1 << 62
+_LONGEST_OPEN_LINE = 1 << 19
 #: A line with so many fields, all different, names columns.
 _MANY_NAMES = 1 << 12
 
@@ -167,6 +168,7 @@ def _judge(
         start=after_lines(head, min(body.first_line, int(lines[0]))),
         row_length=int(schema.lengths[schema.roles != KEPT].sum()) if is_even else None,
         rows=lines.size,
+        longest_line=_LONGEST_OPEN_LINE if is_open and not request.per_row else None,
         is_table=not _is_mostly_words(sample, lines, schema),
     )
 

@@ -111,7 +111,7 @@ def open_fps(characters: Characters, request: Request, start: int) -> Source:
 
     def steps(draft: Draft) -> Steps:
         yield from characters.keep(draft, start, with_mark=True)
-        yield from characters.lines(draft, fingerprints.mark, fingerprints)
+        yield from characters.lines(draft, fingerprints.mark, groups=fingerprints)
         yield from keep(characters.reader, draft)
 
     summary = f"errors go to the {bits} bits of each fingerprint"

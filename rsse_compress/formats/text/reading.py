@@ -37,6 +37,8 @@ class Reading:
     rows: int = 0
     #: Whether the text is taken for a table without being named as one.
     is_table: bool = False
+    #: Bytes, where lines need not be seen whole because no column follows the symbols.
+    longest_line: int | None = None
     #: What a column is called.
     noun: str = "column"
 

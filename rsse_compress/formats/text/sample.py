@@ -35,6 +35,8 @@ def after_lines(head: bytes, count: int) -> int:
 
 def is_enough(head: bytes, header: int | None) -> bool:
     """Whether the start of a text reaches past its header and comments, and some rows further."""
+    if head.isdigit() and not header:
+        return True  # one string, which can be read as it comes
     wanted = _FEWEST_LINES if len(head) < _WIDE_HEAD else _FEWEST_WIDE_LINES
     lines = _FILLED_LINE.finditer(head, after_lines(head, header or 0))
     return len(list(itertools.islice(lines, wanted))) == wanted
@@ -88,7 +90,8 @@ class Sample:
         """
         lines = head.splitlines()
         is_cut = not is_whole and not head.endswith((b"\r", b"\n"))
-        if is_cut and len(lines[-1]) <= LONGEST_LINE // 4 and len(lines) > 1:
+        is_short = is_cut and len(lines[-1]) <= HEAD_BYTES
+        if is_cut and len(lines) > (1 if is_short else 2):
             is_cut = False
             del lines[-1]
         elif is_cut:

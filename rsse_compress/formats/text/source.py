@@ -80,7 +80,7 @@ def _open_table(characters: Characters, reading: Reading, request: Request) -> S
 
     def steps(draft: Draft) -> Steps:
         yield from characters.keep(draft, reading.start, with_mark=True)
-        yield from characters.lines(draft, mark)
+        yield from characters.lines(draft, mark, reading.longest_line)
         yield from keep(characters.reader, draft)
 
     alphabet = len(schema.alphabet.spellings)

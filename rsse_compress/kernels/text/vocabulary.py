@@ -55,9 +55,12 @@ def find(words: Vocabulary, text: Bytes, start: int, stop: int) -> int:
 
 @inline
 def _mark_string(letters: Bytes, text: Bytes, kinds: Bytes, values: Bytes) -> tuple[int, int]:
+    """A new digit stays. Any other new character may end the string, so the rest stays too."""
     symbols = foreign = 0
     for at in range(text.size):
         kind = letters[0, text[at]]
+        if kind == GAP and not 48 <= text[at] <= 57:
+            return symbols, foreign + text.size - at
         kinds[at] = kind
         values[at] = letters[1, text[at]]
         symbols += (kind != GAP) & (kind < FIXED)

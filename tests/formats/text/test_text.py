@@ -1,6 +1,5 @@
 import io
 import textwrap
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,7 +7,6 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from rsse_compress.errors import InputError
-from rsse_compress.formats import characters
 from tests.formats import plain
 from tests.formats.reading import FORMS, cuts, read_all, seeded
 
@@ -105,9 +103,9 @@ def test_a_text_of_zeros_is_bits():
 
 def test_a_line_longer_than_the_sample_is_read():
     values = np.random.default_rng(3).integers(0, 2, (1, 1_200_000))
-    for separator, longest in ("", 1 << 24), ("", 1 << 18), (",", 1 << 24), (",", 1 << 18):
-        with mock.patch.object(characters, "LONGEST_LINE", longest):
-            (piece,) = read_all(table(values, separator).encode(), want=1 << 21).pieces
+    for separator, end in ("", ",id101"), (",", ""):
+        text = table(values, separator, row="{cells}" + end + "\n")
+        (piece,) = read_all(text.encode(), want=1 << 21).pieces
         assert np.array_equal(piece.symbols.values(), values[0])
         assert len(piece.skeleton) < 300
 
