@@ -13,7 +13,7 @@ from rsse_compress.formats import Piece
 from rsse_compress.models.priors.look import Look, look
 from rsse_compress.pipeline import lossless
 from rsse_compress.pipeline.layout import Layout
-from rsse_compress.pipeline.modelling import Modelling, Scout
+from rsse_compress.pipeline.modelling import Modelling, Scout, uniform_size
 from rsse_compress.planning.plan import Plan
 from rsse_compress.schemes.base import Coder
 from rsse_compress.schemes.coins.coder import CoinsCoder
@@ -102,7 +102,7 @@ def _modelled(
 ) -> Choice:
     """The coins or the mixer, if either is enough smaller than `best`."""
     symbols, layout = task.piece.symbols, task.layout
-    is_shrinkable = glanced is not None and len(glanced) < _SHRUNK * symbols.data.size
+    is_shrinkable = glanced is not None and len(glanced) < _SHRUNK * uniform_size(symbols)
     has_hint = is_shrinkable or best.method in _BY_ZSTD or len(skeleton) > best.size / 20
     # Random bytes must stay fast, so without rows or a hint the fast plans get no second look.
     must_look = has_hint or task.period or best.method == Method.COINS or modelling.thorough

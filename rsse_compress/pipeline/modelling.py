@@ -78,10 +78,13 @@ class Scout:
 
     @functools.cached_property
     def is_promising(self) -> bool:
-        symbols = self.piece.symbols
         estimate = self.modelling.mixer_estimate(self.piece, self.period, self.phase)
-        whole = symbols.count * math.log2(symbols.alphabet) / 8
-        return estimate is not None and estimate.size < 0.9 * whole
+        return estimate is not None and estimate.size < 0.9 * uniform_size(self.piece.symbols)
+
+
+def uniform_size(symbols: Symbols) -> float:
+    """The bytes that these symbols would take without loss, if they had no structure."""
+    return symbols.count * math.log2(symbols.alphabet) / 8
 
 
 #: The saving, classes and rounds of each level. Levels 1 and 2 keep to the fast paths.
