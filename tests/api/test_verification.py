@@ -122,3 +122,11 @@ def test_the_chi_square_tail_matches_scipy(degrees):
     for statistic in (0.01, degrees, 3 * degrees + 20):
         expected = stats.chi2.sf(statistic, degrees)
         assert fit.chi_square_tail(statistic, degrees) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_table_is_matched_whichever_columns_were_chosen():
+    table = "".join(",".join(map(str, row)) + "\n" for row in random_symbols((200, 9))).encode()
+    container = rsse.compress(table, columns="3-6", header=2, seed=1)
+    result = rsse.verify(table, container)
+    assert (result.ok, result.symbols) == (True, 198 * 4)
+    assert 0 < result.errors == changed_bits(table, rsse.decompress(container)).sum()
