@@ -11,7 +11,7 @@ _FLAGS = (
 )
 _CHOICE = (
     r"(?:auto|ball|bch|bytes|coins|cover|custom|elias|fasta|golomb|grsse|huffman|leader|matrix|"
-    r"near|none|npy|pnm|polar|raw|rsse|symmetric|text|types|walk|weight)\b"
+    r"fps|near|none|npy|pnm|polar|raw|rsse|symmetric|text|types|walk|weight)\b"
 )
 _NUMBERS = r"-?\d+(?:[-,./]+\d+)*[-%]?(?!\w)"
 _OPTION = re.compile(

@@ -19,7 +19,7 @@ ChannelName: TypeAlias = Literal[
     "ball", "symmetric", "weight", "cover", "types", "leader", "near", "matrix"
 ]
 SchemeName: TypeAlias = Literal["auto", "rsse", "bch", "grsse", "polar", "walk", "cover", "coins"]
-FormatName: TypeAlias = Literal["auto", "raw", "bytes", "npy", "pnm", "fasta", "text"]
+FormatName: TypeAlias = Literal["auto", "raw", "bytes", "npy", "pnm", "fasta", "text", "fps"]
 IndexCodeName: TypeAlias = Literal["auto", "golomb", "huffman", "elias"]
 ModelName: TypeAlias = Literal["auto", "none"]
 _Values: TypeAlias = str | int | Sequence[str | int]
