@@ -110,6 +110,7 @@ GOOD: dict[str, tuple[str, dict[str, Any]]] = {
     "text-digits": ("digits.txt", {}),
     "text-utf16": ("table.csv", {"alphabet": 3}),
     "text-fps": ("fingerprints.fps", {}),
+    "fps": ("fingerprints.fps", {"format": "fps", "per_row": True}),
     "coins-short": ("random.bin", {"scheme": "coins", "block": 24, "radius": 4}),
     "coins-weight": ("random.bin", {"scheme": "coins", "channel": "weight", "alphabet": 4}),
     "coins-symmetric": ("six.bin", {"scheme": "coins", "channel": "symmetric", "alphabet": 6}),

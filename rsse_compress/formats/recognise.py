@@ -6,7 +6,7 @@ from typing import BinaryIO, NamedTuple
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS
 from rsse_compress.errors import InputError, OptionError, RSSEError
-from rsse_compress.formats import bgzf, fasta, foreign, raw
+from rsse_compress.formats import bgzf, fasta, foreign, fps, raw
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
 from rsse_compress.formats.npy import header as npy_header
 from rsse_compress.formats.npy import source as npy
@@ -19,7 +19,7 @@ from rsse_compress.formats.text import sample
 from rsse_compress.formats.text import source as text
 
 #: A format's position here is its number in a container's header.
-FORMATS = ("raw", "bytes", "npy", "pnm", "fasta", "text")
+FORMATS = ("raw", "bytes", "npy", "pnm", "fasta", "text", "fps")
 
 #: Most binary input is told from text by this many bytes.
 _GLANCE_BYTES = 1 << 12
@@ -31,6 +31,7 @@ _OPENERS: dict[str, Callable[[Reader, Request], Source]] = {
     "pnm": pnm.open_pnm,
     "fasta": fasta.open_fasta,
     "text": text.open_text,
+    "fps": fps.open_fps,
 }
 
 
@@ -58,6 +59,8 @@ def _identify(reader: Reader, request: Request) -> _Guess:
         return _Guess("pnm")
     if foreign.is_fastq(head):
         return _Guess(kind=foreign.FASTQ)
+    if fps.recognise(head):
+        return _Guess("fps")
     if fasta.recognise(head):
         return _Guess("fasta")
     if opener := text.recognise(reader, request, is_named=bool(request.table.flags)):
@@ -124,7 +127,7 @@ def open_source(
         raise OptionError(f"{request.table.flags[0]} is for tables of symbols, and {found}")
     if packed and format != "npy" and (format, alphabet or 2) != ("raw", 2):
         raise OptionError(f"--packed is for arrays of 8-bit integers, and the format is {format}")
-    if per_row and format not in ("npy", "pnm", "text"):
+    if per_row and format not in ("npy", "pnm", "text", "fps"):
         raise OptionError(
             f"--per-row needs an array, an image or a table, and the format is {format}"
         )

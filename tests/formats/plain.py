@@ -10,7 +10,7 @@ import re
 from rsse_compress.formats.characters import Characters
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request
-from rsse_compress.formats.text import delimited, fps, records
+from rsse_compress.formats.text import delimited, records
 from rsse_compress.formats.text.columns import KEPT, STRING, SYMBOL
 from rsse_compress.formats.text.dialect import PADDING
 from rsse_compress.formats.text.values import MISSING_WORDS
@@ -151,7 +151,7 @@ def table_cells(data, alphabet=None):
     """The cells of a delimited table under the package's own judgement; None if it has none."""
     characters = Characters(Reader(io.BytesIO(data)))
     head, _ = characters.head()
-    if fps.recognise(head) or records.find_start(head, 0) is not None:
+    if records.find_start(head, 0) is not None:
         return None
     reading = delimited.judge(head, True, characters, Request(alphabet))
     if reading.schema is None:

@@ -1,4 +1,4 @@
-"""Text that holds symbols: tables, strings such as 0101, JSON and FPS."""
+"""Text that holds symbols: tables, strings such as 0101, and JSON."""
 
 import functools
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from rsse_compress.formats.characters import Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
-from rsse_compress.formats.text import delimited, fps, records, warnings
+from rsse_compress.formats.text import delimited, records, warnings
 from rsse_compress.formats.text.reading import Reading
 from rsse_compress.formats.text.sample import LONGEST_HEAD, after_lines, read_head
 
@@ -27,8 +27,6 @@ def recognise(
     start = after_lines(head, header or 0)
     if header and start == len(head) and not is_whole:
         raise InputError(f"--header {header} goes past the first {LONGEST_HEAD >> 20} MiB")
-    if fps.recognise(head):
-        return functools.partial(fps.open_fps, characters, request, start)
     if (first_object := records.find_start(head, start)) is not None:
         reading = records.judge(head, is_whole, characters, request, first_object)
     else:

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.errors import InputError, OptionError
+from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import FIRST_LETTERS, TAIL, Characters, line_number
 from rsse_compress.formats.draft import Draft, Steps, keep
+from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.tables import Style
 
 _MAX_BITS = 1 << 20
+_LONGEST_TITLE = 1 << 12
 _SIGNATURE = re.compile(rb'(?i)(?<![^\r\n])[ "]*#(?:FPS1|num_bits=[0-9]+)[ \t",;|]*[\r\n]')
 _NUM_BITS = re.compile(rb'(?i)(?<![^\r\n])[ "]*#num_bits *= *([0-9]{1,9})')
 #: A line's first field, around a pattern for its digits.
@@ -21,7 +23,7 @@ _NIBBLES = np.array([int(chr(c), 16) if c in b"0123456789abcdefABCDEF" else 0 fo
 
 
 def recognise(head: bytes) -> bool:
-    return _SIGNATURE.search(head, 0, 1 << 12) is not None
+    return _SIGNATURE.search(head, 0, _LONGEST_TITLE) is not None
 
 
 class _Fingerprints:
@@ -83,6 +85,8 @@ def _bit_count(head: bytes, start: int) -> int:
     """The header's `num_bits`, which the first fingerprint must fit, or else its length."""
     stated = _NUM_BITS.search(head)
     record = re.compile(_RECORD % rb"(?:[0-9a-fA-F]{2})++").search(head, start)
+    if not record and not recognise(head) and head.strip():
+        raise InputError("the input is not FPS: no line starts with a field of hexadecimal digits")
     length = len(record[1]) if record else 2
     bits = int(stated[1]) if stated else 4 * length
     if not 0 < bits <= _MAX_BITS:
@@ -95,25 +99,24 @@ def _bit_count(head: bytes, start: int) -> int:
     return bits
 
 
-def open_fps(characters: Characters, request: Request, start: int) -> Source:
-    """The bits of each fingerprint after `start` characters, from bit 0 up.
+def open_fps(reader: Reader, request: Request) -> Source:
+    """The bits of each fingerprint, from bit 0 up.
 
     A line stays if its field has another length or mixed case, or has a spare bit set.
     """
     alphabet = request.fixed_alphabet(2, "FPS fingerprints")
-    if flags := [flag for flag in request.table.flags if flag != "--header"]:
-        raise OptionError(f"{flags[0]} is for tables, and the input is FPS fingerprints")
-    head, _ = characters.head(start + (1 << 20))
-    signature = _SIGNATURE.search(head)
-    start = max(start, signature.end() if signature else 0)
+    characters = Characters(reader)
+    head, _ = characters.head()
+    signature = _SIGNATURE.search(head, 0, _LONGEST_TITLE)
+    start = signature.end() if signature else 0
     bits = _bit_count(head, start)
     fingerprints = _Fingerprints(characters, bits)
 
     def steps(draft: Draft) -> Steps:
         yield from characters.keep(draft, start, with_mark=True)
         yield from characters.lines(draft, fingerprints.mark, groups=fingerprints)
-        yield from keep(characters.reader, draft)
+        yield from keep(reader, draft)
 
     summary = f"errors go to the {bits} bits of each fingerprint"
     read = Draft(alphabet, steps).read
-    return Source("text", alphabet, read, row_length=bits, summary=summary, period=bits)
+    return Source("fps", alphabet, read, row_length=bits, summary=summary, period=bits)

@@ -49,3 +49,10 @@ def test_a_line_that_is_no_fingerprint_stays():
 def test_a_header_that_contradicts_the_fingerprints_is_refused():
     with pytest.raises(InputError, match="line 3 has 4 hexadecimal digits"):
         read_all(b"#FPS1\n#num_bits=64\n00ff\ta\n")
+
+
+def test_fingerprints_without_a_header_are_read_when_the_format_is_named():
+    reading = read_all(b"a000\tx\n0b00\ty\n", format="fps")
+    assert (reading.source.format, reading.render([1] * 32)) == ("fps", b"ffff\tx\nffff\ty\n")
+    with pytest.raises(InputError, match="not FPS"):
+        read_all(b"Some words.\n", format="fps")
