@@ -141,6 +141,11 @@ def test_work_is_counted_on_other_threads(little_work):
         rsse.decompress(hostile.padded_tails(3), threads=2, max_output=1 << 30)
 
 
+def test_verify_counts_the_types_that_it_would_keep():
+    with pytest.raises(rsse.OutputLimitError, match="more work"):
+        CAPPED["verify"](hostile.many_types())
+
+
 def test_a_budget_with_no_cap_does_not_lift_one_that_is_in_force():
     with Budget(0).in_force(), Budget().in_force(), pytest.raises(rsse.OutputLimitError):
         spend(1e10)
