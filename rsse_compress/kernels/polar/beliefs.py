@@ -151,6 +151,27 @@ def merge_halves(beliefs: Any, half: int, sums: Ints, place: int) -> None:
         store(beliefs, at, merge(low, high, two_bytes_at(sums, (place >> 4) + step)))
 
 
+@inline
+def merge_and_check(beliefs: Any, half: int, sums: Ints, place: int) -> None:
+    """`merge_halves`, then `check_halves` on its result while that is in the registers."""
+    quarter = half >> 1
+    for step in range(quarter >> 4):
+        at = half + step * _WIDE
+        low = merge(
+            _load_wide(beliefs, at + half),
+            _load_wide(beliefs, at + 2 * half),
+            two_bytes_at(sums, (place >> 4) + step),
+        )
+        high = merge(
+            _load_wide(beliefs, at + quarter + half),
+            _load_wide(beliefs, at + quarter + 2 * half),
+            two_bytes_at(sums, (place + quarter >> 4) + step),
+        )
+        store(beliefs, at, low)
+        store(beliefs, at + quarter, high)
+        store(beliefs, at - quarter, check(low, high))
+
+
 def _reader(bits: int) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, args[0]).data

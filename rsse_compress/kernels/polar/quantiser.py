@@ -20,6 +20,7 @@ from rsse_compress.kernels.polar.beliefs import (
     fill,
     load,
     merge,
+    merge_and_check,
     merge_halves,
     negate,
     pattern,
@@ -164,8 +165,13 @@ def quantise_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> Non
             size <<= 1
         if size == top:
             break
-        merge_halves(beliefs, size, out, place)
-        place += size
+        if size > max(quantiser.lists.span, LANES) and not is_free(mask, place + size):
+            merge_and_check(beliefs, size, out, place)
+            place += size
+            size >>= 1
+        else:
+            merge_halves(beliefs, size, out, place)
+            place += size
 
 
 @inline
@@ -180,37 +186,55 @@ def _short_piece(quantiser: Quantiser, word: Ints, place: int, size: int, belief
 
 
 @inline
+def _load_root(beliefs: Any, word: Ints, place: int, size: int, belief: int) -> None:
+    for step in range(size >> 4):
+        row = negate(fill_row(belief), two_bytes_at(word, (place >> 4) + step))
+        store(beliefs, size + step * LANES, row)
+
+
+@inline
+def _load_first_child(beliefs: Any, word: Ints, place: int, half: int, belief: int) -> None:
+    about_zero = fill_row(belief)
+    for step in range(half >> 4):
+        low = two_bytes_at(word, (place >> 4) + step)
+        high = two_bytes_at(word, (place + half >> 4) + step)
+        store(beliefs, half + step * LANES, check(about_zero, negate(about_zero, low ^ high)))
+
+
+@inline
+def _load_second_child(
+    beliefs: Any, word: Ints, place: int, half: int, belief: int, sums: Ints
+) -> None:
+    """Two votes that agree add up to `combine` of both, and two that differ to zero."""
+    vote = times(combine(fill_row(belief), fill_row(belief)), fill_row(_HALF))
+    for step in range(half >> 4):
+        low = two_bytes_at(word, (place >> 4) + step) ^ two_bytes_at(sums, (place >> 4) + step)
+        high = two_bytes_at(word, (place + half >> 4) + step)
+        store(beliefs, half + step * LANES, plus(negate(vote, low), negate(vote, high)))
+
+
+@inline
 def _long_piece(
     quantiser: Quantiser, word: Ints, place: int, size: int, belief: int, out: Ints
 ) -> None:
     """The root's beliefs differ only in sign, so its children's come straight from the bits.
 
-    That spares the level that fits the cache worst. A root that is not split is written out.
+    That spares the level that fits the cache worst. Only a root that is not split is written out.
     """
-    mask = quantiser.code.mask
-    beliefs = quantiser.beliefs
-    about_zero = fill_row(belief)
-    first = place >> 4
-    if size <= max(quantiser.lists.span, LANES) or is_free(mask, place):
-        for step in range(size >> 4):
-            row = negate(about_zero, two_bytes_at(word, first + step))
-            store(beliefs, size + step * LANES, row)
-        quantise_piece(quantiser, place, size, out)
-        return
-    half = size >> 1
-    steps = half >> 4
-    for step in range(steps):
-        sums = two_bytes_at(word, first + step) ^ two_bytes_at(word, first + steps + step)
-        store(beliefs, half + step * LANES, check(about_zero, negate(about_zero, sums)))
-    quantise_piece(quantiser, place, half, out)
-    # Two votes that agree give `combine` of both, and two that differ give zero.
-    vote = times(combine(about_zero, about_zero), fill_row(_HALF))
-    for step in range(steps):
-        low = negate(vote, two_bytes_at(word, first + step) ^ two_bytes_at(out, first + step))
-        high = negate(vote, two_bytes_at(word, first + steps + step))
-        store(beliefs, half + step * LANES, plus(low, high))
-    quantise_piece(quantiser, place + half, half, out)
-    _join(out, place, half)
+    splits = size > max(quantiser.lists.span, LANES) and not is_free(quantiser.code.mask, place)
+    part = size >> 1 if splits else size
+    start = place
+    while start < place + size:
+        if not splits:
+            _load_root(quantiser.beliefs, word, place, size, belief)
+        elif start == place:
+            _load_first_child(quantiser.beliefs, word, place, part, belief)
+        else:
+            _load_second_child(quantiser.beliefs, word, place, part, belief, out)
+        quantise_piece(quantiser, start, part, out)
+        start += part
+    if splits:
+        _join(out, place, part)
 
 
 @routine

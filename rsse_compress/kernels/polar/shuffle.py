@@ -12,20 +12,25 @@ from numba import types
 from numba.extending import intrinsic
 
 from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.polar.native import has_feature
 from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch
 from rsse_compress.kernels.runtime.jit import inline, routine
 from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, store
-from rsse_compress.kernels.runtime.words import load_word, store_word
+from rsse_compress.kernels.runtime.words import load_word
 
 _SPAN = 1 << 32  # the values of a draw; also how many draws further on the next attempt lies
 _BATCH_DRAWS = 2 * BATCH_WORDS
 
-_BYTES, _WORDS = Lanes(types.int8, 64), Lanes(types.uint64, 8)
-_load_bytes, _load, _fill = loader(_BYTES), loader(_WORDS), filler(_WORDS)
-_PARTNERS = Lanes(types.int32, 8)
-_load_partners = loader(_PARTNERS)
-_fill_partners = filler(_PARTNERS)
-_odd_numbers = intrinsic(lambda _: (_WORDS(), lambda *_: _WORDS.llvm(list(range(1, 16, 2)))))
+_GROUP = 16  # places whose draws share a vector, and whose cells are moved together
+
+_BYTES = Lanes(types.int8, 64)
+_CELLS = Lanes(types.uint8, _GROUP)
+_DRAWS = Lanes(types.uint32, _GROUP)
+_load_bytes = loader(_BYTES)
+_load_cells = loader(_CELLS)
+_load_draws = loader(_DRAWS)
+_fill_draws = filler(_DRAWS)
+_one_to_sixteen = intrinsic(lambda _: (_DRAWS(), lambda *_: _DRAWS.llvm(list(range(1, 17)))))
 
 
 class Shuffle(NamedTuple):
@@ -65,23 +70,54 @@ def top_bits(_: Any, vector: Any) -> Any:
     return types.int64(vector), emit
 
 
+@intrinsic
+def _products(_: Any, left: Any, right: Any) -> Any:
+    """The high and the low halves of the products, from one multiplication of each parity."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = ir.VectorType(ir.IntType(64), _GROUP // 2)
+        factors = [builder.bitcast(vector, pairs) for vector in args]
+        even = builder.mul(*(builder.and_(x, pairs([_SPAN - 1] * pairs.count)) for x in factors))
+        odd = builder.mul(*(builder.lshr(x, pairs([32] * pairs.count)) for x in factors))
+        both = [builder.bitcast(product, _DRAWS.llvm) for product in (even, odd)]
+        lows = [lane - (lane & 1) + _GROUP * (lane & 1) for lane in range(_GROUP)]
+        orders = (_DRAWS.llvm([lane + 1 for lane in lows]), _DRAWS.llvm(lows))
+        halves = [builder.shuffle_vector(*both, order) for order in orders]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(_DRAWS, 2)(_DRAWS, _DRAWS), emit
+
+
+@intrinsic
+def _least(_: Any, left: Any, right: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.icmp_unsigned("<", *args), *args)
+
+    return _DRAWS(_DRAWS, _DRAWS), emit
+
+
 @inline
 def _draw_batch(shuffle: Shuffle, place: int, at: int) -> bool:
-    """Partners for the places from `place` on, written from `at` on. True if one may be unfair."""
-    low, doubts = _fill(_SPAN - 1), _fill(0)
-    for word in range(0, BATCH_WORDS, 8):
-        draws, bounds = _load(shuffle.draws, word), _fill(place + 2 * word) + _odd_numbers()
-        even, odd = (draws & low) * (bounds & low), (draws >> 32) * (bounds + _fill(1) & low)
-        doubts |= (even & low) - bounds | (odd & low) - bounds - _fill(1)
-        store(shuffle.partners, at + 2 * word, even >> 32 | odd & ~low)
-    return top_bits(doubts) != 0
+    """Partners for the places from `place` on, written from `at` on. True if one may be unfair.
+
+    Only a product whose low half is below its bound can be unfair.
+    """
+    bounds = _fill_draws(place) + _one_to_sixteen()
+    lowest = _fill_draws(_SPAN // 2 - 1)
+    for draw in range(0, _BATCH_DRAWS, _GROUP):
+        partners, low_halves = _products(_load_draws(shuffle.draws, draw >> 1), bounds)
+        store(shuffle.partners, at + draw, partners)
+        lowest = _least(lowest, low_halves)
+        bounds += _fill_draws(_GROUP)
+    return top_bits(lowest - _fill_draws(place + _BATCH_DRAWS)) != 0
 
 
 @inline
 def _redraw(shuffle: Shuffle, batch: int, place: int, at: int) -> None:
     """The rare, slow way through a batch: draw again where a draw is unfair (Lemire, 2019)."""
     for lane in range(max(-place, 0), _BATCH_DRAWS):
-        bound, attempt = place + lane + 1, batch
+        bound = place + lane + 1
+        attempt = batch
         product = load_word(shuffle.draws, 4 * lane) % _SPAN * bound
         while product % _SPAN < _SPAN % bound:
             attempt += _SPAN // _BATCH_DRAWS
@@ -104,50 +140,78 @@ def draw_swaps(shuffle: Shuffle, n: int, row: int) -> None:
 @inline
 def _swap(shuffle: Shuffle, skip: int, place: int) -> None:
     # Unsigned indices need no test for wrapping round.
-    here, there = np.uint64(place), shuffle.partners[np.uint64(skip + place)]
+    here = np.uint64(place)
+    there = shuffle.partners[np.uint64(skip + place)]
     shuffle.cells[here], shuffle.cells[there] = shuffle.cells[there], shuffle.cells[here]
 
 
 @inline
-def _stays_below(shuffle: Shuffle, skip: int, start: int) -> bool:
-    """Whether the eight places from `start` on all have earlier partners, as nearly all do."""
-    return top_bits(_load_partners(shuffle.partners, skip + start) - _fill_partners(start)) == 255
+def _stays_below(shuffle: Shuffle, n: int, skip: int, start: int) -> bool:
+    """Whether the group at `start` is whole and all its partners are earlier, as nearly all are."""
+    if start + _GROUP > n:
+        return False
+    earlier = top_bits(_load_draws(shuffle.partners, skip + start) - _fill_draws(start))
+    return earlier == (1 << _GROUP) - 1
 
 
-@inline
-def _exchange(shuffle: Shuffle, at: int, value: int) -> int:
-    """Put a byte in the cell of partner number `at`, and return the one that was there."""
-    there = shuffle.partners[np.uint64(at)]
-    found = shuffle.cells[there]
-    shuffle.cells[there] = value
-    return np.int64(found)  # type: ignore[return-value]
+def _exchanger(is_downwards: bool) -> Any:
+    """`exchange(cells, partners, at, values)` swaps each lane in turn with its partner's cell."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        cells, partners = (
+            context.make_array(signature.args[which])(context, builder, args[which]).data
+            for which in (0, 1)
+        )
+        found = _CELLS.llvm(None)
+        for step in range(_GROUP):
+            lane = ir.IntType(64)(_GROUP - 1 - step if is_downwards else step)
+            # Atomic only so that LLVM reads it from memory, not slowly out of a vector.
+            source = builder.gep(partners, [builder.add(args[2], lane)])
+            partner = builder.load_atomic(source, "monotonic", 4)
+            cell = builder.gep(cells, [builder.zext(partner, ir.IntType(64))])
+            found = builder.insert_element(found, builder.load(cell), ir.IntType(64)(step))
+            builder.store(builder.extract_element(args[3], lane), cell)
+        if is_downwards:
+            # x86 fills lanes straight from memory only in rising order. The empty assembly keeps
+            # LLVM from folding the reversal back into the filling.
+            if has_feature(context, "sse4.1"):
+                shape = ir.FunctionType(_CELLS.llvm, [_CELLS.llvm])
+                found = builder.asm(shape, "", "=x,0", [found], side_effect=False)
+            backwards = ir.VectorType(ir.IntType(32), _GROUP)(list(reversed(range(_GROUP))))
+            found = builder.shuffle_vector(found, found, backwards)
+        return found
+
+    def typer(_: Any, cells: Any, partners: Any, at: Any, values: Any) -> Any:
+        return _CELLS(cells, partners, types.int64, _CELLS), emit
+
+    return intrinsic(typer)
+
+
+_exchange_upwards = _exchanger(is_downwards=False)
+_exchange_downwards = _exchanger(is_downwards=True)
 
 
 @routine
 def _swap_upwards(shuffle: Shuffle, n: int, skip: int) -> None:
-    for start in range(0, n, 8):
-        if start + 8 <= n and _stays_below(shuffle, skip, start):
-            old = load_word(shuffle.cells, start)
-            new = 0
-            for lane in range(8):
-                new |= _exchange(shuffle, skip + start + lane, old >> 8 * lane) << 8 * lane
-            store_word(shuffle.cells, start, new)
+    cells = shuffle.cells
+    for start in range(0, n, _GROUP):
+        if _stays_below(shuffle, n, skip, start):
+            group = _load_cells(cells, start)
+            store(cells, start, _exchange_upwards(cells, shuffle.partners, skip + start, group))
         else:
-            for place in range(start, min(start + 8, n)):
+            for place in range(start, min(start + _GROUP, n)):
                 _swap(shuffle, skip, place)
 
 
 @routine
 def _swap_downwards(shuffle: Shuffle, n: int, skip: int) -> None:
-    for start in range(n - 1 & -8, -1, -8):
-        if start + 8 <= n and _stays_below(shuffle, skip, start):
-            old = load_word(shuffle.cells, start)
-            new = 0
-            for lane in range(7, -1, -1):
-                new |= _exchange(shuffle, skip + start + lane, old >> 8 * lane) << 8 * lane
-            store_word(shuffle.cells, start, new)
+    cells = shuffle.cells
+    for start in range(n - 1 & -_GROUP, -1, -_GROUP):
+        if _stays_below(shuffle, n, skip, start):
+            group = _load_cells(cells, start)
+            store(cells, start, _exchange_downwards(cells, shuffle.partners, skip + start, group))
         else:
-            for place in range(min(start + 8, n) - 1, start - 1, -1):
+            for place in range(min(start + _GROUP, n) - 1, start - 1, -1):
                 _swap(shuffle, skip, place)
 
 
@@ -155,7 +219,7 @@ def _swap_downwards(shuffle: Shuffle, n: int, skip: int) -> None:
 def swap_cells(shuffle: Shuffle, n: int, row: int, undo: bool) -> None:
     """Apply the permutation that was last drawn to the cells, or its inverse.
 
-    Stores are what limits it, so eight neighbouring cells are read and written as one word.
+    Stores are what limits it, so a group of neighbouring cells is read and written at once.
     """
     skip = row * n % _BATCH_DRAWS
     if undo:
