@@ -1,12 +1,13 @@
 """Runs of symbols, packed into bytes, and their conversion to and from blocks."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsse_compress import kernels
-from rsse_compress.algebra.field import arithmetic
+from rsse_compress.algebra.field import arithmetic, prime_power
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 
 #: Alphabets that fill their field of bits. Their symbols add by XOR, a whole word at a time.
@@ -122,7 +123,18 @@ def add_blocks(left: Blocks, right: Blocks, alphabet: int) -> Blocks:
     """The sum, symbol by symbol."""
     if alphabet & alphabet - 1 == 0:
         return left ^ right
+    if alphabet <= 128 and _adds_modulo(alphabet):
+        # A sum below the alphabet wraps round when that is taken away, so the smaller is right.
+        total = left.view(np.uint8) + right.view(np.uint8)
+        return np.minimum(total, total - np.uint8(alphabet), out=total).view(np.int64)
     return arithmetic(alphabet).add[left.view(np.uint8), right.view(np.uint8)].view(np.int64)
+
+
+@functools.cache
+def _adds_modulo(alphabet: int) -> bool:
+    """The powers of a prime do not: they add digit by digit."""
+    power = prime_power(alphabet)
+    return power is None or power[1] == 1
 
 
 def block_weights(blocks: Blocks, alphabet: int) -> Ints:
