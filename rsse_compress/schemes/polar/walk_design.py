@@ -104,12 +104,21 @@ def _mean_errors(search: Search, rule: Rule) -> float:
 
 
 def _nanoseconds(n: int, rate: float, span: int, iterations: float, permuted: bool) -> float:
-    """A fit to timings. A pass is quicker the more of its nodes are wholly frozen or free."""
-    searches = {"randomised_bit": span == 0, "greedy_bit": span >= 1}
-    list_levels = math.log2(min(span, n)) if span > 1 else 0
-    per_bit = timing.nanoseconds("walk", list_level=list_levels**2 / 64, **searches)
-    thinning = (4096 / max(n, 256)) ** (0.22 if span > 1 else 0.09)
-    mixed = 0.15 + 1.7 * math.sqrt(rate * (1 - rate))
-    moving = {"permuted_bit": n, "cache_miss": n * n / 1e6} if permuted else {"plain_bit": n}
-    around = timing.nanoseconds("walk", block=1, iteration=iterations, **moving)
-    return around + iterations * n * per_bit * thinning * mixed
+    """A pass is quicker the more of its nodes are wholly frozen or free.
+
+    Their share grows with n, and towards both ends of the rate.
+    """
+    bits = iterations * n * (0.15 + 1.7 * math.sqrt(rate * (1 - rate)))
+    thinning = 4096 / max(n, 256)
+    listed_levels = math.log2(min(span, n)) if span > 1 else 0
+    return timing.nanoseconds(
+        "walk",
+        block=1,
+        iteration=iterations,
+        permuted_bit=n * permuted,
+        cache_miss=n * n / 2**20 * permuted,
+        plain_bit=n * (not permuted),
+        randomised_bit=bits * thinning**0.09 * (span == 0),
+        greedy_bit=bits * thinning**0.03 * (span >= 1),
+        list_level=bits * thinning**0.17 * listed_levels**2 / 64,
+    )
