@@ -1,21 +1,19 @@
 """Choosing the offer with the least expected rate within a level's time."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.limits import MAX_CODE_LENGTH
+from rsse_compress.errors import OptionError
 from rsse_compress.planning import levels, offers
 from rsse_compress.planning.offers import Candidate
 from rsse_compress.planning.refusal import refusal
 from rsse_compress.planning.request import Request
 from rsse_compress.schemes.registry import stored_decoder
 from rsse_compress.schemes.syndrome.offers import verbatim_offer
-
-if TYPE_CHECKING:
-    from rsse_compress.planning.plan import Plan, make_plan  # noqa: F401
 
 #: Below the levels of long blocks, a short one stays if it gets this share of a long one's saving.
 _SHORT_IS_ENOUGH = 0.8
@@ -25,22 +23,56 @@ def choose(request: Request) -> Candidate:
     """The offer for whole blocks."""
     options = request.options
     short = offers.for_blocks(request, is_long=False)
-    best = _cheapest(request, short, levels.budget(request, short))
+    budget = levels.budget(request, short)
+    least_saving = 0.0
+    if ball := _choice_for_ball(request):
+        short = [each for each in short if _allows_as_much(each.channel, ball.channel)]
+        budget = max(budget, ball.pace)
+        least_saving = _saving(_for_ball(request), ball) - 1e-9
+    best = _cheapest(request, short, budget)
     wants_long = options.level >= levels.FIRST_LONG_LEVEL
     long = []
     if wants_long or options.block or best is None:
         long = offers.for_blocks(request, is_long=True)
+    if best and not long and _saving(request, best) < least_saving:
+        long = offers.last_resorts(request)
     if rival := _cheapest(request, long, levels.SLOWEST_PACE):
         share = 1 if wants_long else _SHORT_IS_ENOUGH
-        if best is None or _saving(request, best) < share * _saving(request, rival):
+        least_saving = max(least_saving, share * _saving(request, rival))
+        if best is None or _saving(request, best) < least_saving:
             best = rival
     best = best or _cheapest(request, short, levels.SLOWEST_PACE)
+    best = best or _cheapest(request, offers.last_resorts(request), levels.SLOWEST_PACE)
     if best:
         return best
     if long:
         raise refusal(request, long[0].channel.block, "take hours")
     trouble = "take hours, or need a code that is out of reach"
     raise refusal(request, options.block or MAX_CODE_LENGTH, trouble)
+
+
+def _for_ball(request: Request) -> Request:
+    options = dataclasses.replace(request.options, channel="ball")
+    return dataclasses.replace(request, options=options)
+
+
+def _choice_for_ball(request: Request) -> Candidate | None:
+    """Under `cover`, the plan to match: a ball keeps the same bound, so it must not be smaller."""
+    if request.options.channel != "cover" or request.options.scheme != "auto":
+        return None
+    try:
+        return choose(_for_ball(request))
+    except OptionError:
+        return None
+
+
+def _allows_as_much(channel: Channel, ball: Channel) -> bool:
+    """A chunk that is coded against a prior keeps the plan's block and radius, and pays for them.
+
+    So a covering code may have neither a shorter block nor a lower share of errors than the ball.
+    """
+    has_the_share = (channel.bound or 0) * ball.block >= (ball.bound or 0) * channel.block
+    return channel.block >= ball.block and has_the_share
 
 
 @functools.lru_cache(maxsize=1024)
@@ -101,11 +133,3 @@ def _rate(request: Request, candidate: Candidate) -> float:
 
 def _saving(request: Request, candidate: Candidate) -> float:
     return math.log2(request.alphabet) - _rate(request, candidate)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("Plan", "make_plan"):
-        raise AttributeError(name)
-    from rsse_compress.planning import plan
-
-    return getattr(plan, name)

@@ -1,5 +1,6 @@
 """Asking the schemes of the catalogue for their offers."""
 
+import contextlib
 import dataclasses
 import functools
 import math
@@ -59,6 +60,17 @@ def for_blocks(request: Request, is_long: bool) -> list[Candidate]:
             failures.append(error)
     if failures and not found:
         raise failures[0]
+    return found
+
+
+def last_resorts(request: Request) -> list[Candidate]:
+    """Under `auto`, the offers of the long-block schemes that would not have offered unasked."""
+    found = []
+    if request.options.scheme == "auto":
+        for entry in allowed(request.terms, is_long=True):
+            named = dataclasses.replace(request.options, scheme=entry.name)
+            with contextlib.suppress(OptionError):
+                found += for_blocks(dataclasses.replace(request, options=named), is_long=True)
     return found
 
 

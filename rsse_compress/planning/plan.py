@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rsse_compress.channels.base import Channel, whole_number
 from rsse_compress.container.limits import MAX_CHUNK_SYMBOLS
@@ -41,7 +41,7 @@ class Plan(StoredPlan):
         """The model's nanoseconds for each bit of input, on one thread."""
         return Candidate(self.law, Offer.of(self.scheme, self.encoder)).pace
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {**super().as_dict(), "code": self.code}
 
     def coder(self, seed: int | None = None) -> BlockCoder:

@@ -50,6 +50,41 @@ def test_a_block_that_no_short_code_serves_gets_the_walk():
     assert rsse.plan(block=24).scheme != "walk"
 
 
+def test_a_block_that_nothing_suits_gets_the_last_resort():
+    assert rsse.plan(0.25, block=200, alphabet=4).scheme == "coins"
+
+
+def test_the_ladder_at_the_default_distortion():
+    plans = [rsse.plan(level=level) for level in range(1, 10)]
+    for lower, higher in itertools.pairwise(plans):
+        assert higher.expected_rate < lower.expected_rate - 0.002
+    for rungs in (plans[:5], plans[5:]):
+        assert all(lower.pace < higher.pace for lower, higher in itertools.pairwise(rungs))
+    most = {1: 0.72, 3: 0.637, 7: 0.547, 9: 0.535}
+    assert all(plans[level - 1].expected_rate < size for level, size in most.items())
+    assert (plans[2].block, plans[2].radius) == (30, 3)
+    assert rsse.plan(channel="symmetric").expected_rate < 0.66
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"distortion": d, "level": level} for d in (0.03, 0.11, 0.33) for level in (1, 3, 4)),
+        {"level": 7},
+        {"alphabet": 4, "distortion": 0.2},
+        {"block": 100},
+        {"block": 200, "distortion": 0.05},
+        {"row_length": 28},
+    ],
+    ids=str,
+)
+def test_cover_is_never_larger_than_the_ball(options):
+    ball, cover = (rsse.plan(channel=channel, **options) for channel in ("ball", "cover"))
+    assert cover.expected_rate <= ball.expected_rate + 1e-9
+    assert cover.block >= ball.block
+    assert Fraction(cover.radius, cover.block) >= Fraction(ball.radius, ball.block)
+
+
 def test_a_plan_pickles_and_is_cached():
     plan = rsse.plan(scheme="grsse", block=12, channel="symmetric", seed=1)
     assert rsse.plan(scheme="grsse", block=12, channel="symmetric", seed=2) is plan
@@ -71,7 +106,7 @@ def test_a_plan_pickles_and_is_cached():
         {"scheme": "bch", "block": 255, "channel": "symmetric"},
         {"scheme": "rsse", "block": 4096},
         {"scheme": "grsse", "block": 1000},
-        {"block": 1000, "alphabet": 4},
+        {"scheme": "rsse", "block": 1000, "alphabet": 4},
     ],
     ids=str,
 )

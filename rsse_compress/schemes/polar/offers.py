@@ -29,7 +29,9 @@ class Walk(Scheme):
         return _is_worth_a_polar_code(channel)
 
     def offers(self, channel: Channel) -> list[Offer]:
-        coder = walk.design(channel, self._setting.effort, self.terms.index_code)
+        setting = self._setting
+        haste = setting.haste if channel.block == setting.block else 1  # it is tuned to that length
+        coder = walk.design(channel, setting.effort, self.terms.index_code, haste)
         return [Offer.of("walk", coder)]
 
 

@@ -28,10 +28,12 @@ SPANS = tuple(effort.span for effort in _EFFORTS)
 class Setting(NamedTuple):
     block: int
     effort: int
+    haste: float = 1  # multiplies the price of a pass
 
 
+#: Blocks under 2^15 are slower, not quicker: more of their tree is neither frozen nor free.
 LEVELS = {
-    6: Setting(block=1 << 12, effort=0),
+    6: Setting(block=1 << 15, effort=0, haste=100),
     7: Setting(block=1 << 16, effort=0),
     8: Setting(block=1 << 18, effort=1),
     9: Setting(block=1 << 20, effort=2),
@@ -43,7 +45,9 @@ def fits(block: int) -> bool:
     return 1 <= block <= LONGEST
 
 
-def design(channel: Channel, effort: int = 0, index_code: str = "auto") -> WalkCoder:
+def design(
+    channel: Channel, effort: int = 0, index_code: str = "auto", haste: float = 1
+) -> WalkCoder:
     """The coder for any binary channel. Under `cover` it neither permutes nor walks.
 
     >>> from rsse_compress.channels.standard import Ball
@@ -53,7 +57,7 @@ def design(channel: Channel, effort: int = 0, index_code: str = "auto") -> WalkC
     check_request("walk", channel, index_code)
     span, price = _EFFORTS[whole_number("effort", effort, 0, EFFORTS[-1])]
     errors = ErrorLaw(channel.block, span)
-    price *= channel.block
+    price *= haste * channel.block
     if isinstance(channel, Cover):
         return assemble(channel, Search(errors, None, price), index_code)
     return assemble(channel, best_walk(errors, price, Targets.of(channel).typical(5)), index_code)

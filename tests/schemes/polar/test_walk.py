@@ -92,14 +92,14 @@ def test_a_cover_names_its_mean_number_of_errors(channel):
 def test_each_level_is_smaller_than_the_one_below(share):
     rates = [
         walk.design(Symmetric(block, share), effort).cost.bits / block
-        for block, effort in walk.LEVELS.values()
+        for block, effort, _ in walk.LEVELS.values()
     ]
     assert (np.diff(rates) < 0).all()
 
 
 @pytest.mark.parametrize("share", [0.02, 0.11, 0.25])
 def test_level_9_is_near_the_limit(share):
-    block, effort = walk.LEVELS[9]
+    block, effort, _ = walk.LEVELS[9]
     for channel in (Symmetric(block, share), Ball(block, int(share * block))):
         bits, _ = measure(walk.design(channel, effort), 2)
         assert bits / block - capacity(share) < 0.006
