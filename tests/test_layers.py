@@ -18,8 +18,8 @@ LAYERS = [
     "api",
     "pipeline",
     "planning",
+    "models",  # the mixer reads a skeleton, to find the rows
     "formats",
-    "models",
     "schemes",
     "codes",  # a code's cosets are classed by a channel's outcomes
     "channels",
@@ -89,7 +89,7 @@ def test_an_upward_import_is_noticed(source):
 
 
 def test_planning_goes_one_way(imports):
-    order = ["options", "request", "offers", "levels", "refusal", "choose"]
+    order = ["options", "request", "offers", "levels", "refusal", "choose", "plan"]
     for place, step in enumerate(order):
         later = {f"planning.{name}" for name in order[place:]}
         used = {".".join(name.split(".")[:2]) for name in imports[f"planning.{step}"]}
@@ -109,7 +109,7 @@ def test_only_the_entry_points_lie_loose():
     assert loose == {"__init__", "__main__", "errors", "zarr_codec"}
 
 
-@pytest.mark.parametrize("page", ["schemes.md"])
+@pytest.mark.parametrize("page", ["architecture.md", "schemes.md"])
 def test_a_map_of_the_code_names_real_files_once(page):
     text = (ROOT / "docs" / page).read_text("utf-8")
     paths = re.findall(r"`([\w/]+(?:\.py|\.json|/))`", text)
