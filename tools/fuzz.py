@@ -47,7 +47,6 @@ with atheris.instrument_imports(
     from rsse_compress.errors import ContainerError, InputError, RSSEError
     from rsse_compress.formats import characters, fasta, reader
     from rsse_compress.formats.pnm import header as pnm_header
-    from rsse_compress.formats.text import dialect, sample
     from tests.formats import plain, reading
 
 ALPHABETS = [None, None, None, 2, 3, 4, 16, 256]
@@ -72,7 +71,10 @@ SAMPLES = {
         b'Title\n,a,b\n0,1,"2"\n1,NA,3.0\n2,,0 # c\n',
         b"id;x;y\r\nab;1,0;12\r\ncd;0,0;255\r\n",
         b"[[0 1 1]\n [1\t0 1.000e+00]]\nend\n",
+        b'{"id": 1, "bits": [0, 1, 1], "s": "0110"}\n'
+        b'{"id": 2, "bits": [1, 0, null], "s": "1001"}\n',
     ],
+    "fps": [b"#FPS1\n#num_bits=12\nff0a\tx\nAB01\ty\n"],
 }
 
 #: Containers to start from: one for each kind of decoder.
@@ -131,7 +133,7 @@ def parse(format: str, data: bytes) -> Any:
         assert len(str(error).splitlines()) == 1
         return None
     with contextlib.suppress(InputError):  # a small window may not hold a whole number
-        exact = whole.source.format != "pnm"
+        exact = whole.source.format not in ("pnm", "fps")
         cut = reading.read_all(body, want, window=32 + size, exact=exact, **options)
         assert cut.values == whole.values or whole.source.format == "text"
     return whole
@@ -182,22 +184,23 @@ def fuzz_fasta(data: bytes) -> None:
 
 def fuzz_text(data: bytes) -> None:
     whole = parse("text", data)
-    head = as_text(data[2:]).encode("latin-1")
-    if whole and (
-        found := dialect.sniff(sample.Sample.take(head, True), whole.source.alphabet, True)
-    ):
-        compare(whole, data, lambda text: plain.table_cells(text, found, whole.source.alphabet))
+    if whole and (cells := plain.table_cells(data[2:], ALPHABETS[data[0] & 7])) is not None:
+        compare(whole, data, lambda text: cells)
+
+
+def fuzz_fps(data: bytes) -> None:
+    parse("fps", data)
 
 
 def fuzz_auto(data: bytes) -> None:
-    """Recognition and gzip. Naming the format and alphabet that were found must change nothing."""
+    """Recognition and gzip. Naming the format that was found must change nothing."""
     body = gzip.compress(data[2:], 1, mtime=0) if data[1] & 1 else data[2:]
     with contextlib.suppress(RSSEError):
         source = formats.open_source(io.BytesIO(body), alphabet=ALPHABETS[data[0] & 7])
         source.read(MAX_OUTPUT, 8)
     if whole := parse("auto", data):
         source = whole.source
-        named = {"format": source.format, "alphabet": source.alphabet, "gzipped": False}
+        named = {"format": source.format, "alphabet": ALPHABETS[data[0] & 7], "gzipped": False}
         again = reading.read_all(data[2:], packed=bool(data[0] & 8), **named)
         assert again.values == whole.values
 
@@ -263,6 +266,7 @@ TARGETS = {
     "pnm": fuzz_pnm,
     "fasta": fuzz_fasta,
     "text": fuzz_text,
+    "fps": fuzz_fps,
     "auto": fuzz_auto,
     "skeleton": fuzz_skeleton,
     "container": lambda data: fuzz_container.fuzz(data, PLAIN_ENVIRONMENT),
