@@ -14,6 +14,7 @@ import numpy as np
 
 from rsse_compress.channels.base import Channel, thresholds_of
 from rsse_compress.channels.custom import ListedLaw
+from rsse_compress.channels.standard import Bounded
 from rsse_compress.channels.states import decompose
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.container.limits import MAX_STATES
@@ -131,7 +132,8 @@ class MixtureCoder:
 
 def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Offer]:
     """The S*-dependent coders for any channel. A uniform one has a single state."""
-    if len(channel.table.outcomes) > _MOST_OUTCOMES:
+    # A ball has one state, and making its table at every length would slow the planner.
+    if not isinstance(channel, Bounded) and len(channel.table.outcomes) > _MOST_OUTCOMES:
         return []
     states = decompose(channel)
     if len(states) == 1:
