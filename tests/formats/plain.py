@@ -75,9 +75,11 @@ def _fields(line, shape, roles, comments_from):
         is_spaced = line[at + 1 : at + 2] <= " " and role != KEPT
         is_comment = character == "#" and not quoted and (is_spaced or len(fields) >= comments_from)
         if character == "\n" or is_comment or (not quoted and character in delimiters):
-            field = line[start:at].lstrip(PADDING.decode())
+            field = line[start:at].strip(PADDING.decode())
+            if field and f"({field})" in line[start:at]:
+                field = f"({field})"
             if field or " " not in delimiters:
-                fields.append((at - len(field), field.rstrip(PADDING.decode())))
+                fields.append((line.index(field, start), field))
             start = at + 1
             if is_comment:
                 break

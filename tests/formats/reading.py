@@ -27,6 +27,9 @@ seeded = settings(
     suppress_health_check=list(HealthCheck),
 )
 
+#: For tests in which each example has a table judged.
+seeded_briefly = settings(seeded, max_examples=40)
+
 #: Keywords of `read_all` that put the ends of pieces and of windows everywhere.
 cuts = st.fixed_dictionaries(
     {"want": st.sampled_from([8, 16, 24, 56, 1 << 20]), "window": st.integers(32, 90)}

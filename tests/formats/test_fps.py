@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rsse_compress.errors import InputError
-from tests.formats.reading import FORMS, cuts, read_all, seeded
+from tests.formats.reading import FORMS, cuts, read_all, seeded_briefly
 
 
 def fps(matrix, case=str.lower):
@@ -30,7 +30,7 @@ def test_only_the_bits_change(form, case):
     assert reading.render(1 - matrix.ravel()) == FORMS[form](fps(1 - matrix, case))
 
 
-@seeded
+@seeded_briefly
 @given(st.integers(0, 12), st.integers(1, 200), cuts)
 def test_pieces_end_between_bytes_at_a_multiple_of_the_unit(rows, width, cut):
     matrix = bits(rows, width)

@@ -10,7 +10,7 @@ import numpy as np
 
 from rsse_compress.errors import InputError, OptionError
 from rsse_compress.formats.source import Request
-from rsse_compress.formats.text.codes import CUSTOMARY, are_codes
+from rsse_compress.formats.text.codes import CUSTOMARY, RARE, are_codes
 from rsse_compress.formats.text.values import BOOLEANS, is_plain, number_of, shown
 
 #: A whole number, and an ending that does not depend on it: `1.0`, `1,00`, `1.000e+00`.
@@ -57,18 +57,21 @@ def _symbols(
 ) -> tuple[list[Key], list[Key]]:
     """The values that are symbols, in order, and those that are codes."""
     fewest = 0 if is_asked else max(2, _STRAY * sum(totals.values()))
+    has_codes = "none" not in map(str.lower, request.table.missing)
     keys = sorted(totals)
     if not keys or isinstance(keys[0], bytes):
-        return [key for key in keys if totals[key] >= fewest], []
+        # A rare number among words is a code, as the 0 among alleles is.
+        codes = [key for key in keys if isinstance(key, bytes) and not math.isnan(number_of(key))]
+        if sum(totals[key] for key in codes) >= RARE * sum(totals.values()) or not has_codes:
+            codes = []
+        return [key for key in keys if totals[key] >= fewest and key not in codes], codes
     numbers = np.array(keys)
     counts = np.array([totals[key] for key in keys])
     is_value = is_plain(numbers) | (counts >= fewest) | np.isin(numbers, CUSTOMARY)
     numbers, counts = numbers[is_value], counts[is_value]
-    is_code = are_codes(numbers, counts)
+    is_code = are_codes(numbers, counts) & has_codes
     if is_asked:
         is_code &= np.isin(numbers, CUSTOMARY)
-    if "none" in map(str.lower, request.table.missing):
-        is_code[:] = False
     if request.alphabet and np.isin(numbers[~is_code], np.arange(request.alphabet)).all():
         is_code &= ~np.isin(numbers, np.arange(request.alphabet)) | (
             (~is_code).sum() == request.alphabet

@@ -8,7 +8,7 @@ from rsse_compress.formats.text.values import Mask
 #: Far from the other values, these are codes even where they are not rare.
 CUSTOMARY = (9, 99, 999, 9999, -9, -99, -999, -9999)
 
-_RARE = 0.15
+RARE = 0.15
 _RARE_MINUS_ONE = 0.1
 #: Up to so many values make a scale, with no gaps of its own.
 _SCALE = 10
@@ -25,7 +25,7 @@ def _far_tail(numbers: Floats, counts: Ints) -> slice | None:
         return None
     step = np.sort(np.diff(rest))[(rest.size - 2) // 2]
     reach = 2 * step if rest.size <= _SCALE else max(2 * step, (rest[-1] - rest[0]) / 2)
-    is_rare = counts[tail].sum() < _RARE * counts.sum() or np.isin(numbers[tail], CUSTOMARY).all()
+    is_rare = counts[tail].sum() < RARE * counts.sum() or np.isin(numbers[tail], CUSTOMARY).all()
     return tail if is_rare and numbers[at] - numbers[at - 1] >= reach else None
 
 

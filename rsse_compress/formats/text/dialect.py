@@ -22,6 +22,13 @@ _VOTERS = 32
 _VOTER_BYTES = 1 << 9
 
 
+def trim(field: bytes) -> bytes:
+    """A field less its padding. Brackets on both sides stay: accountants write -1 as (1)."""
+    token = field.strip(PADDING)
+    bracketed = b"(%s)" % token
+    return bracketed if token and bracketed in field else token
+
+
 @dataclass(frozen=True)
 class Dialect:
     """Fields end at any of the `delimiters`. If a space is one, a run of them counts once."""
@@ -57,7 +64,7 @@ class Dialect:
         """
         one = self.delimiters[:1]
         parts = self.prepare(line).split(one)
-        trimmed = {part: part.strip(PADDING).replace(HIDDEN, one) for part in set(parts)}
+        trimmed = {part: trim(part).replace(HIDDEN, one) for part in set(parts)}
         fields = list(map(trimmed.__getitem__, parts))
         return list(filter(None, fields)) if self.by_spaces else fields
 

@@ -21,6 +21,7 @@ total sum count
 """
 IDENTIFIERS = frozenset(_IDENTIFIERS.encode().split())
 _LABELS = IDENTIFIERS | frozenset(_ATTRIBUTES.encode().split())
+_ENDINGS = (b"id", b"index", b"no", b"number", b"name", b"class", b"label", b"target", b"group")
 _WORD = re.compile(rb"[A-Z]+(?![a-z])|[A-Za-z][a-z]*")
 _DIGITS = b"0123456789"
 #: So many numbered names make a series, as q1 to q4 do.
@@ -28,11 +29,9 @@ _SERIES = 4
 
 
 def _label_word(stem: bytes) -> bytes | None:
-    """The word by which a name, less its digits, marks a label: `age`, `SubjectID`, `age_years`."""
+    """The word by which a name, less its digits, marks a label: `Age`, `SubjectID`, `y_class`."""
     words = [word.lower() for word in _WORD.findall(stem)]
-    if words and words[0] in (b"has", b"is"):
-        return None
-    return next((word for word in words[-1:] + words[:1] if word in _LABELS), None)
+    return words[-1] if words and words[-1] in (_ENDINGS if words[1:] else _LABELS) else None
 
 
 def label_words(names: list[bytes]) -> list[bytes | None]:

@@ -46,6 +46,7 @@ def _name_rows(cells: Cells, values: Values) -> Mask:
     present = (sorts[below] != Sort.MISSING).sum(0)
     has_numbers = 2 * np.isin(sorts[below], (Sort.NUMBER, Sort.LETTERS)).sum(0) > present
     has_words = 2 * ((sorts == Sort.WORD) & recurs)[below].sum(0) > present
+    has_words &= has_words.sum() > 2 * has_numbers.sum()  # or else they are labels
     names = ((sorts == Sort.WORD) & (has_numbers | (has_words & ~recurs))).sum(1)
     return (names > 0) & (2 * names >= ((sorts != Sort.MISSING) & (has_numbers | has_words)).sum(1))
 
@@ -68,6 +69,14 @@ def _outlying_rows(cells: Cells, values: Values) -> Mask:
     usual = cells[~is_outlying]
     is_known = np.bincount(usual.ravel(), minlength=len(values.tokens)) > len(usual) // 2
     return is_outlying & (2 * (is_far & is_known[cells]).sum(1) < is_far.sum(1))
+
+
+def _short_rows(cells: Cells, values: Values) -> Mask:
+    """Rows of one field that is far shorter than the others, which are of one length."""
+    lengths = values.lengths[cells[:, 0]]
+    usual = np.sort(lengths)[lengths.size // 2]
+    is_even = cells.shape[1] == 1 and usual >= 8 and 5 * (lengths == usual).sum() >= 4 * len(cells)
+    return is_even & (2 * lengths <= usual)
 
 
 def _counts_up(numbers: Floats) -> bool:
@@ -149,7 +158,7 @@ def find_body(sample: Sample, header: int | None) -> Body | None:
     cells = sample.matrix(lines, fields)
     is_total, totals = _total_rows(cells, values)
     is_odd = _name_rows(cells, values) | _outlying_rows(cells, values) | is_total
-    top = _header_rows(cells, values, is_odd) if header is None else 0
+    top = _header_rows(cells, values, is_odd | _short_rows(cells, values)) if header is None else 0
     is_odd[:top] = True
     if is_odd.all():
         return None

@@ -11,7 +11,7 @@ import numpy as np
 from rsse_compress.core.arrays import Ints
 from rsse_compress.formats.characters import HEAD_BYTES, LONGEST_LINE, Characters
 from rsse_compress.formats.table_options import TableOptions
-from rsse_compress.formats.text.dialect import HIDDEN, PADDING, Dialect, sniff
+from rsse_compress.formats.text.dialect import HIDDEN, PADDING, Dialect, sniff, trim
 from rsse_compress.formats.text.values import Cells, Values
 
 #: The most bytes that are read ahead to get past a header and see some rows.
@@ -141,9 +141,7 @@ def _split(lines: list[bytes], dialect: Dialect) -> tuple[list[bytes], Cells, In
         start = stop + 1
     fields = np.concatenate(parts)
     trimmed = Numbering()
-    cells = trimmed(token.strip(PADDING + b"\n").replace(HIDDEN, one) for token in raw.tokens)[
-        fields
-    ]
+    cells = trimmed(trim(token.strip(b"\n")).replace(HIDDEN, one) for token in raw.tokens)[fields]
     is_end = fields == line_end
     if dialect.by_spaces:
         is_cell = cells != 0

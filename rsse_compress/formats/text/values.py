@@ -24,6 +24,7 @@ MISSING_WORDS = (
 BOOLEANS = frozenset(b"true false yes no t f y n".split())
 
 _LONGEST_NUMBER = 64
+_MINUS_SIGN = "\N{MINUS SIGN}".encode()
 _NUMBER = re.compile(rb"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _PUNCTUATION = re.compile(rb"[^0-9A-Za-z\x80-\xff]*")
 _SHORTEST_LETTER_STRING = 16
@@ -48,6 +49,9 @@ def number_of(token: bytes) -> float:
         return 1e300 if token.isdigit() else math.nan
     if token.isdigit():
         return float(token)
+    if token[:1] == b"(" and token[-1:] == b")":
+        token = b"-" + token[1:-1]
+    token = token.replace(_MINUS_SIGN, b"-")
     if not _NUMBER.fullmatch(token):
         return math.nan
     return max(-1e300, min(1e300, float(token.replace(b",", b".")))) + 0.0

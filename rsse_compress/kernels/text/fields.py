@@ -67,6 +67,7 @@ def _mark_digits(
 def _field(text: Bytes, at: int, rules: Rules, column: int, role: int) -> tuple[int, int, int]:
     """Where the field at `at` starts and stops without its padding, and where it ends."""
     class_of = rules.class_of
+    first = at
     quoted = False
     while at < text.size and class_of[text[at]] & (PADDING | DELIMITER | QUOTE) == PADDING:
         at += 1
@@ -88,6 +89,8 @@ def _field(text: Bytes, at: int, rules: Rules, column: int, role: int) -> tuple[
         start += 1
     while start < stop and class_of[text[stop - 1]] & PADDING:
         stop -= 1
+    if first < start < stop < at and text[start - 1] == 40 and text[stop] == 41:
+        return start - 1, stop + 1, at  # (1) is -1
     return start, stop, at
 
 

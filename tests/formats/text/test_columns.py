@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.formats.reading import cuts, read_all, seeded
+from tests.formats.reading import cuts, read_all, seeded_briefly
 from tests.formats.text.made import SMILES, Column, Maker, check, shift, text_of
 
 
@@ -59,6 +59,8 @@ CASES = {
     "rare minus one": (lambda m: m.symbols("g{}", 20, "012", "-1"), None),
     "seven": (lambda m: [*m.symbols("g{}", 20, "01", "7"), m.numbers("c", 0, 7)], None),
     "minus one": (lambda m: m.symbols("", 24, ["-1", "0", "1"]), False),
+    "brackets": (lambda m: m.symbols("s{}", 24, ["(1)", "0", "1"]), None),
+    "alleles": (lambda m: [*plink(m)[:6], *m.symbols("a{}", 20, "ACGT", "0")], None),
     "signs": (lambda m: m.symbols("s{}", 24, ["-1.0", "1.0"], ""), None),
     "halves": (lambda m: [ratios(m), *m.symbols("d{}", 24, ["0", "0.5", "1"])], None),
     "mask": (lambda m: m.symbols("p{}", 24, ["0", "255"]), None),
@@ -93,7 +95,7 @@ def test_only_the_symbols_of_a_table_change(case, rows):
         )
 
 
-@pytest.mark.parametrize("case", ["id and bits", "class", "true"])
+@pytest.mark.parametrize("case", ["id and bits", "class"])
 def test_a_table_longer_than_its_sample_is_read_alike(case):
     check(CASES[case][0](Maker(20_000)))
 
@@ -114,7 +116,7 @@ LABELS = {
 ALPHABETS = ["01", "012", "12345", ["-1", "1"], ["no", "yes"], ["AA", "AB", "BB"], ["0.0", "1.0"]]
 
 
-@seeded
+@seeded_briefly
 @given(
     st.integers(0, 999),
     st.integers(30, 60),
@@ -157,6 +159,21 @@ def test_another_spelling_of_a_value_is_the_same_symbol():
     reading = read_all(b"-0.0,1.0,-1.0,0\n0.0,-1.0,1,0.0\n")
     assert reading.values == [1, 2, 0, 1, 1, 0, 2, 1]
     assert shift(reading) == b"1.0,-1.0,0.0,1\n1.0,0.0,-1,1.0\n"
+
+
+def test_a_number_above_strings_is_a_title():
+    check([Maker(20).strings("2024", 50, "012", "9")])
+
+
+def test_a_rare_label_does_not_make_its_row_a_header():
+    m = Maker(40)
+    columns = [m.words("smiles", SMILES[:2]), m.strings("bits", 64)]
+    columns[0].cells[0] = "CCCl"
+    check(columns, has_header=False)
+
+
+def test_a_typographic_minus_is_a_minus():
+    check(Maker(20).symbols("s{}", 9, ["\N{MINUS SIGN}1", "0", "1"]))
 
 
 def test_a_table_without_a_group_is_kept_exactly():

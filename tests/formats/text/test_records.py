@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rsse_compress.formats import TableOptions, characters
-from tests.formats.reading import FORMS, cuts, read_all, seeded
+from tests.formats.reading import FORMS, cuts, read_all, seeded_briefly
 from tests.formats.text.made import shift
 
 BITS = np.random.default_rng(1).integers(0, 2, (30, 8))
@@ -41,7 +41,7 @@ def test_only_the_symbols_of_json_lines_change(kind, form):
     assert reading.source.period == 8
 
 
-@seeded
+@seeded_briefly
 @given(st.sampled_from(list(RECORDS)), st.sampled_from([None, 1]), st.integers(64, 99), cuts)
 def test_json_reads_a_restored_document(kind, indent, longest, cut):
     text = json.dumps(records(kind, BITS), indent=indent, separators=(",", ":"))

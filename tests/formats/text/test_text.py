@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from rsse_compress.errors import InputError
 from tests.formats import plain
-from tests.formats.reading import FORMS, cuts, read_all, seeded
+from tests.formats.reading import FORMS, cuts, read_all, seeded_briefly
 
 MATRIX = np.random.default_rng(2).integers(0, 3, (10, 6))
 
@@ -126,7 +126,7 @@ def tables(draw):
     return alphabet, first + "".join(separator.join(row) + end for row, end in lines)
 
 
-@seeded
+@seeded_briefly
 @given(tables(), st.sampled_from(["ascii", "utf-16-be"]), cuts)
 def test_the_parser_equals_its_twin(drawn, encoding, cut):
     alphabet, text = drawn
@@ -138,7 +138,7 @@ def test_the_parser_equals_its_twin(drawn, encoding, cut):
     assert reading.render(noise) == plain.respell(text, cells, noise).encode(encoding)
 
 
-@seeded
+@seeded_briefly
 @given(st.integers(2, 256), st.integers(2, 20), st.integers(4, 20), st.sampled_from(",;\t "), cuts)
 def test_numpy_reads_a_restored_table(alphabet, rows, columns, separator, cut):
     matrix = np.random.default_rng(alphabet).integers(0, alphabet, (rows, columns))
