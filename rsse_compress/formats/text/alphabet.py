@@ -61,7 +61,8 @@ def _symbols(
     keys = sorted(totals)
     if not keys or isinstance(keys[0], bytes):
         # A rare number among words is a code, as the 0 among alleles is.
-        codes = [key for key in keys if isinstance(key, bytes) and not math.isnan(number_of(key))]
+        words = (key for key in keys if isinstance(key, bytes))
+        codes: list[Key] = [word for word in words if not math.isnan(number_of(word))]
         if sum(totals[key] for key in codes) >= RARE * sum(totals.values()) or not has_codes:
             codes = []
         return [key for key in keys if totals[key] >= fewest and key not in codes], codes
@@ -72,10 +73,9 @@ def _symbols(
     is_code = are_codes(numbers, counts) & has_codes
     if is_asked:
         is_code &= np.isin(numbers, CUSTOMARY)
-    if request.alphabet and np.isin(numbers[~is_code], np.arange(request.alphabet)).all():
-        is_code &= ~np.isin(numbers, np.arange(request.alphabet)) | (
-            (~is_code).sum() == request.alphabet
-        )
+    is_inside = np.isin(numbers, np.arange(request.alphabet or 0))
+    if is_inside[~is_code].all() and (~is_code).sum() != request.alphabet:
+        is_code &= ~is_inside  # as `--alphabet 10` makes 9 a symbol
     return numbers[~is_code].tolist(), numbers[is_code].tolist()
 
 
@@ -92,12 +92,30 @@ def _widened(keys: list[Key], request: Request) -> list[Key]:
         raise OptionError(f"--alphabet {size} does not fit the {len(keys)} values {found}")
     missing = {number_of(text.encode(errors="replace")) for text in request.table.missing}
     for first in 0, int(min(lowest, 1)):
-        scale: list[Key] = [
-            float(n) for n in range(first, first + size + len(missing)) if n not in missing
-        ]
+        numbers = map(float, range(first, first + size + len(missing)))
+        scale: list[Key] = [number for number in numbers if number not in missing]
         if set(keys) <= set(scale[:size]):
             return scale[:size]
     return [float(number) for number in range(size)]
+
+
+def _stems(tokens: list[bytes]) -> tuple[list[bytes], list[bytes]]:
+    """Each token less its ending, and the endings. Only whole numbers have any."""
+    parts = [part for token in tokens if (part := _WHOLE.fullmatch(token))]
+    if len(parts) < len(tokens):
+        return tokens, [b""]
+    endings = dict.fromkeys([b"", b".0", *(part[2] for part in parts)])
+    return [part[1] for part in parts], list(endings)[:_MOST_ENDINGS]
+
+
+def _spellings(keys: list[Key], stems: dict[bytes, Key]) -> dict[Key, bytes]:
+    """The commonest spelling of each value. A new number is spelled as the others are."""
+    widths = set(map(len, stems))
+    is_padded = len(widths) == 1 and all(map(bytes.isdigit, stems)) and min(stems)[:1] == b"0"
+    width = widths.pop() if is_padded else 0
+    numbers = (key for key in keys if isinstance(key, float) and is_plain(np.array(key)))
+    new: dict[Key, bytes] = {number: b"%0*d" % (width, number) for number in numbers}
+    return new | {key: stem for stem, key in reversed(stems.items())}
 
 
 def find_alphabet(
@@ -125,39 +143,21 @@ def find_alphabet(
         raise OutsideAlphabet(next(token for token in counts if key_of.get(token) in outside))
     wanted = set(keys)
     used = [token for token in tokens if key_of.get(token) in wanted]
-    parts = {token: _WHOLE.fullmatch(token) for token in used}
-    stems = {token: token for token in used}
-    endings = [b""]
-    if used and all(parts.values()) and not isinstance(keys[0], bytes):
-        stems = {token: part[1] for token, part in parts.items() if part}
-        endings = [*dict.fromkeys([b"", b".0", *(part[2] for part in parts.values() if part)])]
-    stem_keys = {stems[token]: key_of[token] for token in used if can_spell(stems[token])}
-    spelling_of = {key: stem for stem, key in reversed(stem_keys.items())}
-    widths = set(map(len, stem_keys))
-    padding = widths.pop() if len(widths) == 1 and any(s[:1] == b"0" for s in stem_keys) else 0
-    for key in keys:
-        if (
-            isinstance(key, float)
-            and key not in spelling_of
-            and key.is_integer()
-            and abs(key) < 1000
-        ):
-            spelling_of[key] = b"%0*d" % (padding if all(map(bytes.isdigit, stem_keys)) else 0, key)
+    stems, endings = _stems(used)
+    pairs = zip(stems, used, strict=True)
+    stem_keys = {stem: key_of[token] for stem, token in pairs if can_spell(stem)}
+    spelling_of = _spellings(keys, stem_keys)
     keys = [key for key in keys if key in spelling_of]
     if len(keys) > 256:
         raise InputError(f"the columns of symbols hold {len(keys)} values, over the limit of 256")
     if len(keys) < max(2, request.alphabet or 2) or not used:
         return None
     symbol_of = {key: symbol for symbol, key in enumerate(keys)}
+    others = (token for token in tokens if key_of.get(token) not in symbol_of)
     return Alphabet(
         tuple(spelling_of[key] for key in keys),
         {stem: symbol_of[key] for stem, key in stem_keys.items() if stem != spelling_of[key]},
-        tuple(endings[:_MOST_ENDINGS]),
-        tuple(
-            token
-            for token in tokens
-            if key_of.get(token) not in symbol_of
-            and (key_of.get(token) in codes or counts[token] > 2)
-        ),
+        tuple(endings),
+        tuple(token for token in others if key_of.get(token) in codes or counts[token] > 2),
         tuple(totals[key] for key in keys),
     )

@@ -73,9 +73,8 @@ def _members(group: Group, table: Columns, allowed: Mask, alphabet: int | None) 
             chosen &= fits | (2 * (chosen & fits).sum() < chosen.sum())
     in_series = names.numbered(table.names) if table.names else np.zeros(allowed.size, bool)
     places = np.arange(allowed.size)
-    is_constant = chosen & ((cells == cells.max(0, where=~is_missing, initial=0)) | is_missing).all(
-        0
-    )
+    some_value = cells.max(0, where=~is_missing, initial=0)
+    is_constant = chosen & ((cells == some_value) | is_missing).all(0)
     varying = np.flatnonzero(chosen & ~is_constant)
     if varying.size:
         is_inner = (places > varying[0]) & (places < varying[-1])
@@ -84,7 +83,8 @@ def _members(group: Group, table: Columns, allowed: Mask, alphabet: int | None) 
         if len(cells) >= 2 * groups.ENOUGH_ROWS and not is_sparse:
             chosen &= ~is_constant | in_series
         chosen |= allowed & is_inner & is_missing.all(0)
-    if table.weights[chosen].max() >= _LARGE > np.count_nonzero(chosen & in_series):
+    # Beside an array of symbols, a single value is more likely its label.
+    if table.weights[chosen].max(initial=0) >= _LARGE > np.count_nonzero(chosen & in_series):
         chosen &= table.weights > 1
     elif table.names:
         chosen &= ~names.outside_series(table.names, chosen) | (table.weights > 1)
@@ -129,11 +129,9 @@ def assign_roles(table: Columns, request: Request) -> Bytes:
     options = request.table
     width = table.weights.size
     table = Columns(spread(table.cells, width), table.values, table.names, table.weights)
-    allowed = (
-        ~names.select("--keep-columns", options.keep_columns or (), table.names, width)
-        if options.keep_columns
-        else np.ones(width, bool)
-    )
+    allowed = np.ones(width, bool)
+    if options.keep_columns:
+        allowed = ~names.select("--keep-columns", options.keep_columns, table.names, width)
     if options.columns:
         allowed &= names.select("--columns", options.columns, table.names, width)
         roles = np.where(allowed, SYMBOL, KEPT).astype(np.uint8)
@@ -147,6 +145,5 @@ def assign_roles(table: Columns, request: Request) -> Bytes:
     if roles.any() or width > 2:
         return roles
     # A list of labels, with at most their identifiers beside them, has nothing else to offer.
-    return _judge(
-        table, allowed & [word not in names.IDENTIFIERS for word in words], request.alphabet
-    )
+    allowed &= [word not in names.IDENTIFIERS for word in words]
+    return _judge(table, allowed, request.alphabet)

@@ -1,8 +1,10 @@
 """JSON lines, and other JSON made of objects: each key is a column."""
 
 import collections
+import functools
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,14 +29,21 @@ _SAMPLE_BYTES = 1 << 20
 _MOST_CELLS = 1 << 22
 
 
+class _Member(NamedTuple):
+    key: bytes
+    place: int
+    #: The values up to the next key, or to the end of the object.
+    tokens: list[bytes]
+    is_quoted: bool
+
+
 def find_start(head: bytes, start: int) -> int | None:
     """Where the first object starts, if the text from `start` on is JSON."""
     found = _START.search(head, start, start + 2 * _LONGEST_TITLE)
     return found.start() if found and found.start() <= start + _LONGEST_TITLE else None
 
 
-def _members(text: bytes) -> Iterator[tuple[bytes, int, list[bytes], bool]]:
-    """Each key in turn: its place, its values up to the next key, and whether any is quoted."""
+def _members(text: bytes) -> Iterator[_Member]:
     key, place, tokens, is_quoted = None, 0, [], False
     done = 0
     for found in _MARK.finditer(text + b"\n}"):
@@ -45,8 +54,17 @@ def _members(text: bytes) -> Iterator[tuple[bytes, int, list[bytes], bool]]:
             is_quoted = True
             continue
         if key is not None:
-            yield key, place, tokens, is_quoted
+            yield _Member(key, place, tokens, is_quoted)
         key, place, tokens, is_quoted = found[1], found.start(), [], False
+
+
+def _place_of(token: bytes, members: list[_Member], role_of: dict[bytes, int]) -> int:
+    """Where the first key is that has a token among its symbols."""
+    for key, place, found, _ in members:
+        role = role_of.get(key, KEPT)
+        if role != KEPT and token in (b"".join(found) if role == STRING else found):
+            return place
+    return 0
 
 
 class Objects:
@@ -98,22 +116,12 @@ def judge(
     )
     roles = assign_roles(table, request)
     roles[(roles == STRING) & [key not in quoted for key in tokens]] = KEPT  # 0110 is no JSON
+    is_spelling = functools.partial(can_spell, characters=characters)
     try:
-        schema = make_schema(
-            table, roles, cells[:0, 0], request, lambda token: can_spell(token, characters)
-        )
+        schema = make_schema(table, roles, cells[:0, 0], request, is_spelling)
     except OutsideAlphabet as outside:
-        role_of = dict(zip(tokens, roles.tolist(), strict=True))
-        places = (
-            place
-            for key, place, found, _ in members
-            if found
-            and role_of[key] != KEPT
-            and outside.token in (b"".join(found) if role_of[key] == STRING else found)
-        )
-        raise outside_alphabet(
-            line_number(head, start + next(places, 0)), outside.token, request
-        ) from None
+        place = _place_of(outside.token, members, dict(zip(tokens, roles.tolist(), strict=True)))
+        raise outside_alphabet(line_number(head, start + place), outside.token, request) from None
     if schema is None:
         return Reading(is_table=bool(request.table.flags))
     chosen = [key for key, role in zip(tokens, schema.roles, strict=True) if role != KEPT]

@@ -141,7 +141,8 @@ def _split(lines: list[bytes], dialect: Dialect) -> tuple[list[bytes], Cells, In
         start = stop + 1
     fields = np.concatenate(parts)
     trimmed = Numbering()
-    cells = trimmed(trim(token.strip(b"\n")).replace(HIDDEN, one) for token in raw.tokens)[fields]
+    tokens = (trim(token.strip(b"\n")).replace(HIDDEN, one) for token in raw.tokens)
+    cells = trimmed(tokens)[fields]
     is_end = fields == line_end
     if dialect.by_spaces:
         is_cell = cells != 0

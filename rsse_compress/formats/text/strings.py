@@ -61,17 +61,10 @@ def _are_strings(tokens: list[bytes], length: int, digits: frozenset[int], told:
     largest = max(digits, default=ord("9")) - ord("0")
     if length > 3:
         is_narrow = largest <= 3 or 0 < told <= 10 or (length >= _JOINS and len(digits) <= 7)
-        return (
-            zero_led > 0
-            or length >= _LONG
-            or largest <= 1 < len(set(tokens)) - 3
-            or (is_even and is_narrow)
-        )
-    if (
-        told > 10
-        or zero_led == len(tokens) >= ENOUGH_ROWS
-        or any(b"9" in token for token in tokens)
-    ):
+        are_bits = largest <= 1 and len(set(tokens)) > 4  # more than 0 and 1000 could be
+        return zero_led > 0 or length >= _LONG or are_bits or (is_even and is_narrow)
+    are_padded_numbers = zero_led == len(tokens) >= ENOUGH_ROWS
+    if told > 10 or are_padded_numbers or b"9" in b"".join(tokens):
         return False
     return (zero_led > 0 and largest <= 3) or (largest == 1 and {*map(len, tokens)} == {length})
 
