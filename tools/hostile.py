@@ -33,8 +33,21 @@ import rsse_compress as rsse
 from rsse_compress.container import records
 from rsse_compress.container.contents import Chunk, Header, Method, Origin
 from rsse_compress.core.randomness import Key
+from rsse_compress.kernels.coins.contexts import (
+    ADDED_GAP,
+    CORRECTIONS,
+    DIMENSION,
+    FIRST_LAW,
+    FLIPS,
+    GAPS,
+    PIECE,
+    PLAIN,
+    SHAPE,
+    UNITS,
+)
 from rsse_compress.pipeline.chunks import FrameDecoder
 from rsse_compress.pipeline.recover import recover
+from rsse_compress.schemes.coins.streams import NumberWriter
 
 CAP = 1 << 20
 MOST_SECONDS = 5
@@ -330,6 +343,60 @@ def spelling_tables() -> bytes:
         tables = (varints(2, 0, 0) + bytes([1, first + at]) * 256 for at in range(64))
         chunks.append(chunk(0, squeezed(varints(64) + b"".join(tables) + varints(0)), b""))
     return frame(_cover(1, 256), _VERBATIM, chunks * 80)
+
+
+def _coins(numbers: Iterable[tuple[Any, Any]]) -> bytes:
+    """The data of a coins chunk that has no messages, from contexts and their numbers."""
+    out = NumberWriter()
+    for context, values in numbers:
+        out.write(context, values)
+    code = out.finish().tobytes()
+    return _NO_SKELETON + varints(len(code)) + code
+
+
+def _fair_bits(shortfall_of_lanes: int) -> list[tuple[Any, Any]]:
+    """One law of depth 1, and a strand for each symbol."""
+    return [(SHAPE, [0, 0]), (UNITS, 0), (SHAPE, [shortfall_of_lanes, 0])]
+
+
+@case
+def narrow_rounds() -> bytes:
+    """The fewest lanes, no message, and a flip for every coin."""
+    contexts = [PLAIN, PIECE, DIMENSION, FLIPS, *[GAPS] * 64]
+    values = [0, 0, 0, 64, *[0] * 64]
+    data = _coins([*_fair_bits(14), (contexts * 1024, values * 1024)])
+    each = chunk(1 << 16, data, bytes(1 << 13), Method.COINS)
+    return _with_true_checksums(frame(varints(2, 1, 1, 1, 2), _VERBATIM, []), [each] * 128)
+
+
+@case
+def most_corrections() -> bytes:
+    """Every symbol of every block is corrected."""
+    count = 1 << 18
+    one_round = ([PLAIN, PIECE, DIMENSION, FLIPS], [0] * 4)
+    data = _coins([*_fair_bits(0), one_round, (CORRECTIONS, 2 * count), (ADDED_GAP, [0] * count)])
+    each = chunk(count, data, bytes(count // 8), Method.COINS)
+    return _with_true_checksums(frame(_cover(count), _VERBATIM, []), [each] * 32)
+
+
+@case
+def largest_priors() -> bytes:
+    """Chunks of 64 symbols, each with the most laws of 256 symbols."""
+    law = [(SHAPE, 7), (UNITS, [0] * 255)]
+    rounds = ([PLAIN, PIECE, DIMENSION, FLIPS] * 8, [0] * 32)
+    table = [(SHAPE, [0] * 4), (FIRST_LAW, 0)]
+    data = _coins([(SHAPE, 15), *law * 16, *table, (SHAPE, [0, 0]), rounds])
+    each = chunk(64, data, bytes(64), Method.COINS)
+    return _with_true_checksums(frame(varints(256, 1, 1, 1, 2), _VERBATIM, []), [each] * 1000)
+
+
+@case
+def largest_matrices() -> bytes:
+    """Frames of one symbol, each with its own `near` channel of 256 by 256."""
+    one = chunk(1, _NO_SKELETON + squeezed(b"\0"), b"\0", Method.PACKED)
+    return b"".join(
+        frame(varints(256, 1, 7, 1, 2**60 + at), varints(6), [one]) for at in range(800)
+    )
 
 
 def _through_file(container: bytes) -> None:

@@ -22,7 +22,7 @@ class Setting(NamedTuple):
 #: The blocks are those of `walk`, so that a level promises the same for every alphabet.
 LEVELS = {
     5: Setting(1 << 16, _NARROW),
-    6: Setting(1 << 12, _GREEDY),
+    6: Setting(1 << 15, _GREEDY),
     7: Setting(1 << 16, _GREEDY),
     8: Setting(1 << 18, _NARROW),
     9: Setting(1 << 20, _WIDE),

@@ -33,7 +33,8 @@ from rsse_compress.schemes.coins.streams import (
 # Nanoseconds and bytes of decoding, for the budget.
 _PAYLOAD_WORK = 500_000
 _COIN_WORK = 25
-_NUMBER_WORK = 100
+_ROUND_WORK = 2_000
+_NUMBER_WORK = 60
 _NODE_WORK = 30
 _LANE_BYTES = 16
 
@@ -125,14 +126,14 @@ def decode(fields: FieldReader, rows: Rows, key: Key) -> Bytes:
     lanes = MOST_LANES - reader.read("shortfall of lanes", SHAPE, MOST_LANES - FEWEST_LANES)
     may_be_by_block = isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND
     by_block = bool(reader.read("flag for strands", SHAPE, may_be_by_block))
-    _declare(rows, prior, by_block, reader.numbers.data.size + fields.remaining)
+    corrected = isinstance(channel, Bounded) and not by_block
+    _declare(rows, prior, lanes, corrected, reader.numbers.data.size, fields.remaining)
     children = kernels.coins.trees.new_trees(prior.edges).children
     strands = rows.strands(by_block, lanes, children, prior)
     reader.begin_rounds(key, strands.lanes.size)
     if not kernels.coins.strands.restore(strands, reader.rounds):
         raise damaged("a round of coins is not valid")
     symbols = strands.cells[:-1]
-    corrected = isinstance(channel, Bounded) and not by_block
     if corrected and not kernels.coins.corrections.read(
         rows.corrections(symbols, key), reader.numbers
     ):
@@ -141,15 +142,21 @@ def decode(fields: FieldReader, rows: Rows, key: Key) -> Bytes:
     return symbols
 
 
-def _declare(rows: Rows, prior: Prior, by_block: bool, stored: int) -> None:
-    """The decoder's work and memory. Only stored bits can make symbols take many more coins."""
+def _declare(
+    rows: Rows, prior: Prior, lanes: int, corrected: bool, numbers: int, messages: int
+) -> None:
+    """The decoder's work and memory, given the bytes of both streams.
+
+    Only stored bits can make symbols take many more coins than fair ones would.
+    """
     if not is_capped():
         return
-    coins = rows.count * (float(expected_coins(prior.edges).max()) + 1) + 8 * stored
-    blocks = 0 if by_block else rows.strand_count(True)
-    spend(_PAYLOAD_WORK + _COIN_WORK * coins + _NUMBER_WORK * (blocks + 8 * stored))
-    spend(_NODE_WORK * DEPTH * prior.edges.size)
-    reserve(3 * rows.count + _LANE_BYTES * min(rows.count, 1 << MOST_LANES))
+    coins = rows.count * (float(expected_coins(prior.edges).max()) + 1) + 8 * messages
+    spend(_PAYLOAD_WORK + coins * (_COIN_WORK + _ROUND_WORK / (1 << lanes)))
+    spend(_NUMBER_WORK * 8 * numbers + _NODE_WORK * DEPTH * prior.edges.size)
+    if corrected:
+        spend(_COIN_WORK * rows.count + _NUMBER_WORK * rows.strand_count(True))
+    reserve(3 * rows.count + _LANE_BYTES * min(rows.count, 1 << lanes))
 
 
 def _posterior(channel: Channel, shape: Shape) -> posteriors.Posterior:
