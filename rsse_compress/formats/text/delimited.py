@@ -22,7 +22,7 @@ from rsse_compress.formats.text.vocabulary import can_spell, vocabulary_of
 _ANY_NUMBER = 1 << 62
 _LONGEST_OPEN_LINE = 1 << 19
 #: A line with so many fields, all different, names columns.
-_MANY_NAMES = 1 << 12
+_MANY_NAMES = 1 << 8
 
 
 @dataclass(frozen=True)

@@ -25,8 +25,8 @@ _VOTER_BYTES = 1 << 9
 def trim(field: bytes) -> bytes:
     """A field less its padding. Brackets on both sides stay: accountants write -1 as (1)."""
     token = field.strip(PADDING)
-    bracketed = b"(%s)" % token
-    return bracketed if token and bracketed in field else token
+    is_bracketed = 0 < len(token) < len(field) and b"(%s)" % token in field
+    return b"(%s)" % token if is_bracketed else token
 
 
 @dataclass(frozen=True)

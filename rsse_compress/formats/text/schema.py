@@ -15,7 +15,7 @@ from rsse_compress.formats.text.codes import CUSTOMARY
 from rsse_compress.formats.text.columns import KEPT, STRING, SYMBOL, Columns, spread
 from rsse_compress.formats.text.values import Cells, Sort, Values, shown
 
-#: In a string of letters, these are gaps. So is N among bases.
+#: In a string of letters, these are gaps. So is N among bases or digits.
 _GAPS = b"-.?*"
 #: If more of a column that `--columns` names would stay, its rare and far values are symbols too.
 _MOST_OTHERS = 0.125
@@ -51,7 +51,8 @@ def _count_characters(
     """How often each symbol occurs in these strings, and their gaps."""
     found = strings.characters_in(cells[strings.are_runs(values)[cells]], values)
     counts = {bytes([code]): int(found[code]) for code in np.flatnonzero(found).tolist()}
-    gaps = _GAPS + (b"Nn" if sum(map(bytes.isalpha, counts)) > 3 else b"")
+    is_n_a_gap = sum(map(bytes.isalpha, counts)) > 3 or any(map(bytes.isdigit, counts))
+    gaps = _GAPS + (b"Nn" if is_n_a_gap else b"")
     gaps += b"".join(
         text.encode() for text in request.table.missing if len(text) == 1 and text.isascii()
     )

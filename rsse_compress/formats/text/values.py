@@ -27,6 +27,8 @@ _LONGEST_NUMBER = 64
 _MINUS_SIGN = "\N{MINUS SIGN}".encode()
 _NUMBER = re.compile(rb"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _PUNCTUATION = re.compile(rb"[^0-9A-Za-z\x80-\xff]*")
+#: Letters or else digits, with any gaps. A name such as `marker_00000001` is neither.
+_STRING = re.compile(rb"[A-Za-z.?*-]+|[0-9Nn.?*-]+")
 _SHORTEST_LETTER_STRING = 16
 _MOST_LETTERS = 8
 
@@ -61,7 +63,7 @@ def _sort(token: bytes) -> Sort:
     """The sort of a token that is no number."""
     if token.lower() in MISSING_WORDS or _PUNCTUATION.fullmatch(token):
         return Sort.MISSING
-    is_long = len(token) >= _SHORTEST_LETTER_STRING and b" " not in token
+    is_long = len(token) >= _SHORTEST_LETTER_STRING and _STRING.fullmatch(token)
     return Sort.LETTERS if is_long and len(set(token)) <= _MOST_LETTERS else Sort.WORD
 
 

@@ -1,12 +1,15 @@
 """Tables as people save them: only the columns of symbols change, and only to their own values."""
 
 import gzip
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rsse_compress.errors import InputError
+from rsse_compress.formats.text import sample
 from tests.formats.reading import cuts, read_all, seeded_briefly
 from tests.formats.text.made import SMILES, Column, Maker, check, shift, text_of
 
@@ -233,3 +236,9 @@ def test_comments_longer_than_a_mebibyte_stay():
         [Column("a", ["x", "y", "z"]), *Maker(3).symbols("b{}", 9)],
         save=lambda text: comments + text.encode(),
     )
+
+
+def test_a_header_that_fills_the_sample_is_refused():
+    header = ",".join(f"marker_{at:012}" for at in range(60_000)).encode()
+    with mock.patch.object(sample, "LONGEST_HEAD", 1), pytest.raises(InputError, match="line 1 is"):
+        read_all(header + b"\n" + b"0,1," * 30_000)
