@@ -112,12 +112,12 @@ def _summary(job: "Job", summary: "Summary", read: int, path: str) -> str:
     facts = plan.as_dict()
     line = f"{wording.promise(facts)}; {size_text(read)} -> {size_text(summary.size)}"
     line += f" ({summary.size / read:.1%})" if read else ""
-    if methods := getattr(summary, "methods", None):
-        line += f" by {wording.methods(methods)}"
+    line += f" by {wording.methods(summary.methods)}" if summary.methods else ""
     line += f", {path}" if path != streams.STANDARD else ""
     if summary.lossless_symbols and not wording.is_lossless(facts):
         part = summary.lossless_symbols / summary.symbols
-        line += "; a lossless tool would do as well" + f" on {part:.0%} of it" * (part < 1)
+        rival = "-D 0" if summary.methods.get("mixer") else "a lossless tool"
+        line += f"; {rival} would do as well" + f" on {part:.0%} of it" * (part < 1)
     if plan.radius == 0 and job.options.distortion:
-        line += "; -D is too small for these blocks" + " (try --level 7)" * (plan.alphabet == 2)
+        line += "; -D is too small for these blocks" + " (try --level 7)" * (job.options.level < 7)
     return line

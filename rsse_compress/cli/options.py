@@ -57,7 +57,7 @@ _CODING = {
         ("channel", str, "NAME", "Their law: ball (default), symmetric, weight, cover, near, "
          "matrix, types or leader."),
         ("per_row", bool, None, "Keep the bound in each row of an array or image too."),
-        ("matrix", str, "FILE", "For --channel matrix: P(output given input), a row for each "
+        ("matrix", str, "FILE", "The matrix channel: P(output given input), a row for each "
          "input, as CSV or .npy."),
         ("types", str, "COUNTS", "For --channel types: counts of each error symbol, as 20,3,1 or "
          "20,3,1/22,0,2."),

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _SAMPLES = range(1 << 10, (1 << 30) + 1)
 
 
-@flags.with_coding_options(flags.READING, flags.TABLES, "per_row")
+@flags.with_coding_options(flags.READING, flags.TABLES, "per_row", "matrix")
 def report(
     output: Annotated[str, Flag("-o --output", "DIR", "The folder to write to.", flags.FILES)],
     file: Annotated[str | None, Flag("", "FILE")] = None,
@@ -100,6 +100,7 @@ def _on_file(
     from rsse_compress.reports.sample import take_sample
     from rsse_compress.reports.sweep import DISTORTIONS, run_sweep
 
+    matrix = reading.pop("matrix", None)
     options = Options.of(distortion=distortion, seed=seed, **reading)
     target = DEFAULT_DISTORTION if distortion is None else options.distortion
     distortions = list(DISTORTIONS)
@@ -108,5 +109,5 @@ def _on_file(
     with streams.reading(file) as stream:
         folder.check_folder(output, of_file.PLOTS, force, streams.status_of(stream))
         sample = take_sample(stream, options, size)
-    found = run_sweep(sample, target, distortions, seed, progress)
+    found = run_sweep(sample, target, distortions, seed, progress, matrix)
     return of_file.file_report(found, "FILE" if file == streams.STANDARD else file, reading)

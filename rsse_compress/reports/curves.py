@@ -22,6 +22,7 @@ MIXED, COVERING, BEST_KNOWN = (
     "best known covering codes",
 )
 BCH_RSSE = "BCH-RSSE"
+COINS = "coins"
 LONG_BLOCK = 4096
 POLARSIM, WALK = f"PolarSim, n = {LONG_BLOCK}", f"walk, n = {LONG_BLOCK}"
 LONGER_WALK = "walk, n = 65536"
@@ -29,12 +30,13 @@ LONGER_WALK = "walk, n = 65536"
 _POLARSIM_TRIALS = 200
 _NANOSECONDS_A_BYTE = 1400  # of the size asked for: a slower plan gets less input
 _BYTES_A_COUNT = 512  # of the size asked for, for each block whose iterations are counted
+_WIDER_FOR_COINS = 2  # a round has a coin of each block, and only a long round codes well
 _CURVE_POINTS = 50
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Where the schemes are run. `size` is the most bytes that go into a container."""
+    """Where the schemes are run. `size` bytes go into a container, or fewer if it is slow."""
 
     size: int
     seed: int
@@ -60,6 +62,7 @@ def _steps(grid: Grid) -> Iterator[Callable[[], list[Point]]]:
         ball = functools.partial(step, BALL, block=24, radius=radius)
         yield ball(MIXED, scheme="grsse")
         yield ball("Golay GRSSE", scheme="grsse", code="golay24")
+        yield ball(COINS, scheme="coins")
         yield ball(COVERING, scheme="cover", channel="cover")
     for at in sorted({*grid.probabilities, *grid.probabilities_at_96}):
         symmetric = functools.partial(step, channel="symmetric", distortion=at)
@@ -77,6 +80,7 @@ def _steps(grid: Grid) -> Iterator[Callable[[], list[Point]]]:
 def _measured(grid: Grid, figure: str, method: str, options: dict[str, Any]) -> Point:
     plan, random = api.plan(**options), np.random.default_rng(grid.seed)
     size = grid.size * min(1, _NANOSECONDS_A_BYTE / (8 * plan.pace))
+    size *= _WIDER_FOR_COINS if method == COINS else 1
     unit = math.lcm(plan.block, 8) // 8  # bytes that are a whole number of blocks
     data, options = random.bytes(math.ceil(size / unit) * unit), {**options, "seed": grid.seed}
     point = measure.lossy(figure, method, data, {**options, "format": "raw"}).point

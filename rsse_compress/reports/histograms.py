@@ -13,7 +13,11 @@ _VISIBLE = 1e-4  # the least probability that is drawn
 
 def histograms(found: Sweep, plot: str) -> Section:
     title = f"Errors in a block at D = {decimal(found.target)}"
-    every = {method: each for method, each in found.at_target.items() if each.weight_counts}
+    every = {
+        method: each
+        for method, each in found.at_target.items()
+        if each.weight_counts and method not in (sweep.NEAR, sweep.MATRIX)  # they have no blocks
+    }
     panels = [_panel(every[method]) for method in _METHODS if method in every]
     if not panels:
         return Section(title, ["The file is shorter than a block, so there is nothing to count."])

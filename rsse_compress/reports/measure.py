@@ -76,22 +76,23 @@ def lossy(
     if not found.ok:
         raise RSSEError(f"{method} did not keep its promise: {'; '.join(found.problems)}")
     plan = plan_for(options, found.alphabet, row)
-    law = plan.law
     block = min(plan.block, found.symbols)
-    promised = law.probability if isinstance(law, Symmetric) else (plan.radius or 0) / plan.block
+    promised = plan.expected_distortion if plan.radius is None else plan.radius / plan.block
+    if isinstance(plan.law, Symmetric):
+        promised = float(plan.law.probability)  # exactly, since tables look points up by it
     point = Point(
         figure=figure,
         method=method,
         alphabet=plan.alphabet,
         block=plan.block,
-        distortion=float(promised),
+        distortion=promised,
         rate=found.rate,
         kind="measured",
         channel=plan.channel,
         scheme=plan.scheme,
         radius=plan.radius,
         mean_distortion=found.distortion,
-        worst_distortion=found.max_block_errors / block,
+        worst_distortion=found.max_block_errors / block if plan.block > 1 else None,
         expected_rate=plan.expected_rate,
         lower_bound=plan.lower_bound,
         expected_iterations=plan.expected_iterations,

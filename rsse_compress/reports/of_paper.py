@@ -51,7 +51,7 @@ def _ball(points: list[Point]) -> Section:
     }
     floor, mixed = bits[bounds.SPHERE_COVERING], bits[curves.MIXED]
     rivals = {name: bits.get(name, {}) for name in (curves.COVERING, curves.BEST_KNOWN)}
-    close = [point for point in points if point.method in (curves.MIXED, *rivals)]
+    close = [point for point in points if point.method in (curves.COINS, curves.MIXED, *rivals)]
     excess = series_of(
         close, lambda each: each.radius, lambda each: 24 * each.rate - floor[each.radius]
     )
@@ -71,11 +71,12 @@ def _ball(points: list[Point]) -> Section:
             y_range=(0, None),
         ),
     ]
-    columns = [mixed, *rivals.values(), floor]
+    coins = bits[curves.COINS]
+    columns = [coins, mixed, *rivals.values(), floor]
     table = Table(
-        "Bits per block of 24. GRSSE and our codes are measured, the best known codes published, "
-        "and the sphere-covering bound computed.",
-        ["w", "mixed GRSSE", "our codes", "best known", "bound"],
+        "Bits per block of 24. Coins, GRSSE and our codes are measured, the best known codes "
+        "published, and the sphere-covering bound computed.",
+        ["w", "coins", "mixed GRSSE", "our codes", "best known", "bound"],
         [[str(radius), *(cell(each.get(radius), ".3f") for each in columns)] for radius in mixed],
         text_columns=0,
     )
@@ -88,9 +89,16 @@ def _ball(points: list[Point]) -> Section:
         verdicts += [f"they win at w = {losses}"] * bool(losses)
         if verdicts:
             findings.append(f"On blocks of 24, against {name}: {'; '.join(verdicts)}.")
+    others = [mixed, *rivals.values()]
+    if under := [w for w in coins if w and all(coins[w] < each.get(w, 24) for each in others)]:
+        findings.append(
+            "Coins, which codes many blocks together, is smaller than mixed GRSSE and these "
+            f"covering codes at w = {', '.join(map(str, under))}."
+        )
     note = (
-        "GRSSE makes the error exactly uniform over the ball. A covering code keeps the same bound "
-        "and no law. The best known codes need not be linear, and are counted with no container."
+        "GRSSE and coins make the error exactly uniform over the ball. A covering code keeps the "
+        "same bound and no law. The best known codes need not be linear, and are counted with no "
+        "container."
     )
     return Section("The Hamming ball, n = 24", [note], [Plot(PLOTS[0], panels)], [table], findings)
 

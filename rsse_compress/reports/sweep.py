@@ -18,12 +18,13 @@ from rsse_compress.reports.sample import Sample
 FIGURE = "file"
 DEFAULT, WALK, SMALLEST, SYMMETRIC = "default", "walk", "level 9", "symmetric channel"
 COVERING, DROPPING = "covering code", "dropping symbols"
+NEAR, MATRIX = "near channel", "matrix channel"
 SHORT_SCHEMES = ("rsse", "grsse", "bch")
 
 #: The methods that run at every D, with their options.
 SWEPT: dict[str, dict[str, Any]] = {
     DEFAULT: {},
-    **{scheme: {"scheme": scheme} for scheme in (*SHORT_SCHEMES, "polar", WALK)},
+    **{scheme: {"scheme": scheme} for scheme in (*SHORT_SCHEMES, "polar", WALK, "coins")},
     COVERING: {"channel": "cover", "scheme": "cover"},
     DROPPING: {"channel": "cover", "scheme": "cover"},
 }
@@ -58,11 +59,23 @@ class Sweep:
 
 
 def run_sweep(
-    sample: Sample, target: Fraction, distortions: list[Fraction], seed: int, progress: Progress
+    sample: Sample,
+    target: Fraction,
+    distortions: list[Fraction],
+    seed: int,
+    progress: Progress,
+    matrix: str | None = None,
 ) -> Sweep:
+    """`matrix` is the path of a channel of the user's, which is tried beside the others."""
     sweep = Sweep(sample, target, sorted({*distortions, target}))
+    once = dict(AT_TARGET)
+    if sample.source.alphabet > 2:  # for bits it is the symmetric channel
+        once[NEAR] = {"channel": "near"}
+    if matrix is not None:
+        once[MATRIX] = {"channel": "matrix", "matrix": matrix, "distortion": None}
+        measure.plan_for(once[MATRIX], sample.source.alphabet, sample.row)  # refuses a bad one now
     trials = [(method, at) for method in SWEPT for at in sweep.distortions]
-    trials += [(method, target) for method in AT_TARGET]
+    trials += [(method, target) for method in once]
     with progress(len(trials) + 2) as advance:
         for tool in (measure.ZSTD, measure.XZ):
             shape = sample.symbols, sample.source.alphabet
@@ -71,7 +84,12 @@ def run_sweep(
             advance(1)
         for method, distortion in trials:
             try:
-                sweep.lossy[method, distortion] = _trial(sample, method, distortion, seed)
+                options = {
+                    "distortion": decimal(distortion),
+                    **(SWEPT | once)[method],
+                    "seed": seed,
+                }
+                sweep.lossy[method, distortion] = _trial(sample, method, distortion, options)
             except OptionError as error:
                 sweep.refusals[method, distortion] = error.for_command
             advance(1)
@@ -90,11 +108,12 @@ def decimal(distortion: Fraction) -> str:
     return text if Fraction(text) == distortion else str(distortion)
 
 
-def _trial(sample: Sample, method: str, distortion: Fraction, seed: int) -> Measurement:
-    options = {"distortion": decimal(distortion), **(SWEPT | AT_TARGET)[method]}
+def _trial(
+    sample: Sample, method: str, distortion: Fraction, options: dict[str, Any]
+) -> Measurement:
     if method == DROPPING:
         options["code"] = _dropping_code(sample, distortion)
-    options |= {**sample.reading, "per_row": bool(sample.row), "seed": seed}
+    options |= {**sample.reading, "per_row": bool(sample.row)}
     if measure.plan_for(options, sample.source.alphabet, sample.row).pace > _SLOWEST_PACE:
         raise OptionError("it is too slow for a report")
     found = measure.lossy(FIGURE, method, sample.data, options, sample.row, timed=True)

@@ -81,6 +81,21 @@ def test_the_summary_says_when_lossless_would_do(folder):
     assert "lossless;" in run("rsse-compress -D 0 a", folder).lines[0]
 
 
+@pytest.mark.parametrize(
+    ("flags", "promise"),
+    [
+        ("--channel near --alphabet 4", "10% of symbols differ on average"),
+        ("--channel matrix --matrix m.csv", "20% of bits differ on uniform input"),
+    ],
+)
+def test_a_memoryless_channel_in_words(folder, flags, promise):
+    (folder / "m.csv").write_text("0.9,0.1\n0.3,0.7\n")
+    (line,) = run(f"rsse-compress a {flags}", folder).lines
+    assert f"a: lossy, {promise}, with no hard bound; " in line and " by coins, a.rsse" in line
+    for other in (f"plan {flags}", "info a.rsse", "verify a a.rsse"):
+        assert promise in run(f"rsse {other}", folder).stdout.decode()
+
+
 def test_testing_writes_nothing(folder):
     (folder / "b.rsse").write_bytes(rsse.compress(DATA))
     assert run("rsse-decompress -t b.rsse", folder).lines == ["b.rsse: intact, 29.3 KiB"]

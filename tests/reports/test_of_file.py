@@ -20,7 +20,7 @@ DATA = np.random.default_rng(0).bytes(12_000)
 TENTH = Fraction(1, 10)
 
 
-def swept(data, done=None, **reading):
+def swept(data, done=None, matrix=None, **reading):
     @contextlib.contextmanager
     def progress(total):
         steps = [] if done is None else done
@@ -28,7 +28,7 @@ def swept(data, done=None, **reading):
         yield steps.append
 
     sample = take_sample(io.BytesIO(data), Options(**reading), 1 << 16)
-    return sweep.run_sweep(sample, TENTH, [], 5, progress)
+    return sweep.run_sweep(sample, TENTH, [], 5, progress, matrix)
 
 
 @pytest.fixture(scope="module")
@@ -134,6 +134,17 @@ def test_schemes_that_do_not_fit_the_alphabet_are_named():
     )
     assert {point.alphabet for point in report.points} == {4}
     assert report.answer.command == "gzip -dc x.fa.gz | zstd -19 > x.fa.zst"
+
+
+def test_near_and_a_matrix_are_measured_and_never_advised(tmp_path, monkeypatch):
+    np.save(path := str(tmp_path / "channel.npy"), np.full((4, 4), 0.1) + 0.6 * np.eye(4))
+    monkeypatch.setattr(sweep, "SWEPT", {sweep.DEFAULT: {}})
+    monkeypatch.setattr(sweep, "AT_TARGET", {})
+    both = swept(DATA, matrix=path, alphabet=4)
+    for method, share in ((sweep.NEAR, 0.1), (sweep.MATRIX, 0.3)):
+        point = both.at_target[method].point
+        assert point.mean_distortion == pytest.approx(share, abs=0.01) == point.distortion
+    assert file_report(both, "x", {}).answer.command == "rsse-compress -D 0.1 x"
 
 
 def test_a_broken_promise_is_never_plotted(monkeypatch):

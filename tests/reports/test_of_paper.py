@@ -25,6 +25,11 @@ def test_measured_grsse_beats_the_best_known_covering_codes_from_4_to_10(points)
     )
 
 
+def test_coins_is_under_grsse_at_every_radius(points):
+    rates = {(each.method, each.radius): each.rate for each in points if each.figure == curves.BALL}
+    assert all(rates[curves.COINS, w] < rates[curves.MIXED, w] for w in range(1, 11))
+
+
 def test_measured_rates_lie_between_their_bound_and_their_plan_plus_a_header(points):
     measured = [each for each in points if each.kind == "measured"]
     assert {each.figure for each in measured} == {curves.BALL, *curves.BCH, *curves.GRSSE}
