@@ -85,7 +85,7 @@ def list_each(inputs: streams.Inputs) -> int:
         frames = facts["frames"] or [facts]
         channel = _common([frame["channel"] for frame in frames])
         errors = _common([wording.errors(frame) for frame in frames])
-        counts = facts.get("methods", {facts["scheme"]: 1})
+        counts = facts["methods"]
         methods = "+".join(filter(counts.get, counts)) or "-"
         label = printable(streams.shown(name))
         row(facts["size"], facts["output_size"], channel, errors, methods, label)

@@ -70,7 +70,7 @@ _CODING = {
          "uniform."),
     ),
     READING: (
-        ("format", str, "NAME", "auto (default), raw, bytes, npy, pnm, fasta or text."),
+        ("format", str, "NAME", "auto (default), raw, bytes, npy, pnm, fasta, fps or text."),
         ("alphabet", int, "Q", "Alphabet size, 2 to 256; from the input, else 2."),
         ("packed", bool, None, "An 8-bit array holds packed bits."),
     ),

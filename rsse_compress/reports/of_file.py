@@ -37,7 +37,7 @@ def file_report(found: Sweep, name: str, reading: dict[str, object]) -> Report:
     limits = _bounds(found)
     summary = [
         f"Read as {source.format}, over an alphabet of {source.alphabet}. {found.sample.statement}",
-        *([f"In the table, {printable(source.summary)}."] if source.summary else []),
+        *([f"The reading: {printable(source.summary)}."] if source.summary else []),
         *([f"Warning: {source.warning}."] if source.warning else []),
     ]
     sections = [_rates(found, limits), _choices(found), histograms(found, PLOTS[2])]

@@ -96,6 +96,16 @@ def test_a_memoryless_channel_in_words(folder, flags, promise):
         assert promise in run(f"rsse {other}", folder).stdout.decode()
 
 
+def test_the_table_flags_overrule_and_the_summary_names_the_columns(folder):
+    rows = [f"{byte & 1},{byte >> 1 & 1},{byte >> 2 & 1}" for byte in DATA[:300]]
+    (folder / "t.csv").write_text("\n".join(["first,second,third", *rows, ""]))
+    done = run("rsse-compress -c t.csv --columns second,3 --header 1 --missing 9", folder)
+    assert "second" in done.lines[0] and "first" not in done.lines[0].partition(";")[0]
+    restored = rsse.decompress(done.stdout).decode().splitlines()[1:]
+    assert [row[0] for row in restored] == [row[0] for row in rows] and restored != rows
+    assert len(run("rsse-compress -c t.csv -D 0", folder).lines) == 1
+
+
 def test_testing_writes_nothing(folder):
     (folder / "b.rsse").write_bytes(rsse.compress(DATA))
     assert run("rsse-decompress -t b.rsse", folder).lines == ["b.rsse: intact, 29.3 KiB"]
