@@ -96,13 +96,13 @@ def sniff(lines: list[bytes]) -> Dialect:
         for line in lines[::-step]
     ]
     with_digits = [line for line in voters if re.search(rb"[0-9]", line)]
-    best, most = Dialect(), 0
+    best, most = Dialect(), -1  # in lines of names alone, a delimiter that they have will do
     for delimiter in _DELIMITERS:
         users = sum(delimiter in line.strip(PADDING) for line in voters)
         is_common = users and 3 * users >= len(with_digits or voters)
         if is_common and (score := _score(Dialect(delimiter), voters)) > most:
             best, most = Dialect(delimiter), score
-    most *= 2
+    most = max(0, 2 * most)
     loose = [Dialect()]
     if 2 * sum(bool(_LIST.search(line[:_VOTER_BYTES])) for line in voters) > len(voters):
         loose.append(Dialect(_SPACES + b",;|", has_quotes=False))
