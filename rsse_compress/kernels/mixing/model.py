@@ -4,7 +4,7 @@ All that is known about a cell is gathered in one word, its *features*. A contex
 word, and picks one weight for each binary decision. The weights add up to the decision's log odds.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +57,28 @@ class Model(NamedTuple):
     parents: NDArray[np.int32]  # by column: distances, then a zero
 
 
+class _Build(NamedTuple):
+    """What a kernel may fix when it is compiled."""
+
+    contexts: Any
+    width: Any
+    alphabet: Any
+    grid: Any
+
+
+class _Span(NamedTuple):
+    first: int
+    size: int
+    column: int
+    distances: tuple[int, int, int]  # to the references
+    guide: int  # the distance that a skip would copy from
+    offered: int  # 1 if a skip was offered, so that some cell is known to differ from its guide
+
+
+#: The coder, the low 48 bits of the features, and the match's distance and misses.
+_State: TypeAlias = tuple[Reader, int, tuple[int, int]]
+
+
 @inline
 def _at(array: Any, position: int) -> int:
     """An unsigned index spares the test for a negative one."""
@@ -106,11 +128,10 @@ def _likeness(cells: Bytes, position: int, size: int, distances: Any) -> int:
 
 
 @inline
-def _slide(
-    near: int, last: int, cells: Bytes, position: int, width: int, grid: bool, distances: Any
-) -> int:
+def _slide(near: int, last: int, cells: Bytes, position: int, build: _Build, distances: Any) -> int:
     """Move the low 48 bits of the features on to `position`. `last` is the cell before it."""
-    if not grid:
+    width = build.width
+    if not build.grid:
         return (near << width | last) & (1 << _HISTORY) - 1
     ahead = position + (4 >> _bit_length(width - 1))
     arrived = (
@@ -198,14 +219,14 @@ def _code_cell(
     cell: int,
     features: int,
     column: int,
-    sizes: tuple[int, int, int],
+    build: _Build,
     model: Model,
 ) -> tuple[int, Reader]:
     """Code one cell, top bit first, and learn from it.
 
     Contexts go in fours, written out: LLVM would not unroll these loops, or would vectorise them.
     """
-    count, width, alphabet = sizes
+    count = build.contexts
     slots = model.slots
     places = local_words()
     for index in range(0, count, 4):
@@ -214,9 +235,9 @@ def _code_cell(
         places[index + 2] = _place(model.contexts, index + 2, features, column)
         places[index + 3] = _place(model.contexts, index + 3, features, column)
     value = 0
-    for place in range(width - 1, -1, -1):
+    for place in range(build.width - 1, -1, -1):
         node = value | 1 << place
-        if node >= alphabet:
+        if node >= build.alphabet:
             continue
         odds = 0
         for index in range(0, count, 4):
@@ -242,84 +263,109 @@ def _code_cell(
 
 
 @inline
-def _code_rows(
+def _code_span(
     decoding: bool,
     data: Bytes,
     cells: Bytes,
-    rows: Any,
+    span: _Span,
+    state: _State,
     shape: Shape,
     model: Model,
-    sizes: tuple[int, int, int],
-    grid: bool,
+    build: _Build,
+) -> tuple[int, _State]:
+    """Code a span cell by cell. Returns whether it equals its guide."""
+    coder, near, match = state
+    levels = _levels(cells, span.first, span.column, span.distances) if build.grid else 0
+    cell = _at(cells, span.first - 1)
+    same = 1
+    position = span.first
+    while position < span.first + span.size:
+        column = span.column + position - span.first
+        near = _slide(near, cell, cells, position, build, span.distances)
+        if build.grid:
+            guess = _guess(cells, position, column, build.width, span.distances[0], model.parents)
+        else:
+            match = _rematch(cells, position, near, match, shape, model.recent)
+            guess = _at(cells, position - match[0])
+            run = leading_zeros(match[1])
+            levels = _bit_length(run * run) << _FIRST_LEVEL
+            levels |= _bit_length(popcount(match[1])) << _SECOND_LEVEL
+        features = near | levels | (span.offered & same) << _OWED | guess << _GUESS
+        cell = _at(cells, position)
+        cell, coder = _code_cell(decoding, data, coder, cell, features, column, build, model)
+        cells[np.uint64(position)] = cell
+        same &= int(cell == _at(cells, position - span.guide))
+        if not build.grid:
+            match = (match[0], shift_down(match[1], 1) | int(cell != guess) << 63)
+        position += 1
+    return same, (coder, near, match)
+
+
+@inline
+def _catch_up(cells: Bytes, first: int, build: _Build, distances: Any) -> int:
+    """The low 48 bits of the features of the cell before `first`, from nothing."""
+    near: Any = np.int64(0)
+    position = first - (_FIELD if build.grid else _HISTORY) // build.width - 1
+    while position < first:
+        near = _slide(near, _at(cells, position - 1), cells, position, build, distances)
+        position += 1
+    return near
+
+
+@inline
+def _clear_row_weights(model: Model, build: _Build) -> None:
+    for index in range(build.contexts):
+        base = model.contexts[index * FIELDS + BASE]
+        for slot in range(model.contexts[index * FIELDS + CLEARED]):
+            model.slots[np.uint64(base + slot)] = 0
+
+
+@inline
+def _code_rows(
+    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: Shape, model: Model, build: _Build
 ) -> int:
-    count, width, _ = sizes
     coder = start(decoding, data)
-    outcomes = near = 0
-    match = (1, 0)
-    for row in range(rows.shape[0]):
-        position = _at(rows[row], 0)
-        stop = _at(rows[row], 1)
-        distances = (_at(rows[row], 2), _at(rows[row], 3), _at(rows[row], 4))
-        row_start = position - (position - shape.origin) % shape.period
-        for index in range(count):
-            base = model.contexts[index * FIELDS + BASE]
-            for slot in range(model.contexts[index * FIELDS + CLEARED]):
-                model.slots[np.uint64(base + slot)] = 0
-        stale = True  # whether `near` and the match's misses lag behind the position
-        while position < stop:
+    outcomes = 0
+    # For a literal, numba would compile each callee a second time.
+    near: Any = np.int64(0)
+    match: Any = (np.int64(1), np.int64(0))
+    for row in rows:
+        first = _at(row, 0)
+        stop = _at(row, 1)
+        distances = (_at(row, 2), _at(row, 3), _at(row, 4))
+        row_start = first - (first - shape.origin) % shape.period
+        _clear_row_weights(model, build)
+        stale = True  # whether `near` and the match's misses lag behind
+        while first < stop:
             if decoding and size_read(coder) > data.size:
                 return size_read(coder)
-            first = position
             size = min(shape.span, stop - first)
-            guide = (distances[0] if grid else match[0]) if shape.follows else 1
-            gate = (outcomes & 63) << 1 | int(
-                _at(cells, first - 1) == _at(cells, first - 1 - guide)
-            )
-            if grid:
+            guide = (distances[0] if build.grid else match[0]) if shape.follows else 1
+            gate = outcomes << 1 | int(_at(cells, first - 1) == _at(cells, first - 1 - guide))
+            if build.grid:
                 gate |= _likeness(cells, first, size, distances) << 7
-            tally = model.gates[np.uint64(gate)]
-            same = 0 if decoding else _agrees(cells, first, size, guide)
-            owed = int(tally >> GATE_BITS - 8 >= shape.threshold)
-            if owed:
+            tally = _at(model.gates, gate)
+            offered = int(tally >> GATE_BITS - 8 >= shape.threshold)
+            same = 0
+            if offered:
+                same = 0 if decoding else _agrees(cells, first, size, guide)
                 same, coder = code_bit(decoding, data, coder, same, tally >> 6 | 1)
-            if owed and same:
-                position += size
-                stale = True
+            if not same:
+                if stale:
+                    near = _catch_up(cells, first, build, distances)
+                    match = (match[0], _misses(cells, first, match[0]))
+                span = _Span(first, size, first - row_start, distances, guide, offered)
+                state = (coder, near, match)
+                same, state = _code_span(decoding, data, cells, span, state, shape, model, build)
+                coder, near, match = state
+                stale = False
+            else:
                 if decoding:
                     _copy(cells, first, size, guide)
-            else:
-                if stale:
-                    stale = False
-                    for at in range(first - (_FIELD if grid else _HISTORY) // width - 1, first):
-                        near = _slide(near, _at(cells, at - 1), cells, at, width, grid, distances)
-                    if not grid:
-                        match = (match[0], _misses(cells, first, match[0]))
-                levels = _levels(cells, first, first - row_start, distances) if grid else 0
-                cell = _at(cells, first - 1)
-                same = 1
-                while position < first + size:
-                    column = position - row_start
-                    near = _slide(near, cell, cells, position, width, grid, distances)
-                    if grid:
-                        guess = _guess(cells, position, column, width, distances[0], model.parents)
-                    else:
-                        match = _rematch(cells, position, near, match, shape, model.recent)
-                        guess = _at(cells, position - match[0])
-                        run = leading_zeros(match[1])
-                        levels = _bit_length(run * run) << _FIRST_LEVEL
-                        levels |= _bit_length(popcount(match[1])) << _SECOND_LEVEL
-                    features = near | levels | (owed & same) << _OWED | guess << _GUESS
-                    cell = _at(cells, position)
-                    cell, coder = _code_cell(
-                        decoding, data, coder, cell, features, column, sizes, model
-                    )
-                    cells[np.uint64(position)] = cell
-                    same &= int(cell == _at(cells, position - guide))
-                    if not grid:
-                        match = (match[0], shift_down(match[1], 1) | int(cell != guess) << 63)
-                    position += 1
+                stale = True
             model.gates[np.uint64(gate)] = tally + ((same << GATE_BITS) - tally >> 5)
-            outcomes = outcomes << 1 | same
+            outcomes = outcomes << 1 & 63 | same
+            first += size
     return finish(decoding, data, coder)
 
 
@@ -345,9 +391,8 @@ def code_cells(
     `cells` has 128 zeros more before them than any distance reaches, and 128 after. Returns the
     size of the code. A decoder stops early once that is above the size of `data`.
     """
-    sizes = (model.contexts.size // FIELDS, shape.width, shape.alphabet)
-    grid = shape.key_bits == 0
-    return _code_rows(decoding, data, cells, rows, shape, model, sizes, grid)
+    build = _Build(model.contexts.size // FIELDS, shape.width, shape.alphabet, shape.key_bits == 0)
+    return _code_rows(decoding, data, cells, rows, shape, model, build)
 
 
 @kernel
@@ -355,8 +400,8 @@ def code_bits(
     decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: Shape, model: Model
 ) -> int:
     """`code_cells` for a grid of bits with four contexts. Knowing so halves the time."""
-    sizes = (np.int64(4), np.int64(1), np.int64(2))
-    return _code_rows(decoding, data, cells, rows, shape, model, sizes, np.bool_(True))
+    build = _Build(np.int64(4), np.int64(1), np.int64(2), np.bool_(True))
+    return _code_rows(decoding, data, cells, rows, shape, model, build)
 
 
 @kernel

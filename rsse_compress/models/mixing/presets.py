@@ -33,6 +33,7 @@ class Kind(Enum):
     SEQUENCE = "sequence"
     IMAGE = "image"
     TABLE = "table"
+    LINKED_COLUMNS = "table whose columns have parents"
 
 
 _FIELD = 12
@@ -91,45 +92,58 @@ def contexts(
 #: For each kind, and alphabets up to each size: the quick contexts, and the best.
 _PRESETS = {
     (Kind.SEQUENCE, 2): (
-        "32 left6, 32 left12, 48 left20, 48 guess level1 owed",
-        "32 left3, 32 left8, 32 left12, 32 left16, 32 left24, 32 left32, 48 guess level1 owed, "
-        "32 guess level2 left2",
+        "116 left12, 84 left8, 192 left24, 136 left2 guess level1 owed",
+        "120 left16, 32 guess, 88 left12, 60 left8, 124 left24, 128 left32, "
+        "32 guess level1 owed, 88 left2 guess level2 owed",
     ),
     (Kind.SEQUENCE, 8): (
-        "16 left2, 16 left5, 8 left9, 48 guess level1 level2",
-        "16 left1, 16 left3, 16 left5, 8 left7, 8 left11, 16 row left2, 48 guess level1 owed, "
-        "32 guess level2 left1",
+        "84 guess level2, 80 left8, 40 left3, 48 guess level1 owed",
+        "48 left11, 60 left8, 32 left6, 16 left4, 16 left1 row, 32 left2, 48 guess level1 owed, "
+        "88 guess level2 owed",
     ),
     (Kind.SEQUENCE, 256): (
-        "128 left1, 128 left2, 128 left3, 128 guess level1",
-        "64 left0, 96 left1, 96 left2, 96 left3, 96 left4, 96 left6, 96 guess level1, "
-        "64 guess left1",
+        "255 left1, 255 left2, 255 left3, 128 guess level1",
+        "128, 192 left1, 192 left2, 136 left6, 192 left4, 255 left3, 32 guess level1, 44 left1/3",
     ),
     (Kind.IMAGE, 2): (
-        "64 left2 a11 b owed, 64 left4 a22 b11, 64 left4 a33 b22 c11, 64 left3 a12 b11 c",
-        "48 left2 a11, 48 left4 a22 b11, 48 left4 a33 b22 c11, 48 left6 a44 b33 c22, "
-        "48 left1 a b c owed, 48 left3 a12 b, 48 left8 a24 level1 owed, 48 left2 a22 b22 c22",
+        "176 left1 a11 b22 owed, 124 left6 b33 c11, 124 left4 a33, 128 left2 a22 b11 c22",
+        "96 left6 a54 c22, 68 left4 a54 b11, 68 left1 a c11 level1 owed, 48 a33 b33, "
+        "136 left1 a12 owed, 68 left3 a12 b11, 68 left8, 136 left2 a22 b22 c22",
     ),
     (Kind.IMAGE, 16): (
-        "64 left1 a, 64 left1 a11, 64 left2 a11 b, 64 left1 level1 owed",
-        "64 left1 a, 64 left1 a11, 64 left2 a11 b, 64 left1 level1 owed",
+        "255 a, 252 left1/2 a11/2 owed, 172 left3 a12 b11 c, 172 left3",
+        "255 a, 176 left1/2 a11/2 owed, 172 left3 a12 b11 c, 88 left3, 168 b, 168 left1, "
+        "64 a12 b11 level1, 68 left1 a10 c",
     ),
     (Kind.IMAGE, 256): (
-        "64 guess, 64 left1, 64 a, 64 b",
-        "64 guess, 64 left1, 64 a, 64 b",
+        "124 guess/6, 64 left1, 60 c/5, 88 a/4 b/6",
+        "64 guess/4, 64 left1, 40 c/5, 60 left1/5 a c/6, 64 a/6 guess, 44 a/3 b, 44 left1/3 b/4, "
+        "44 a/4",
     ),
     (Kind.TABLE, 2): (
-        "64 row a b c, 64 a b c level1 owed, 64 column parents34, 64 column a parents12",
-        "64 row a b c, 64 a b c level1 owed, 64 column parents34, 64 column a parents12",
+        "180 a b c row, 64 a b c level1, 64 a owed, 48 a column",
+        "180 a b c row, 64 a b c level1, 64 a owed, 24 a column, 24 column, 32 a owed row, "
+        "32 left12 column, 24 a b c column",
     ),
     (Kind.TABLE, 3): (
-        "64 row a b c, 64 a b c level1 level2, 64 column parents1, 64 row a",
-        "64 row a b c, 64 a b c level1 level2, 64 column parents1, 64 row a",
+        "240 a b c row, 88 a b level1 owed, 32 column, 64 a",
+        "168 a b c row, 60 a b level1 owed, 24 a b c, 64 a, 24 column, 32 c row, 16 b level2, "
+        "32 b row",
     ),
     (Kind.TABLE, 256): (
-        "128 row a b, 128 a b c level1, 128 column, 128 column a",
-        "64 a b c level1, 64 a10 left1, 64 a b level1 level2, 64 row a, 64 row a b c, 64 column, "
-        "64 column left1, 64 left1 a11 b10, 64 left2 a01, 64 column a, 64 column b, 64 column c",
+        "124 a b owed, 255 left1 a10, 124 column, 116 a b c row",
+        "32 a b owed, 64 left1 a10, 88 left3 column, 56 a row, 24 c, 24 a01, 44 b row, 60 left1, "
+        "48 a, 48 column, 32 b, 24 a column",
+    ),
+    (Kind.LINKED_COLUMNS, 2): (
+        "48 a b row, 96 a parents1 level1 owed, 124 parents12345 owed column, 180 parents12 column",
+        "16 b parents3, 68 a parents1 level1 owed, 124 parents12345 owed column, "
+        "124 parents12 column, 16 a parents24, 16 row, 16 parents123, 44 a parents3 column",
+    ),
+    (Kind.LINKED_COLUMNS, 256): (
+        "172 a b c row, 124 a b owed, 248 parents123 column, 124 parents123",
+        "120 a b c row, 124 a b owed, 172 parents123 column, 88 parents123, 32 left1 a column, "
+        "32 left1 parents1, 32 left1 column, 44 a row",
     ),
 }
 

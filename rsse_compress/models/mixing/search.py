@@ -27,8 +27,8 @@ class Reach:
     def of(cls, bits: int, effort: Effort) -> "Reach":
         """Short vectors get a short window, which keeps the search's time for each bit level."""
         if effort == Effort.QUICK:
-            return cls(min(12 * bits, 1 << 13), 4, 8, 12)
-        return cls(min(64 * bits, 1 << 15), 16, 32, 64)
+            return cls(min(12 * bits + 256, 1 << 13), 4, 8, 12)
+        return cls(min(64 * bits + 1024, 1 << 15), 16, 32, 64)
 
 
 def _planes(matrix: Bytes, alphabet: int) -> Iterator[NDArray[Any]]:

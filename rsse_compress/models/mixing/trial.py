@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from rsse_compress import kernels
+from rsse_compress.container.squeezed import squeeze
 from rsse_compress.core.arrays import Ints
 from rsse_compress.models.mixing import coding, presets, search
 from rsse_compress.models.mixing.cells import Cells
 from rsse_compress.models.mixing.coding import Links, Sheet
 from rsse_compress.models.mixing.design import (
+    MAX_KEY_BITS,
     MIN_PERIOD,
     REACH,
     REFERENCES,
@@ -20,7 +22,7 @@ from rsse_compress.models.mixing.design import (
 )
 from rsse_compress.models.mixing.presets import Effort, Kind
 
-_SAMPLE_SHARE = 96  # the cells for each one in the sample
+_SAMPLE_SHARE = 128  # the cells for each one in the sample
 _LEAST_SAMPLE = 1 << 15  # bits
 _SAMPLE_ROWS = 64
 _LEAST_STRIPE = 256
@@ -28,14 +30,17 @@ _NOTED = 1 << 13  # places that a sample can find repeats at
 
 _SEQUENCE_ROW = 4096
 _SPAN = 16
-_THRESHOLDS = {
-    Effort.QUICK: 180,
-    Effort.BEST: 250,
-}  # in 256ths: how sure a skip must be to be offered
-_PARENT_ROWS = 4096  # that the columns are compared on
-_TALL = 4  # rows for each column, from which parents pay for naming them
-_BITS_PER_REFERENCE = 60  # that a row must cost for each further reference to pay
-_CLEAR_GAIN = 0.9
+#: In 256ths: how sure a skip must be to be offered. Skips are fast, but know little.
+_THRESHOLDS = {Effort.QUICK: 180, Effort.BEST: 250}
+_FEWEST_ROWS = 128  # in fewer, a column saves less than naming its parents takes
+_PARENT_CELLS = 1 << 21  # that columns are compared on, at the quick effort
+_BITS_PER_LINK = 60  # that a row or column must cost for each further link to pay
+_CLEAR_GAIN = 0.9  # a ratio of sizes that a sample's error does not explain
+_LARGE = 1 << 19  # cells, from which the quick effort tries fewer designs
+_UNLEARNT = 0.1  # by how much a sample overstates the size
+_GOOD_FIT = 0.25  # of the cells' own bits: below it, rows are surely what matters
+_TEXT_BITS = 4.5  # for each byte under zstd, below which bytes are taken for text
+_TEXT_GAIN = 0.8  # the model's size over zstd's, on text
 
 
 @dataclass(frozen=True)
@@ -44,8 +49,22 @@ class Candidate:
     bits: float  # expected, for each cell
 
 
-def _bits(candidate: Candidate) -> float:
-    return candidate.bits
+def _discounted(candidate: Candidate, share: float) -> float:
+    """Its bits, less a share for what a longer look would learn. Noise teaches nothing."""
+    gain = _plain_bits(candidate.design.alphabet) - candidate.bits
+    return candidate.bits - share * max(min(candidate.bits, gain), 0)
+
+
+def _rank(candidate: Candidate) -> float:
+    """The less the better. A sample is too short to learn each column, or all its parents tell."""
+    design = candidate.design
+    linked = 0.1 if design.parents else 0.05 if design.chosen else 0
+    return _discounted(candidate, linked if design.width <= 4 else 0)
+
+
+def _plain_bits(alphabet: int) -> float:
+    """The logarithm, to a 64th and by integers, so that every processor chooses alike."""
+    return ((alphabet**64).bit_length() - 1) / 64
 
 
 def _cost(distances: Ints) -> float:
@@ -59,6 +78,7 @@ class Trial:
     def __init__(self, cells: Cells, effort: Effort) -> None:
         self.effort = effort
         self.alphabet = cells.alphabet
+        self.width = (cells.alphabet - 1).bit_length()
         self.count = cells.values.size
         longest = longest_period(self.count)
         # Short rows are taken several at a time.
@@ -71,12 +91,12 @@ class Trial:
         self.rows = -(-(self.phase + self.count) // self.period)
         self.sheet = Sheet.blank(self.count, self.period)
         self.sheet.cells[:] = cells.values
-        self._reach = search.Reach.of(self.period * (self.alphabet - 1).bit_length(), effort)
+        self._reach = search.Reach.of(self.period * self.width, effort)
         self._choose_sample()
 
     def _choose_sample(self) -> None:
         """Rows spread over the chunk, and a stripe of each."""
-        size = max(self.count // _SAMPLE_SHARE, _LEAST_SAMPLE // (self.alphabet - 1).bit_length())
+        size = max(self.count // _SAMPLE_SHARE, _LEAST_SAMPLE // self.width)
         self._stripe = min(self.period, max(size // _SAMPLE_ROWS, _LEAST_STRIPE, size // self.rows))
         count = min(self.rows, max(size // self._stripe, 2))
         self._sampled = (2 * np.arange(count) + 1) * self.rows // (2 * count)
@@ -104,7 +124,7 @@ class Trial:
         most = (cells * design.width).bit_length() - 1
         smaller = (replace(each, bits=min(each.bits, most)) for each in design.contexts)
         design = replace(design, contexts=tuple(smaller))
-        model = coding.new_model(design, cells, self._parents[:, : design.parents])
+        model = coding.new_model(design, cells, self._parents_of(design))
         if design.key_bits:
             step = max(self.count // _NOTED, 8) | 1
             stop = self.sheet.start + self.count
@@ -121,23 +141,37 @@ class Trial:
 
     @functools.cached_property
     def _parents(self) -> Ints:
-        """For each column, the columns before it that tell most about it, if that is worthwhile."""
-        width = (self.alphabet - 1).bit_length()
-        tall = self.row and self.rows >= _TALL * self.period
-        picks = min(8 // width, 4 + 2 * self.effort) if tall else 0
-        if not picks:
-            return np.ones((self.period, 0), np.int64)
-        reach = search.Reach.of(self.rows, Effort.BEST)
-        matrix = self.sheet.matrix(self.period, self.phase)[:: -(-self.rows // _PARENT_ROWS)]
+        """For each column, the columns before it that tell most about it."""
+        picks = min(8 // self.width, 6)
+        step = 1 if self.effort == Effort.BEST else -(-self.count // _PARENT_CELLS)
+        step = min(max(step, self.rows // 4096), self.rows // _FEWEST_ROWS)
+        matrix = self.sheet.matrix(self.period, self.phase)[::step]
+        reach = search.Reach.of(self.rows * self.width // 8, self.effort)
         vectors = search.as_vectors(np.ascontiguousarray(matrix.T), self.alphabet, reach)
         return search.find_similar(vectors, np.arange(self.period), picks, self.rows, reach)
+
+    def _parents_of(self, design: Design) -> Ints:
+        if not design.parents:
+            return np.ones((self.period, 0), np.int64)
+        return self._parents[:, : design.parents]
+
+    @property
+    def _has_time_for_parents(self) -> bool:
+        """A large, squarish table of bits has little time to spare, and rows serve it as well."""
+        squarish = self.period < 4 * self.rows < 16 * self.period
+        hurried = self.effort == Effort.QUICK and self.count > _PARENT_CELLS and squarish
+        return self.rows >= _FEWEST_ROWS and not hurried
 
     def _similar_rows(self, numbers: Ints, picks: int) -> Ints:
         return search.find_similar(self._vectors, numbers, picks, self.period, self._reach)
 
     def _sequence(self) -> Candidate:
-        width = (self.alphabet - 1).bit_length()
-        design = self._design(Kind.SEQUENCE, key_bits=48 if width == 1 else 32 // width * width)
+        # A key is long enough that chance seldom repeats it. Bits are seldom fair.
+        length = 4
+        while self.alphabet**length < 64 * self.count:
+            length += 1
+        key_bits = MAX_KEY_BITS if self.width == 1 else min(length * self.width, MAX_KEY_BITS)
+        design = self._design(Kind.SEQUENCE, key_bits=key_bits)
         # Among runs, a match is a worse guide than the cell before.
         cells = self.sheet.cells
         step = self.count // _NOTED | 1
@@ -152,31 +186,57 @@ class Trial:
         design = self._design(Kind.IMAGE, distances=distances, span=span)
         return Candidate(design, self._rate(design))
 
-    def _table(self, references: Ints) -> Candidate:
+    def _table(self, references: Ints, parents: int = 0) -> Candidate:
         distances = (self.period, 2 * self.period, 3 * self.period)
-        parents = self._parents.shape[1]
-        design = self._design(Kind.TABLE, parents, distances=distances, chosen=references.shape[1])
+        kind = Kind.LINKED_COLUMNS if parents else Kind.TABLE
+        design = self._design(kind, parents, distances=distances, chosen=references.shape[1])
         named = _cost(references) / (self._sampled.size * self.period)
-        named += _cost(self._parents) / self.count
+        named += _cost(self._parents_of(design)) / self.count
         return Candidate(design, self._rate(design, references) + named)
 
-    def choose(self) -> Candidate:
-        sequence = self._sequence()
-        if not self.row:
-            return sequence
-        references = self._similar_rows(self._sampled, REFERENCES)
-        table = self._table(references)
-        chosen = 1 + int(table.bits * self.period / _BITS_PER_REFERENCE)
-        if chosen < REFERENCES:
-            table = self._table(references[:, :chosen])
+    def _best_grid(self) -> Candidate:
         image = self._image()
-        if table.bits > _CLEAR_GAIN * image.bits:
-            table = min(table, self._table(references[:, :0]), key=_bits)
-        # A sample is too short for columns to be learnt, so it understates what a table gains.
-        return min(sequence, image if image.bits < _CLEAR_GAIN * table.bits else table, key=_bits)
+        references = self._similar_rows(self._sampled, REFERENCES)
+        best = self._table(references)
+        if image.bits < _CLEAR_GAIN * best.bits and self._is_smooth_downwards(references):
+            return image
+        references = references[:, : 1 + int(best.bits * self.period / _BITS_PER_LINK)]
+        options = [image, best]
+        is_noise = min(image.bits, best.bits) > _CLEAR_GAIN * _plain_bits(self.alphabet)
+        if is_noise and self.effort == Effort.QUICK and self.count > _LARGE:
+            return min(options, key=_rank)
+        if references.shape[1] < REFERENCES:
+            options.append(self._table(references))
+        if best.bits > _CLEAR_GAIN * image.bits:
+            options.append(self._table(references[:, :0]))
+        if self._has_time_for_parents:
+            parents = min(1 + int(best.bits * self.rows / _BITS_PER_LINK), self._parents.shape[1])
+            options.append(self._table(references, parents))
+            if options[-1].bits < best.bits:
+                options.append(self._table(references[:, :0], parents))
+        return min(options, key=_rank)
+
+    @staticmethod
+    def _is_smooth_downwards(references: Ints) -> bool:
+        """Whether the row above is mostly the best, as in a picture and not in a table."""
+        return 2 * np.count_nonzero(references[:, 0] == 1) > len(references)
+
+    def choose(self) -> Candidate:
+        best = self._best_grid() if self.row else self._sequence()
+        # Rows of bits that repeat out of step with the rows are rare, and slow to look for.
+        has_time = self.width > 1 or self.effort == Effort.BEST or self.count <= _LARGE
+        if self.row and has_time and best.bits > _GOOD_FIT * self.width:
+            best = min(best, self._sequence(), key=_rank)
+        best = replace(best, bits=_discounted(best, _UNLEARNT))
+        if best.design.key_bits and self.width > 4:
+            # Text takes far more than a sample to learn, but ends well below zstd.
+            squeezed = 8 * len(squeeze(self.sheet.cells.data, 1)) / self.count
+            if squeezed < _TEXT_BITS:
+                best = replace(best, bits=min(best.bits, _TEXT_GAIN * squeezed))
+        return best
 
     def links(self, design: Design) -> Links:
         references = np.ones((self.rows, 0), np.int64)
         if design.chosen:
             references = self._similar_rows(np.arange(self.rows), design.chosen)
-        return Links(references, self._parents[:, : design.parents])
+        return Links(references, self._parents_of(design))
