@@ -1,15 +1,17 @@
 """The contexts that the encoder uses for each kind of data.
 
-A context is written as its rate of learning and then its features:
+A context is written as its rate of learning, its features, and its scope if that is not the chunk:
 
-    left3        the three cells before this one
-    a b c        the cell of the first, second or third reference
-    a21          that of the first, with two cells to its left and one to its right
-    parents12    the first and second parent
-    guess        the match's cell, or the plane through three neighbours
-    level1 level2 owed     see the format
-    /4           the top four bits only of the cell before it: `guess/4`
-    column row   the scope
+    left3                 the three cells before this one
+    a, b, c               the cell of the first, second or third reference
+    a21                   that of the first, with two cells to its left and one to its right
+    parents12             the first and second parent
+    guess                 the match's cell, or the plane through three neighbours
+    a/4                   only the top four bits of each cell
+    level1, level2, owed  as format_spec.md has them: bits 48 to 51, 61 to 63, and 52
+    column, row           the scope
+
+They came from a local search on several real and made-up inputs of each kind.
 """
 
 import functools
@@ -78,12 +80,12 @@ def contexts(
         if "column" in terms and 2 * period * run <= room:
             scope = Scope.COLUMN
             run *= period
-        wanted = (
-            min(run << mask.bit_count() + 5, cells * width * len(lines) // 16 + 4096) if mask else 2
-        )
-        limit = CLEARED_PER_CELL * period // 8 if scope == Scope.ROW else room - run
-        if scope == Scope.ROW:
-            limit = min(limit, room - run, 1 << 14)
+        # Thirty-two slots for each that could be used keep collisions rare.
+        roomy = run << mask.bit_count() + 5 if mask else 2
+        wanted = min(roomy, cells * width * len(lines) // 16 + 4096)
+        limit = room - run
+        if scope == Scope.ROW:  # clearing it must take little of a row's time
+            limit = min(limit, CLEARED_PER_CELL * period // 8, 1 << 14)
         bits = min((wanted - 1).bit_length(), limit.bit_length() - 1)
         result.append(Context(mask, scope, bits, int(rate)))
     return tuple(result)

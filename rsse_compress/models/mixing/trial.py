@@ -165,6 +165,14 @@ class Trial:
     def _similar_rows(self, numbers: Ints, picks: int) -> Ints:
         return search.find_similar(self._vectors, numbers, picks, self.period, self._reach)
 
+    @functools.cached_property
+    def _has_runs(self) -> bool:
+        """Among runs, the cell before is a better guide than a chance match or the row above."""
+        cells = self.sheet.cells
+        step = self.count // _NOTED | 1
+        changes = cells[1::step] != cells[:-1:step]
+        return 4 * int(np.count_nonzero(changes)) < changes.size
+
     def _sequence(self) -> Candidate:
         # A key is long enough that chance seldom repeats it. Bits are seldom fair.
         length = 4
@@ -172,11 +180,7 @@ class Trial:
             length += 1
         key_bits = MAX_KEY_BITS if self.width == 1 else min(length * self.width, MAX_KEY_BITS)
         design = self._design(Kind.SEQUENCE, key_bits=key_bits)
-        # Among runs, a match is a worse guide than the cell before.
-        cells = self.sheet.cells
-        step = self.count // _NOTED | 1
-        if 4 * np.count_nonzero(cells[1::step] != cells[:-1:step]) < cells[1::step].size:
-            design = replace(design, follows=0)
+        design = replace(design, follows=int(not self._has_runs))
         return Candidate(design, self._rate(design))
 
     def _image(self) -> Candidate:
@@ -190,6 +194,7 @@ class Trial:
         distances = (self.period, 2 * self.period, 3 * self.period)
         kind = Kind.LINKED_COLUMNS if parents else Kind.TABLE
         design = self._design(kind, parents, distances=distances, chosen=references.shape[1])
+        design = replace(design, follows=int(design.chosen > 0 or not self._has_runs))
         named = _cost(references) / (self._sampled.size * self.period)
         named += _cost(self._parents_of(design)) / self.count
         return Candidate(design, self._rate(design, references) + named)
@@ -198,17 +203,16 @@ class Trial:
         image = self._image()
         references = self._similar_rows(self._sampled, REFERENCES)
         best = self._table(references)
-        if image.bits < _CLEAR_GAIN * best.bits and self._is_smooth_downwards(references):
+        options = [image, best, self._table(references[:, :0])]
+        is_clear = all(image.bits < _CLEAR_GAIN * other.bits for other in options[1:])
+        if is_clear and self._is_smooth_downwards(references):
             return image
         references = references[:, : 1 + int(best.bits * self.period / _BITS_PER_LINK)]
-        options = [image, best]
         is_noise = min(image.bits, best.bits) > _CLEAR_GAIN * _plain_bits(self.alphabet)
         if is_noise and self.effort == Effort.QUICK and self.count > _LARGE:
             return min(options, key=_rank)
         if references.shape[1] < REFERENCES:
             options.append(self._table(references))
-        if best.bits > _CLEAR_GAIN * image.bits:
-            options.append(self._table(references[:, :0]))
         if self._has_time_for_parents:
             parents = min(1 + int(best.bits * self.rows / _BITS_PER_LINK), self._parents.shape[1])
             options.append(self._table(references, parents))
@@ -219,7 +223,7 @@ class Trial:
     @staticmethod
     def _is_smooth_downwards(references: Ints) -> bool:
         """Whether the row above is mostly the best, as in a picture and not in a table."""
-        return 2 * np.count_nonzero(references[:, 0] == 1) > len(references)
+        return 2 * int(np.count_nonzero(references[:, 0] == 1)) > len(references)
 
     def choose(self) -> Candidate:
         best = self._best_grid() if self.row else self._sequence()
