@@ -32,6 +32,7 @@ _SEQUENCE_ROW = 4096
 _SPAN = 16
 #: In 256ths: how sure a skip must be to be offered. Skips are fast, but know little.
 _THRESHOLDS = {Effort.QUICK: 180, Effort.BEST: 250}
+_HASTY_THRESHOLD = 90  # for many dense bits: a third less time, for a twentieth more size
 _FEWEST_ROWS = 128  # in fewer, a column saves less than naming its parents takes
 _PARENT_CELLS = 1 << 21  # that columns are compared on, at the quick effort
 _BITS_PER_LINK = 60  # that a row or column must cost for each further link to pay
@@ -60,6 +61,12 @@ def _rank(candidate: Candidate) -> float:
     design = candidate.design
     linked = 0.1 if design.parents else 0.05 if design.chosen else 0
     return _discounted(candidate, linked if design.width <= 4 else 0)
+
+
+def _best(options: list[Candidate]) -> Candidate:
+    """Links that have not paid for their names in the sample get no benefit of the doubt."""
+    unlinked = min(each.bits for each in options if not (each.design.chosen or each.design.parents))
+    return min((each for each in options if each.bits <= unlinked), key=_rank)
 
 
 def _plain_bits(alphabet: int) -> float:
@@ -210,7 +217,7 @@ class Trial:
         references = references[:, : 1 + int(best.bits * self.period / _BITS_PER_LINK)]
         is_noise = min(image.bits, best.bits) > _CLEAR_GAIN * _plain_bits(self.alphabet)
         if is_noise and self.effort == Effort.QUICK and self.count > _LARGE:
-            return min(options, key=_rank)
+            return _best(options)
         if references.shape[1] < REFERENCES:
             options.append(self._table(references))
         if self._has_time_for_parents:
@@ -218,7 +225,7 @@ class Trial:
             options.append(self._table(references, parents))
             if options[-1].bits < best.bits:
                 options.append(self._table(references[:, :0], parents))
-        return min(options, key=_rank)
+        return _best(options)
 
     @staticmethod
     def _is_smooth_downwards(references: Ints) -> bool:
@@ -232,6 +239,8 @@ class Trial:
         if self.row and has_time and best.bits > _GOOD_FIT * self.width:
             best = min(best, self._sequence(), key=_rank)
         best = replace(best, bits=_discounted(best, _UNLEARNT))
+        if self.effort == Effort.QUICK and self.count * best.bits > _LARGE and self.width == 1:
+            best = replace(best, design=replace(best.design, threshold=_HASTY_THRESHOLD))
         if best.design.key_bits and self.width > 4:
             # Text takes far more than a sample to learn, but ends well below zstd.
             squeezed = 8 * len(squeeze(self.sheet.cells.data, 1)) / self.count
