@@ -36,6 +36,8 @@ class Modelling:
             return math.inf
         if self.thorough and seen.has_rows:  # rows may fall into classes that no look shows
             return 0
+        if not self.thorough and not seen.is_uneven:  # the plan is what the level has time for
+            return math.inf
         outputs = [math.fsum(seen.chances * column) for column in marginal_matrix(channel).T]
         surprise = entropy(outputs) - seen.column_gain - seen.row_gain
         load = Load(layout.count, surprise, math.log2(channel.alphabet))

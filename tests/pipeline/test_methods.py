@@ -10,7 +10,7 @@ import zstandard
 import rsse_compress as rsse
 from rsse_compress.pipeline import encoding
 from tests import laws
-from tests.data import random_bytes
+from tests.data import random_bytes, random_symbols
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
 
@@ -110,6 +110,17 @@ def test_a_mixed_chunk_gets_exact_noise(kind, monkeypatch):
     assert p_value() > laws.PASS
     monkeypatch.setattr(rsse.Ball, "table", property(lambda _: rsse.ConstantWeight(30, 3).table))
     assert p_value() < laws.FAIL
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"channel": "symmetric"}, {"distortion": 0.25}, {"distortion": 0.5, "alphabet": 256}],
+    ids=str,
+)
+@pytest.mark.parametrize("shape", [(-1,), (-1, 250)])
+def test_uniform_data_keeps_to_the_plan_although_coins_are_smaller(options, shape):
+    array = random_symbols(400_000, options.get("alphabet", 2)).reshape(shape)
+    assert methods(array, **options) == {rsse.plan(**options).scheme}
 
 
 def test_random_bytes_never_reach_the_models(monkeypatch):

@@ -12,6 +12,7 @@ from rsse_compress.models.priors.arithmetic import log2
 
 _COLUMNS = 192
 _ROWS = 96
+_UNEVEN = 0.01  # for each bit of a symbol; over four deviations of a look at random symbols
 _COUNTS = np.arange(_COLUMNS * _ROWS + 1)
 _TIMES_LOG = np.rint(256 * _COUNTS * log2(np.maximum(_COUNTS, 1.0))).astype(np.int64)
 
@@ -24,11 +25,12 @@ class Look:
     column_gain: float
     row_gain: float
     has_rows: bool
+    is_uneven: bool  # by more than chance explains
 
     @classmethod
     def uniform(cls, alphabet: int) -> "Look":
         """What a look at random symbols would show."""
-        return cls(np.full(alphabet, 1 / alphabet), 0, 0, False)
+        return cls(np.full(alphabet, 1 / alphabet), 0, 0, False, False)
 
 
 def look(symbols: Symbols, period: int | None) -> Look:
@@ -52,7 +54,17 @@ def look(symbols: Symbols, period: int | None) -> Look:
         column_gain=max(whole - _entropy(by_column), 0),
         row_gain=max(whole - _entropy(by_row), 0),
         has_rows=has_rows,
+        is_uneven=_is_uneven(by_row) or _is_uneven(by_column),
     )
+
+
+def _is_uneven(counts: np.ndarray) -> bool:
+    """Whether two symbols of a group agree too often. Unlike an entropy, this has no bias."""
+    groups, alphabet = counts.shape
+    size = int(counts[0].sum())
+    agreeing = int((counts * (counts - 1)).sum())
+    allowance = 1 + _UNEVEN * (alphabet - 1).bit_length()
+    return agreeing * alphabet > groups * size * (size - 1) * allowance
 
 
 def _entropy(counts: np.ndarray) -> float:
