@@ -3,6 +3,7 @@ import math
 
 import pytest
 
+import rsse_compress as rsse
 from rsse_compress.channels.standard import Ball
 from rsse_compress.reports import bounds, curves, of_paper, plots, published
 
@@ -30,13 +31,21 @@ def test_coins_is_under_grsse_at_every_radius(points):
     assert all(rates[curves.COINS, w] < rates[curves.MIXED, w] for w in range(1, 11))
 
 
+def planned_rate(point):
+    """A plan's figure is for a full chunk, and coins cost more in a smaller one."""
+    if point.scheme != "coins":
+        return point.expected_rate
+    coder = rsse.plan(scheme="coins", block=point.block, radius=point.radius).encoder
+    return coder.recipe(point.symbols)[1] / point.symbols
+
+
 def test_measured_rates_lie_between_their_bound_and_their_plan_plus_a_header(points):
     measured = [each for each in points if each.kind == "measured"]
     assert {each.figure for each in measured} == {curves.BALL, *curves.BCH, *curves.GRSSE}
     for each in measured:
         noise = 1.5 / math.sqrt(each.symbols)
         assert each.lower_bound - noise < each.rate
-        assert each.rate < each.expected_rate + 8 * 700 / each.symbols + noise
+        assert each.rate < planned_rate(each) + 8 * 700 / each.symbols + noise
 
 
 def test_published_points_carry_their_credit(points):

@@ -22,7 +22,7 @@ class Shape:
     """How symbols are strung into strands."""
 
     by_block: bool
-    noise_bits: float  # the entropy of a symbol's noise, less what corrections cost
+    noise_bits: float  # the entropy of a symbol's noise, less what corrections and the code lose
     wrong: float = 0.0  # the chance of an error before corrections
 
 
@@ -77,11 +77,22 @@ def shapes(channel: Channel) -> list[Shape]:
         return [Shape(False, entropy(channel.matrix) / alphabet)]
     if isinstance(channel, Symmetric):
         wrong = float(channel.probability)
-        return [Shape(False, entropy(symmetric_matrix(alphabet, wrong)[0]), wrong)]
+        return [Shape(False, _symmetric_noise(alphabet, wrong), wrong)]
     found = [max((_corrected(channel, surplus) for surplus in _SURPLUSES), key=_rounded_noise)]
     if isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND:
-        found.append(Shape(True, math.log2(alphabet) - channel.capacity))
+        # Once a block has had its few errors its coins are certain, with a loss as below.
+        loss = 0.1 / max(channel.radius, 1) / channel.block
+        found.append(Shape(True, math.log2(alphabet) - channel.capacity - loss))
     return found
+
+
+def _symmetric_noise(alphabet: int, wrong: float) -> float:
+    """Less a loss, fitted to measurements, on each coin of a symbol past its fourth.
+
+    Those are either fair or all but certain, and the polar order is made for coins that are alike.
+    """
+    loss = min(0.06 * entropy([wrong, 1 - wrong]), 0.025) * max(math.log2(alphabet) - 4, 0)
+    return entropy(symmetric_matrix(alphabet, wrong)[0]) - loss
 
 
 def _rounded_noise(shape: Shape) -> float:
@@ -95,7 +106,7 @@ def _corrected(channel: Channel, surplus: float) -> Shape:
     variance = math.fsum(table.probabilities * (table.weights - mean) ** 2)
     deviation = math.sqrt(mean * (1 - mean / n) + variance)
     wrong = min((mean + surplus * deviation) / n, 1.0)
-    noise = entropy(symmetric_matrix(alphabet, wrong)[0])
+    noise = _symmetric_noise(alphabet, wrong)
     if not 0 < wrong < 1:
         return Shape(False, noise - deviation * math.log2(n * alphabet) / n, wrong)
     density = math.exp(-(surplus**2) / 2) / math.sqrt(2 * math.pi)
