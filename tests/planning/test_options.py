@@ -44,7 +44,7 @@ from rsse_compress.planning.plan import make_plan
         ({"channel": rsse.Ball(8, 1), "distortion": 0.1}, "fixes the noise"),
         ({"channel": rsse.Ball(8, 1), "code": "golay24"}, "does not fit"),
         ({"channel": "symmetric", "per_row": True}, "--per-row needs --channel"),
-        ({"per_row": True}, "--per-row needs an array or an image"),
+        ({"per_row": True}, "--per-row needs an array, an image or a table"),
     ],
     ids=str,
 )

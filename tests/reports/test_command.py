@@ -95,7 +95,7 @@ def test_nothing_is_replaced_without_force(monkeypatch, here):
         (["data", "-o", "data/out"], 1, "Not a directory"),
         (["data", "-D", "2"], 2, "from 0 to 1"),
         (["data", "--sweep", "0.1,"], 2, "--sweep"),
-        (["data", "--per-row"], 2, "needs an array or an image"),
+        (["data", "--per-row"], 2, "needs an array, an image or a table"),
     ],
 )
 def test_bad_input_leaves_nothing(arguments, status, cause):
