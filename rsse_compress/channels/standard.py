@@ -76,6 +76,7 @@ def binomial_table(block: int, heaviest: int, wrong: int, right: int) -> NoiseTa
     return NoiseTable(np.array(weights)[:, None], thresholds_of(map(masses.__getitem__, weights)))
 
 
+@functools.lru_cache(maxsize=1)  # a channel asks twice, for its capacity and its bound
 def binomial_profile(
     block: int, alphabet: int, heaviest: int, wrong: int, right: int
 ) -> tuple[Floats, Floats]:
@@ -90,13 +91,13 @@ def binomial_profile(
     lightest = max(0, peak - reach)
     weights = np.arange(lightest, min(heaviest, peak + reach) + 1)
     spend(150 * weights.size)
-    steps = np.log2((block - weights[:-1]) / weights[1:])
-    log_masses = np.r_[0.0, np.cumsum(steps + math.log2(max(wrong, 1) / max(right, 1)))]
+    rises = np.r_[0.0, np.cumsum(np.log2((block - weights[:-1]) / weights[1:]))]
+    log_masses = rises + (weights - lightest) * math.log2(max(wrong, 1) / max(right, 1))
     masses = np.exp2(log_masses - log_masses.max())
     first = math.lgamma(block + 1) - math.lgamma(lightest + 1) - math.lgamma(block - lightest + 1)
-    log_counts = first / math.log(2) + np.r_[0.0, np.cumsum(steps)]
-    log_counts += weights * math.log2(alphabet - 1)
-    return masses[masses > 0] / masses.sum(), log_counts[masses > 0]
+    log_counts = first / math.log(2) + rises + weights * math.log2(alphabet - 1)
+    possible = masses > 0
+    return masses[possible] / masses.sum(), log_counts[possible]
 
 
 @dataclass(frozen=True)
