@@ -26,12 +26,14 @@ from typing import Any
 from unittest import mock
 
 import forge
+import numpy as np
 import zstandard
 from forge import varints
 
 import rsse_compress as rsse
 from rsse_compress.container import records
 from rsse_compress.container.contents import Chunk, Header, Method, Origin
+from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.kernels.coins.contexts import (
     ADDED_GAP,
@@ -45,6 +47,8 @@ from rsse_compress.kernels.coins.contexts import (
     SHAPE,
     UNITS,
 )
+from rsse_compress.models.mixing.coding import Links, Sheet, write_cells
+from rsse_compress.models.mixing.design import CLOSED, Context, Design, Scope
 from rsse_compress.pipeline.chunks import FrameDecoder
 from rsse_compress.pipeline.recover import recover
 from rsse_compress.schemes.coins.streams import NumberWriter
@@ -397,6 +401,69 @@ def largest_matrices() -> bytes:
     return b"".join(
         frame(varints(256, 1, 7, 1, 2**60 + at), varints(6), [one]) for at in range(800)
     )
+
+
+def _mixed(design: Design, cells: np.ndarray, links: Links | None = None) -> Chunk:
+    """A true chunk of these bits or bytes."""
+    rows = design.row_count(cells.size)
+    links = links or Links(np.ones((rows, 0), np.int64), np.ones((design.period, 0), np.int64))
+    sheet = Sheet.blank(cells.size, design.period)
+    sheet.cells[:] = cells
+    out = FieldWriter()
+    out.varint(0, 0)  # no skeleton, and no merged cells
+    write_cells(out, design, sheet, links)
+    output = np.packbits(cells) if design.alphabet == 2 else cells
+    return chunk(cells.size, out.getvalue(), output.tobytes(), Method.MIXED)
+
+
+def _dear_design(alphabet: int, bits: int, scope: Scope = Scope.CHUNK, period: int = 32) -> Design:
+    """Sixteen contexts of all the features, a match model, and no skips."""
+    contexts = (Context(2**64 - 1, scope, bits, 64),) * 16
+    return Design(alphabet, period, 0, 4, CLOSED, 1, 48, contexts)
+
+
+def _scattered(count: int, alphabet: int) -> np.ndarray:
+    """Cells that repeat, and so cost little, but only after touching slots all over the tables."""
+    return np.resize(np.random.default_rng(0).integers(0, alphabet, 1 << 15, np.uint8), count)
+
+
+@case
+def mixed_bytes() -> bytes:
+    """The cap's worth of bytes, each eight decisions in the largest tables."""
+    large = _mixed(_dear_design(256, 18), _scattered(CAP // 16, 256))
+    return frame(_cover(256, 256), _VERBATIM, [large] * 16)
+
+
+@case
+def mixed_bits() -> bytes:
+    large = _mixed(_dear_design(2, 18), _scattered(CAP // 2, 2))
+    return frame(_cover(256), _VERBATIM, [large] * 16)
+
+
+@case
+def mixed_row_weights() -> bytes:
+    """The most weights that a row may clear."""
+    design = _dear_design(2, 10, Scope.ROW)
+    return frame(_cover(256), _VERBATIM, [_mixed(design, np.zeros(CAP // 2, np.uint8))] * 16)
+
+
+@case
+def mixed_tiny_chunks(count: int = 5000) -> bytes:
+    """Each sets up the most slots that one byte may have."""
+    tiny = _mixed(_dear_design(2, 13), np.zeros(8, np.uint8))
+    return frame(_cover(8), _VERBATIM, [tiny] * count)
+
+
+@case
+def mixed_links() -> bytes:
+    """Rows as long as their chunks, with eight far parents for each column."""
+    period = 1 << 15
+    design = dataclasses.replace(
+        _dear_design(2, 1, period=period), key_bits=0, threshold=0, chosen=3, parents=8
+    )
+    links = Links(np.ones((1, 3), np.int64), np.full((period, 8), period))
+    linked = _mixed(design, np.zeros(period, np.uint8), links)
+    return frame(_cover(256), _VERBATIM, [linked] * 32)
 
 
 def _through_file(container: bytes) -> None:

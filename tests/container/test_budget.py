@@ -67,6 +67,7 @@ def memory_under(size):
         ("spelling_tables", 1),
         ("empty_chunks", 2000),
         ("empty_frames", 0),
+        ("mixed_tiny_chunks", 200),
     ],
 )
 def test_each_kind_of_work_is_counted_before_it_is_done(name, most_chunks, decoded, little_work):

@@ -20,6 +20,8 @@ _GATES = 1 << 10
 _MATCH_BITS = 20
 
 # Nanoseconds at most, for a decoder's budget.
+_CALL_WORK = 300_000
+_CONTEXT_WORK = 30_000
 _CELL_WORK = 40
 _MATCH_WORK = 100
 _WEIGHT_WORK = 8
@@ -196,6 +198,7 @@ def _declare(design: Design, count: int) -> None:
     numbers = rows * design.chosen + design.period * design.parents
     weight = _WEIGHT_WORK if slots <= _NEAR_SLOTS else _FAR_WEIGHT_WORK
     cell = _CELL_WORK + _MATCH_WORK * bool(design.key_bits)
+    spend(_CALL_WORK + _CONTEXT_WORK * len(design.contexts))
     spend(count * (cell + weight * design.width * len(design.contexts)))
     spend(_SLOT_WORK * slots + rows * cleared / 4 + _NUMBER_WORK * numbers)
     reserve(
