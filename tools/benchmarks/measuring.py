@@ -1,7 +1,6 @@
 """Timing whole processes, making their inputs, and printing tables."""
 
 import functools
-import math
 import os
 import subprocess
 import sys
@@ -39,7 +38,6 @@ class Bench:
     scale: float
     repeats: int
     data: Path | None = None
-    patience: float = math.inf  # seconds, after which a command is not repeated
 
     def random_file(self, mebibytes: float) -> Path:
         size = int(mebibytes * MIB * (self.scale if mebibytes > 1 else 1))
@@ -81,8 +79,6 @@ class Bench:
             child.returncode = os.waitstatus_to_exitcode(status)
             if child.returncode:
                 sys.exit(f"{line} failed with status {child.returncode}")
-            if sum(run.seconds for run in runs) > self.patience:
-                break
         return Run(min(run.seconds for run in runs), max(run.megabytes for run in runs))
 
     @functools.cache  # noqa: B019

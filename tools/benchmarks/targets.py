@@ -1,4 +1,4 @@
-"""The speeds that the project aims for, natively and held to AVX2. It takes about four minutes."""
+"""The speeds that the project aims for, natively and held to AVX2."""
 
 import dataclasses
 import re
@@ -29,7 +29,6 @@ _TARGETS = (
 _SHARE_ON_AVX2 = 0.75  # of each speed
 _TWO_THREADS = 1.8
 _START_UP = 1.6
-_PATIENCE = 4  # seconds
 
 _HASWELL = "64bit avx avx2 bmi bmi2 cmov cx16 f16c fma lzcnt movbe popcnt sse4.2 xsave"
 _HELD_TO_AVX2 = {
@@ -47,7 +46,6 @@ _VECTORS = {
 
 
 def targets(bench: Bench) -> None:
-    bench = dataclasses.replace(bench, patience=_PATIENCE)
     processor = Path("/proc/cpuinfo").read_text()
     flags = set(processor.split())
     name = re.search(r"model name\s*: (.*)", processor)
