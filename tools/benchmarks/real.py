@@ -23,9 +23,9 @@ def real(bench: Bench) -> None:
     if bench.data is None:
         print("\nThe section `real` needs --data FOLDER.", file=sys.stderr)
         return
-    folder = str(bench.data.resolve())
-    print(python(f"from benchmarks import real; real.sizes({folder!r}, {bench.repeats})"))
-    _memory(bench, bench.data)
+    folder = bench.data.resolve()  # the children run elsewhere
+    print(python(f"from benchmarks import real; real.sizes({str(folder)!r}, {bench.repeats})"))
+    _memory(bench, folder)
 
 
 def uniform(bench: Bench) -> None:
@@ -81,12 +81,12 @@ def sizes(folder: str, repeats: int) -> None:
         speeds.append(ratios)
         symbols = rsse.info(containers[-1]).symbols
         rates = [f"{8 * len(container) / symbols:.3f}" for container in containers]
-        return [path.stem, *rates, *methods, *(f"{ratio:.1f}" for ratio in ratios)]
+        return [path.stem, *rates, *methods, *(f"{ratio:.3g}" for ratio in ratios)]
 
     def rows() -> Iterator[list[object]]:
         yield from map(row, _files(Path(folder)))
         means = (statistics.geometric_mean(column) for column in zip(*speeds, strict=True))
-        yield ["geometric mean", *[""] * 7, *(f"{mean:.1f}" for mean in means)]
+        yield ["geometric mean", *[""] * 7, *(f"{mean:.3g}" for mean in means)]
 
     columns = "data | `xz -6` | `zstd -19` | `--model none` | default | `-9` | default by | `-9` by"
     table("Real data", f"{columns} | compress | restore | `-9` compress | `-9` restore", rows())
