@@ -78,7 +78,7 @@ def _rounded(totals: Floats, coin_price: float) -> Ints:
     """Each law at its best depth. Fewer digits are cheaper to store, and take fewer coins."""
     alphabet = totals.shape[1]
     depths = np.arange((alphabet - 1).bit_length(), _DEEPEST + 1)
-    edges = np.stack([rounded_edges(totals + _FLOOR, depth) for depth in depths])
+    edges = rounded_edges(totals + _FLOOR, depths[:, None, None])
     costs = _surprises(edges) + coin_price * expected_coins(edges)[..., None]
     bits = product(totals * costs, np.ones((alphabet, 1)))[..., 0]
     best = (bits + 1.5 * (alphabet - 1) * depths[:, None]).argmin(axis=0)

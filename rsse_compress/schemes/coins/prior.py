@@ -84,15 +84,16 @@ class Prior:
         return 8 * out.finish().size
 
 
-def rounded_edges(chances: Floats, depth: int) -> Ints:
+def rounded_edges(chances: Floats, depth: int | Ints) -> Ints:
     """The edges of laws in multiples of 2^-depth, of which every symbol gets at least one.
 
-    The last axis of `chances` is in proportion to a law.
+    The last axis of `chances` is in proportion to a law. An array of depths broadcasts over it.
     """
     alphabet = chances.shape[-1]
     totals = np.cumsum(chances, axis=-1)
-    edges = np.zeros((*chances.shape[:-1], alphabet + 1), np.int64)
-    edges[..., 1:] = np.rint(totals / totals[..., -1:] * (1 << depth))
+    ends = np.rint(totals / totals[..., -1:] * (1 << depth))
+    edges = np.zeros((*ends.shape[:-1], alphabet + 1), np.int64)
+    edges[..., 1:] = ends
     numbers = np.arange(alphabet + 1)
     beyond = np.minimum(np.maximum.accumulate(edges - numbers, axis=-1), (1 << depth) - alphabet)
     return beyond + numbers << DEPTH - depth
