@@ -72,9 +72,12 @@ def _run_with_typer(name: str | None, words: list[str]) -> int:
 
 
 def _keep_freed_memory() -> None:
-    """glibc would hand each chunk's arrays back to the system, and fault them in again."""
+    """glibc would hand each chunk's arrays back to the system, and fault them in again.
+
+    The models' arrays, of 8 MiB and more, are still handed back: they would fragment the heap.
+    """
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
-        libc.mallopt(_M_MMAP_THRESHOLD, 16 << 20)
+        libc.mallopt(_M_MMAP_THRESHOLD, 7 << 20)
         libc.mallopt(_M_TRIM_THRESHOLD, 32 << 20)
 
 
