@@ -3,18 +3,13 @@
 import hashlib
 import io
 import itertools
-import json
 
 import pytest
-from release_corpus import CORPORA, RELEASES, fingerprint
+from release_corpus import CORPORA, RELEASES, fingerprint, recorded
 
 import rsse_compress as rsse
 
-ENTRIES = {
-    name: entry
-    for manifest in sorted(RELEASES.glob("*/manifest.json"))
-    for name, entry in json.loads(manifest.read_text()).items()
-}
+ENTRIES = recorded()
 
 
 @pytest.mark.parametrize("name", ENTRIES)
@@ -29,9 +24,15 @@ def test_the_output_is_the_same_under_a_cap_of_its_own_size(name):
             assert file.read() == output
 
 
-def test_the_record_of_the_first_release_is_as_that_release_wrote_it():
-    digest = hashlib.sha256((RELEASES / "1.0.0" / "manifest.json").read_bytes()).hexdigest()
-    assert digest == "15098ea96eac2838444efbe293521373f98362cf54a24189a3db22a8b29efa65"
+@pytest.mark.parametrize(
+    ("release", "digest"),
+    [
+        ("1.0.0", "15098ea96eac2838444efbe293521373f98362cf54a24189a3db22a8b29efa65"),
+        ("1.1.0", "76534beefdb3763366550cbbad6b02da27557e3048fc05b21f19b6497ac38660"),
+    ],
+)
+def test_the_record_of_a_release_is_as_that_release_wrote_it(release, digest):
+    assert hashlib.sha256((RELEASES / release / "manifest.json").read_bytes()).hexdigest() == digest
 
 
 def test_the_first_release_has_each_scheme_on_each_input_format():

@@ -4,8 +4,8 @@
     PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tools/release_corpus.py
 
 It compresses a small file of each input format with each scheme, and notes what the release
-restores from those and from its golden containers. It uses the public API alone, so that it runs
-with any release, and never writes into a folder that exists.
+restores from those and from the golden containers that it added. It uses the public API alone, so
+that it runs with any release, and never writes into a folder that exists.
 """
 
 import gzip
@@ -31,6 +31,7 @@ _SCHEMES: dict[str, dict[str, Any]] = {
     "polar": {"block": 64},
     "walk": {"block": 128},
     "cover": {"channel": "cover", "block": 12, "radius": 2},
+    "coins": {},
 }
 
 
@@ -47,6 +48,7 @@ def inputs() -> dict[str, bytes]:
         "pnm": b"P4\n30 20\n" + np.packbits(bits, axis=1).tobytes(),
         "fasta": b">one\n" + bytes(random.choice(list(b"ACGT"), 300).tolist()) + b"\n",
         "text": "".join(",".join(map(str, row)) + "\n" for row in bits).encode(),
+        "fps": b"#FPS1\n" + b"".join(random.bytes(4).hex().encode() + b"\tM\n" for _ in bits),
     }
 
 
@@ -62,23 +64,34 @@ def fingerprint(output: Any, gzipped: bool) -> str:
     return f"{kind} {hashlib.sha256(gzip.decompress(content) if gzipped else content).hexdigest()}"
 
 
+def recorded() -> dict[str, dict[str, str]]:
+    """The entries of all releases, by the container's path."""
+    manifests = (json.loads(path.read_text()) for path in sorted(RELEASES.glob("*/manifest.json")))
+    return {name: entry for manifest in manifests for name, entry in manifest.items()}
+
+
 def main() -> None:
     folder = RELEASES / rsse.__version__
     folder.mkdir(parents=True)
     for (format, data), (scheme, options) in itertools.product(inputs().items(), _SCHEMES.items()):
-        if format == "fasta" and scheme in ("polar", "walk"):
-            continue
         alphabet = 2 if format == "bytes" else None
-        container = rsse.compress(
-            data, format=format, alphabet=alphabet, scheme=scheme, seed=1, **options
-        )
+        try:
+            container = rsse.compress(
+                data, format=format, alphabet=alphabet, scheme=scheme, seed=1, **options
+            )
+        except rsse.RSSEError as error:  # the release lacks one, or the two do not go together
+            print(f"no {format}-{scheme}: {error}")
+            continue
         (folder / f"{format}-{scheme}.rsse").write_bytes(container)
     own_corpora = Path(rsse.__file__).resolve().parent.parent / "corpora"
     golden = [CORPORA / "containers" / path.name for path in own_corpora.glob("containers/good-*")]
+    earlier = recorded()
     manifest = {}
     for path in [*folder.iterdir(), *golden]:
+        if (name := path.relative_to(CORPORA).as_posix()) in earlier:
+            continue
         container = path.read_bytes()
-        manifest[path.relative_to(CORPORA).as_posix()] = {
+        manifest[name] = {
             "sha256": hashlib.sha256(container).hexdigest(),
             "output": fingerprint(rsse.decompress(container), rsse.info(container).gzipped),
         }
