@@ -1,4 +1,4 @@
-"""The context-mixing coder alone beside xz, on one thread: the table of docs/mixer.md.
+"""The context-mixing coder alone beside xz, on one thread.
 
 python tools/measure_mixer.py page.pbm fingerprints.npy:packed genotypes.npy:3
 """
