@@ -38,9 +38,10 @@ from rsse_compress.kernels.coins.rounds import (
 from rsse_compress.kernels.coins.steering import Steering, aim, learn, new_steering
 from rsse_compress.kernels.entropy.numbers import write_number
 from rsse_compress.kernels.entropy.packing import append
+from rsse_compress.kernels.polar.beliefs import signs
 from rsse_compress.kernels.polar.code import transform, write_message
 from rsse_compress.kernels.polar.quantiser import Quantiser, new_quantiser, quantise_piece
-from rsse_compress.kernels.polar.shuffle import spread, swap_cells, top_bits
+from rsse_compress.kernels.polar.shuffle import spread, swap_cells
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.lanes import store
 from rsse_compress.kernels.runtime.words import popcount, trailing_zeros
@@ -69,7 +70,7 @@ def new_sender(private: Ints, widest: int, span: int, margin: float) -> Sender:
 def _members(cells: Bytes, word: int, kind: int) -> int:
     """A bit for each of a word's coins that is of this class."""
     differences = (load_cells(cells, WORD * word) ^ fill_cells(kind)) & fill_cells(127)
-    return top_bits(differences - fill_cells(1))
+    return signs(differences - fill_cells(1))
 
 
 @inline
@@ -138,7 +139,7 @@ def _finish_piece(rounds: Rounds, sender: Sender, place: int, size: int, mask: I
     codeword = rounds.word[place // WORD : (place + size) // WORD]
     scratch = sender.scratch[: codeword.size]
     for word in range(codeword.size):
-        scratch[word] = codeword[word] ^ top_bits(load_cells(cells, WORD * word))
+        scratch[word] = codeword[word] ^ signs(load_cells(cells, WORD * word))
     _count(sender.grid, cells, scratch, sender.steering.made)
     for word in range(codeword.size):
         scratch[word] = codeword[word]
@@ -161,7 +162,7 @@ def _send_flips(rounds: Rounds, sender: Sender, width: int) -> None:
         total += wanted
         word = 0
         while wanted:
-            errors = rounds.word[word] ^ top_bits(load_cells(cells, WORD * word))
+            errors = rounds.word[word] ^ signs(load_cells(cells, WORD * word))
             fitting = _members(cells, word, kind) & (errors if owed < 0 else ~errors)
             while fitting and wanted:
                 flips[word] |= fitting & -fitting

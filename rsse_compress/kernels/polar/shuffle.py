@@ -12,6 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.polar.beliefs import signs
 from rsse_compress.kernels.polar.native import has_feature
 from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch
 from rsse_compress.kernels.runtime.jit import inline, routine
@@ -50,24 +51,13 @@ def new_shuffle(stream: Ints, n: int) -> Shuffle:
 
 @intrinsic
 def spread(_: Any, word: Any) -> Any:
-    """A byte for each bit of a word."""
+    """A byte for each bit of a word: the inverse of `signs`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         bits = builder.bitcast(args[0], ir.VectorType(ir.IntType(1), 64))
         return builder.sext(bits, _BYTES.llvm)
 
     return _BYTES(types.int64), emit
-
-
-@intrinsic
-def top_bits(_: Any, vector: Any) -> Any:
-    """A bit for each lane: the inverse of `spread`."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.icmp_signed("<", args[0], vector.llvm(None))
-        return builder.zext(builder.bitcast(bits, ir.IntType(vector.count)), ir.IntType(64))
-
-    return types.int64(vector), emit
 
 
 @intrinsic
@@ -109,7 +99,7 @@ def _draw_batch(shuffle: Shuffle, place: int, at: int) -> bool:
         store(shuffle.partners, at + draw, partners)
         lowest = _least(lowest, low_halves)
         bounds += _fill_draws(_GROUP)
-    return top_bits(lowest - _fill_draws(place + _BATCH_DRAWS)) != 0
+    return signs(lowest - _fill_draws(place + _BATCH_DRAWS)) != 0
 
 
 @inline
@@ -150,7 +140,7 @@ def _stays_below(shuffle: Shuffle, n: int, skip: int, start: int) -> bool:
     """Whether the group at `start` is whole and all its partners are earlier, as nearly all are."""
     if start + _GROUP > n:
         return False
-    earlier = top_bits(_load_draws(shuffle.partners, skip + start) - _fill_draws(start))
+    earlier = signs(_load_draws(shuffle.partners, skip + start) - _fill_draws(start))
     return earlier == (1 << _GROUP) - 1
 
 
@@ -237,4 +227,4 @@ def permute(shuffle: Shuffle, n: int, row: int, word: Ints, undo: bool) -> None:
         store(shuffle.cells, 64 * at, spread(word[at]))
     swap_cells(shuffle, n, row, undo)
     for at in range(word.size):
-        word[at] = top_bits(_load_bytes(shuffle.cells, 64 * at))
+        word[at] = signs(_load_bytes(shuffle.cells, 64 * at))
