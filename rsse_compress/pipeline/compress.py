@@ -33,6 +33,18 @@ class Summary:
     methods: dict[str, int]  # the number of chunks that each stored
 
 
+def source_of(stream: BinaryIO, options: Options) -> Source:
+    """The stream, read as the options ask."""
+    return open_source(
+        stream,
+        options.format,
+        options.alphabet,
+        options.packed,
+        options.per_row,
+        table=options.table,
+    )
+
+
 @dataclass(frozen=True)
 class Job:
     """An opened input and its plan. Most bad input has been refused by the time there is one."""
@@ -49,15 +61,7 @@ class Job:
 
     @classmethod
     def open(cls, stream: BinaryIO, options: Options, origin: Origin = Origin.BYTES) -> "Job":
-        source = open_source(
-            stream,
-            options.format,
-            options.alphabet,
-            options.packed,
-            options.per_row,
-            table=options.table,
-        )
-        return cls.of(source, options, origin)
+        return cls.of(source_of(stream, options), options, origin)
 
     def run(
         self,

@@ -10,7 +10,8 @@ import numpy as np
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 from rsse_compress.errors import InputError
-from rsse_compress.formats import Piece, Source, array_stream, open_source, render
+from rsse_compress.formats import Piece, Source, array_stream, render
+from rsse_compress.pipeline.compress import source_of
 from rsse_compress.planning.options import Options
 
 STRETCHES = 16
@@ -39,14 +40,7 @@ class Sample:
 def take_sample(stream: BinaryIO, options: Options, size: int) -> Sample:
     """The whole input if its packed symbols take at most `size` bytes, else about that many."""
     start = stream.tell() if stream.seekable() else None
-    source = open_source(
-        stream,
-        options.format,
-        options.alphabet,
-        options.packed,
-        options.per_row,
-        table=options.table,
-    )
+    source = source_of(stream, options)
     row = source.row_length if options.per_row else None
     width = symbol_width(source.alphabet)
     share = 8 * size // width // STRETCHES
