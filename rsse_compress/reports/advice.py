@@ -59,6 +59,8 @@ def advice(found: Sweep, name: str, reading: dict[str, object]) -> Section:
     ]
     if best.channel == "cover":
         findings.append("This keeps the bound, and promises nothing about which symbols change.")
+    if warning := found.at_target[best.method].warning:
+        findings.append(f"Warning: {warning}.")
     words = ["rsse-compress", _flags(found, best, reading), shell_word(name)]
     return Section(title, tables=[table], findings=findings, command=" ".join(words))
 

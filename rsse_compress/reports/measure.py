@@ -1,5 +1,6 @@
 """Really compressing and restoring data, and what came of it."""
 
+import io
 import lzma
 import shlex
 import time
@@ -10,8 +11,10 @@ from typing import Any, TypeVar
 import zstandard
 
 from rsse_compress.api import functions as api
+from rsse_compress.api.objects import job_for
 from rsse_compress.channels.standard import Symmetric
 from rsse_compress.errors import RSSEError
+from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan
 from rsse_compress.reports.model import Point
 
@@ -34,6 +37,7 @@ class Measurement:
     weight_counts: dict[int, int]
     law_p_value: float | None
     stored_losslessly: bool
+    warning: str | None = None
 
 
 def flags(options: dict[str, Any]) -> str:
@@ -58,6 +62,15 @@ def plan_for(options: dict[str, Any], alphabet: int, row: int | None) -> Plan:
     return api.plan(row_length=row, **known)
 
 
+def _compressed(data: bytes, options: dict[str, Any]) -> tuple[bytes, str | None]:
+    """The container, and what `compress` would warn of once it has seen all the data."""
+    job = job_for(data, Options.of(**options))
+    job.plan.check_time(len(data), 1)
+    out = io.BytesIO()
+    job.run(out.write, 1)
+    return out.getvalue(), job.source.late_warning
+
+
 def lossy(
     figure: str,
     method: str,
@@ -69,9 +82,9 @@ def lossy(
     """Make a container, decode it, and compare. `row` is the length of a row under `per_row`."""
 
     def compress() -> bytes:
-        return api.compress(data, threads=1, **options)
+        return _compressed(data, options)[0]
 
-    container = compress()  # also compiles the kernels, which no speed should include
+    container, warning = _compressed(data, options)  # compiles the kernels before any timing
     found = api.verify(data, container, threads=1)
     if not found.ok:
         raise RSSEError(f"{method} did not keep its promise: {'; '.join(found.problems)}")
@@ -105,7 +118,9 @@ def lossy(
         options=flags(options) if isinstance(options.get("code", ""), str) else "",
     )
     stored_losslessly = found.lossless_chunks > 0
-    return Measurement(point, plan, found.weight_counts, found.law_p_value, stored_losslessly)
+    return Measurement(
+        point, plan, found.weight_counts, found.law_p_value, stored_losslessly, warning
+    )
 
 
 def lossless(figure: str, method: str, data: bytes, symbols: int, alphabet: int) -> Point:

@@ -63,6 +63,16 @@ def test_the_outputs_stand_alone_and_keep_a_name_as_text(here):
     assert {row["file"] for row in rows} == {f"'{shown}"}
 
 
+@pytest.mark.filterwarnings("error::rsse_compress.RSSEWarning")
+def test_a_rare_symbol_is_named_once_beside_the_advice(monkeypatch):
+    monkeypatch.setattr(plots, "can_draw", lambda: False)
+    np.save("rare.npy", np.random.default_rng(0).random(16_000) < 0.02)
+    result = run("rare.npy", "-o", "out", *QUICK)
+    answer = result.stdout.partition("== Rate and distortion ==")[0]
+    assert result.returncode == 0 and "errors will outnumber the rare symbol 1" in answer
+    assert (result.stdout + result.stderr).count("outnumber") == 1
+
+
 def test_without_matplotlib_the_rest_is_written(monkeypatch, here):
     monkeypatch.setattr(plots, "can_draw", lambda: False)
     result = run("-", "-o", "out", *QUICK, stdin=DATA)

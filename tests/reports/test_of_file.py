@@ -149,6 +149,6 @@ def test_near_and_a_matrix_are_measured_and_never_advised(tmp_path, monkeypatch)
 
 def test_a_broken_promise_is_never_plotted(monkeypatch):
     other = rsse.compress(bytes(len(DATA)), seed=1)
-    monkeypatch.setattr(measure.api, "compress", lambda *given, **options: other)
+    monkeypatch.setattr(measure, "_compressed", lambda *given: (other, None))
     with pytest.raises(rsse.RSSEError, match="did not keep its promise"):
         measure.lossy("figure", "method", DATA, {})
