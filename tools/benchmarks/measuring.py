@@ -6,8 +6,8 @@ import subprocess
 import sys
 import sysconfig
 import time
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 MIB = 1 << 20
@@ -28,6 +28,10 @@ for record in range(int(sys.argv[1])):
 class Run:
     seconds: float
     megabytes: float  # peak resident memory
+
+
+def _quickest(runs: Sequence[Run]) -> Run:
+    return Run(min(run.seconds for run in runs), max(run.megabytes for run in runs))
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ class Bench:
             child.returncode = os.waitstatus_to_exitcode(status)
             if child.returncode:
                 sys.exit(f"{line} failed with status {child.returncode}")
-        return Run(min(run.seconds for run in runs), max(run.megabytes for run in runs))
+        return _quickest(runs)
 
     @functools.cache  # noqa: B019
     def gzip(self, path: Path) -> Run:
@@ -102,6 +106,25 @@ class Bench:
             there = self.run(line, source, to=container, once=once, **variables)
             back = self.run(f"rsse-decompress -qc -T{threads}", container, once=once, **variables)
         return container.stat().st_size / path.stat().st_size, there, back
+
+    def in_turn(
+        self, cases: Sequence[tuple[str, Path, int]], **variables: str
+    ) -> list[tuple[float, Run, Run]]:
+        """`round_trip` of each case. They take turns, so a busy spell cannot single one out."""
+        single = replace(self, repeats=1)
+        rounds = [
+            [single.round_trip(*case, **variables) for case in cases] for _ in range(self.repeats)
+        ]
+        results = []
+        for trips in zip(*rounds, strict=True):
+            sizes, there, back = zip(*trips, strict=True)
+            results.append((max(sizes), _quickest(there), _quickest(back)))
+        return results
+
+    def thread_gains(self, options: str, path: Path) -> list[float]:
+        """The speed on two threads over that on one, in compressing and in restoring."""
+        one, two = (trip[1:] for trip in self.in_turn([(options, path, 1), (options, path, 2)]))
+        return [slow.seconds / quick.seconds for slow, quick in zip(one, two, strict=True)]
 
 
 def python(code: str) -> str:

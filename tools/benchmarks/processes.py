@@ -1,15 +1,14 @@
 """The commands as whole processes, beside their peers."""
 
 import dataclasses
-import functools
 import math
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.measuring import MIB, Bench, python, table
+from benchmarks.measuring import MIB, Bench, Run, python, table
 
 _COLUMNS = "input | size | compress | restore | memory, MB"
 _LEVEL_MEBIBYTES = {1: 1024, 2: 1024, 3: 1024, 4: 256, 5: 64, 6: 256, 7: 256, 8: 64, 9: 64}
@@ -17,19 +16,26 @@ _THREAD_MEBIBYTES = {"-3": 2560, "-7": 512, "--scheme bch --block 63 --radius 6"
 _PEERS = {"gzip -1": 256, "zstd -3": 256, "xz -6": 16}
 
 
-def _row(bench: Bench, options: str, path: Path) -> list[str]:
+def _row(bench: Bench, path: Path, size: float, there: Run, back: Run) -> list[str]:
     """Speeds are multiples of `gzip -1` compressing the same file."""
-    size, there, back = bench.round_trip(options, path)
     speeds = (f"{bench.gzip(path).seconds / run.seconds:.2f}" for run in (there, back))
     memory = max(there.megabytes, back.megabytes)
     return [f"{path.stat().st_size / MIB:.0f} MiB", f"{size:.4f}", *speeds, f"{memory:.0f}"]
 
 
+def _rows(bench: Bench, mebibytes: dict[str, int]) -> Iterator[tuple[str, list[str]]]:
+    """Each set of options, with its figures on a random file of that size."""
+    cases = [(options, bench.random_file(size), 2) for options, size in mebibytes.items()]
+    for (options, path, _), trip in zip(cases, bench.in_turn(cases), strict=True):
+        yield options, _row(bench, path, *trip)
+
+
 def levels(bench: Bench) -> None:
     def rows() -> Iterator[list[str]]:
-        for level, size in _LEVEL_MEBIBYTES.items():
+        cases = {f"-{level}": size for level, size in _LEVEL_MEBIBYTES.items()}
+        for level, (options, figures) in zip(_LEVEL_MEBIBYTES, _rows(bench, cases), strict=True):
             block = python(f"import rsse_compress as r; print(r.plan(level={level}).block)")
-            yield [f"`-{level}`", block, *_row(bench, f"-{level}", bench.random_file(size))]
+            yield [f"`{options}`", block, *figures]
         for peer, size in _PEERS.items():
             if shutil.which(peer.split()[0]):
                 path, stored = bench.random_file(size), bench.folder / "container"
@@ -56,7 +62,7 @@ def schemes(bench: Bench) -> None:
         "--scheme bch --block 63 --radius 6": 16,
         "--scheme walk --block 65536 -D 0.11": 1024,
     }
-    rows = ([f"`{key}`", *_row(bench, key, bench.random_file(size))] for key, size in cases.items())
+    rows = ([f"`{options}`", *figures] for options, figures in _rows(bench, cases))
     table("Other options", f"options | {_COLUMNS}", rows)
 
 
@@ -97,32 +103,25 @@ def scaling(bench: Bench) -> None:
 
 
 def threads(bench: Bench) -> None:
-    """Runs on one and on two threads take turns, so that a busy spell slows both."""
     single = dataclasses.replace(bench, repeats=1)
 
-    def gain(seconds: Callable[[int], list[float]]) -> list[str]:
-        rounds = [(seconds(1), seconds(2)) for _ in range(bench.repeats)]
-        one, two = (map(min, zip(*runs, strict=True)) for runs in zip(*rounds, strict=True))
-        return [f"{a / b:.2f}" for a, b in zip(one, two, strict=True)]
-
-    def ours(options: str, path: Path, count: int) -> list[float]:
-        return [run.seconds for run in single.round_trip(options, path, count)[1:]]
-
-    def peer(path: Path, count: int) -> list[float]:
+    def peer(path: Path, count: int) -> float:
         def run(index: int) -> float:
             return single.run("gzip -1 -c", path, to=bench.folder / f"gzip-{index}").seconds
 
         with ThreadPoolExecutor(count) as pool:
-            return [max(pool.map(run, range(count))) / count]
+            return max(pool.map(run, range(count))) / count
 
     def rows() -> Iterator[list[str]]:
         for options, size in _THREAD_MEBIBYTES.items():
             path = bench.random_file(size)
-            gains = gain(functools.partial(ours, options, path))
+            gains = (f"{gain:.2f}" for gain in bench.thread_gains(options, path))
             yield [f"`{options}`", f"{path.stat().st_size / MIB:.0f} MiB", *gains]
         path = bench.random_file(256)
-        gains = gain(functools.partial(peer, path))
-        yield ["two `gzip -1` at once", f"{path.stat().st_size / MIB:.0f} MiB", *gains, ""]
+        rounds = [(peer(path, 1), peer(path, 2)) for _ in range(bench.repeats)]
+        one, two = map(min, zip(*rounds, strict=True))
+        shown = f"{path.stat().st_size / MIB:.0f} MiB"
+        yield ["two `gzip -1` at once", shown, f"{one / two:.2f}", ""]
 
     table("Two threads against one", "options | input | compress | restore", rows())
 

@@ -24,7 +24,9 @@ def real(bench: Bench) -> None:
         print("\nThe section `real` needs --data FOLDER.", file=sys.stderr)
         return
     folder = bench.data.resolve()  # the children run elsewhere
-    print(python(f"from benchmarks import real; real.sizes({str(folder)!r}, {bench.repeats})"))
+    for part in ("sizes", "ladder"):
+        call = f"real.{part}({str(folder)!r}, {bench.repeats})"
+        print(python(f"from benchmarks import real; {call}"))
     _memory(bench, folder)
 
 
@@ -92,6 +94,33 @@ def sizes(folder: str, repeats: int) -> None:
     table("Real data", f"{columns} | compress | restore | `-9` compress | `-9` restore", rows())
 
 
+def ladder(folder: str, repeats: int) -> None:
+    """Each level against `xz -6`, by the geometric mean over the files. The levels take turns."""
+    import rsse_compress as rsse
+
+    warnings.simplefilter("ignore", rsse.RSSEWarning)
+    levels = range(1, 10)
+
+    def against_xz(path: Path) -> list[list[float]]:
+        data = path.read_bytes()
+        compress = functools.partial(rsse.compress, data, threads=2, seed=1, **_options(data))
+        jobs = [functools.partial(lzma.compress, data)]
+        jobs += [functools.partial(compress, level=level) for level in levels]
+        xz_size, *ours = (len(job()) for job in jobs)
+        # Twice each, since the first finds the caches filled by the job before it.
+        rounds = [[_quickest(job, 2) for job in jobs] for _ in range(repeats)]
+        xz_time, *times = map(min, zip(*rounds, strict=True))
+        return [[size / xz_size for size in ours], [xz_time / seconds for seconds in times]]
+
+    def row(name: str, files: tuple[list[float], ...]) -> list[str]:
+        means = map(statistics.geometric_mean, zip(*files, strict=True))
+        return [name, *(f"{mean:.3f}" if name == "size" else f"{mean:.1f}" for mean in means)]
+
+    figures = zip(*map(against_xz, _files(Path(folder))), strict=True)
+    columns = " | ".join(["against `xz -6`", *(f"`-{level}`" for level in levels)])
+    table("Levels on real data", columns, map(row, ("size", "compress"), figures))
+
+
 def _memory(bench: Bench, folder: Path) -> None:
     """Whole processes, on each array repeated to about 4 MB and to ten times that."""
 
@@ -149,7 +178,10 @@ def coins() -> None:
 
 
 def cost(repeats: int) -> None:
-    """What looking for structure costs where there is none. The two take turns."""
+    """What looking for structure costs where there is none.
+
+    A few percent is less than times drift, so this is the median of many pairs of runs.
+    """
     import numpy as np
 
     import rsse_compress as rsse
@@ -162,10 +194,11 @@ def cost(repeats: int) -> None:
 
     def row(name: str) -> list[object]:
         given, options = inputs[name]
-        times = {"auto": math.inf, "none": math.inf}
-        for model in [*times] * (3 * repeats):
-            job = functools.partial(rsse.compress, given, threads=2, model=model, **options)
-            times[model] = min(times[model], _quickest(job, 1))
-        return [name, f"{times['auto'] / times['none']:.3f}"]
+
+        def seconds(model: str) -> float:
+            return _quickest(lambda: rsse.compress(given, threads=2, model=model, **options), 1)
+
+        ratios = [seconds("auto") / seconds("none") for _ in range(11 * repeats)]
+        return [name, f"{statistics.median(ratios):.3f}"]
 
     table("Random input", "192 MiB as | time against `--model none`", map(row, inputs))

@@ -68,10 +68,11 @@ def _beside(figure: float, target: float, digits: int, is_most: bool = False) ->
 
 
 def _rows(bench: Bench, share: float, variables: dict[str, str]) -> Iterator[list[str]]:
-    for target in _TARGETS:
+    cases = [(target.options, bench.random_file(target.mebibytes), 2) for target in _TARGETS]
+    trips = bench.in_turn(cases, **variables)
+    for target, (size, there, back) in zip(_TARGETS, trips, strict=True):
         path = bench.random_file(target.mebibytes)
         peer = bench.gzip(path).seconds
-        size, there, back = bench.round_trip(target.options, path, 2, **variables)
         yield [
             f"`{target.options}`" if target.options else "default",
             f"{path.stat().st_size / MIB:.0f} MiB",
@@ -82,10 +83,8 @@ def _rows(bench: Bench, share: float, variables: dict[str, str]) -> Iterator[lis
 
 
 def _other_rows(bench: Bench, path: Path) -> Iterator[list[str]]:
-    one, two = (bench.round_trip("", path, threads)[1:] for threads in (1, 2))
-    for way, slow, quick in zip(("compress", "restore"), one, two, strict=True):
-        gain = _beside(slow.seconds / quick.seconds, _TWO_THREADS, 2)
-        yield [f"two threads against one, {way}", gain]
+    for way, gain in zip(("compress", "restore"), bench.thread_gains("", path), strict=True):
+        yield [f"two threads against one, {way}", _beside(gain, _TWO_THREADS, 2)]
     many = dataclasses.replace(bench, repeats=3 * bench.repeats)
     start_up = many.round_trip("", bench.random_file(1000 / MIB))[2].seconds
     ratio = _beside(start_up / many.import_numba().seconds, _START_UP, 2, is_most=True)
