@@ -12,6 +12,10 @@ from pathlib import Path
 
 MIB = 1 << 20
 
+# A virtual machine may hand idle memory back to its host, and then takes four times as long to
+# write a file. Only a run that follows its like at once finds the pages that the last one freed.
+_TURN_SECONDS = 5
+
 # A child starts with its parent's peak memory on record, so this process must stay small:
 # it imports neither NumPy nor the package, and leaves such work to children.
 _WRITE_FASTA = """
@@ -42,6 +46,7 @@ class Bench:
     scale: float
     repeats: int
     data: Path | None = None
+    least_seconds: float = 0  # a job is repeated until it has taken this long in all
 
     def random_file(self, mebibytes: float) -> Path:
         size = int(mebibytes * MIB * (self.scale if mebibytes > 1 else 1))
@@ -71,7 +76,8 @@ class Bench:
         search = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
         environment, runs = {**os.environ, "PATH": search, **variables}, []
         environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-        for _ in range(1 if once else self.repeats):
+        count, least = (1, 0) if once else (self.repeats, self.least_seconds)
+        while len(runs) < count or sum(run.seconds for run in runs) < least:
             (to or self.output).unlink(missing_ok=True)
             with (to or self.output).open("wb") as file:
                 start = time.perf_counter()
@@ -111,7 +117,7 @@ class Bench:
         self, cases: Sequence[tuple[str, Path, int]], **variables: str
     ) -> list[tuple[float, Run, Run]]:
         """`round_trip` of each case. They take turns, so a busy spell cannot single one out."""
-        single = replace(self, repeats=1)
+        single = replace(self, repeats=1, least_seconds=_TURN_SECONDS)
         rounds = [
             [single.round_trip(*case, **variables) for case in cases] for _ in range(self.repeats)
         ]
