@@ -7,9 +7,6 @@ import sys
 
 import numpy as np
 import pytest
-import reference_decoder
-from build_corpus import CORPORA, MANIFEST, MESSAGES, content_of
-from corpus_recipes import message_laws
 
 import rsse_compress as rsse
 from rsse_compress.container.contents import Method, Origin
@@ -17,6 +14,9 @@ from rsse_compress.container.reader import read_frames
 from rsse_compress.formats import FORMATS
 from rsse_compress.planning.options import CHANNELS, SCHEMES
 from rsse_compress.planning.stored import read_plan
+from tools import reference_decoder
+from tools.corpus.build import CORPORA, MANIFEST, MESSAGES, content_of
+from tools.corpus.recipes import message_laws
 
 ENTRIES = json.loads(MANIFEST.read_text())
 GOOD = [name for name in ENTRIES if name.startswith("good-")]
@@ -83,10 +83,12 @@ def test_every_number_of_the_format_has_a_container():
 def test_the_reference_decoder_runs_without_the_package(tmp_path):
     script = (
         "import runpy, sys; sys.modules.update(rsse_compress=None, numpy=None, numba=None);"
-        f"runpy.run_path({reference_decoder.__file__!r}, run_name='__main__')"
+        "runpy.run_module('tools.reference_decoder', run_name='__main__')"
     )
     name, out = "good-fasta.rsse", tmp_path / "out"
-    subprocess.run([sys.executable, "-c", script, path_of(name), out], check=True)
+    subprocess.run(
+        [sys.executable, "-c", script, path_of(name), out], check=True, cwd=CORPORA.parent
+    )
     assert sha256(out.read_bytes()) == ENTRIES[name]["output_sha256"]
 
 

@@ -9,11 +9,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import forge
 import pytest
 
 import rsse_compress as rsse
 from tests.data import random_bytes
+from tools.corpus import forge
 
 DATA = random_bytes(60_000)
 ROUND_TRIP = """

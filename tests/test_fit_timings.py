@@ -1,7 +1,7 @@
-import fit_timings
 import pytest
 
 from rsse_compress.core import timing
+from tools.tuning import fit_timings
 
 
 @pytest.mark.parametrize(

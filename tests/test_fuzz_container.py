@@ -3,28 +3,27 @@
 import dataclasses
 from unittest import mock
 
-import forge
-import fuzz_container
-import hostile
 import pytest
 
 import rsse_compress as rsse
 from tests.data import random_bytes
+from tools.corpus import forge
+from tools.fuzz import containers, hostile
 
 SMALL = forge.compress(random_bytes(40), seed=1)
 
 
 def test_mending_restores_the_checksums_of_every_golden_container():
-    paths = fuzz_container.golden()
+    paths = containers.golden()
     assert len(paths) > 90
     for path in paths:
         container = path.read_bytes()
         damaged = forge.flipped(container, forge.spans(container)[0].stop - 1)
-        assert fuzz_container.mended(damaged, 0) == container, path.name
+        assert containers.mended(damaged, 0) == container, path.name
 
 
 def test_a_changed_payload_is_decoded():
-    output = fuzz_container.read(b"\0\0" + forge.flipped(SMALL, forge.spans(SMALL)[1].stop - 12))
+    output = containers.read(b"\0\0" + forge.flipped(SMALL, forge.spans(SMALL)[1].stop - 12))
     assert len(output) == 40
     assert output != rsse.decompress(SMALL)
 
@@ -32,22 +31,22 @@ def test_a_changed_payload_is_decoded():
 def test_a_changed_number_of_symbols_is_decoded():
     header, (chunk,) = forge.take_apart(hostile.most_blocks())
     changed = forge.put_together(header, [dataclasses.replace(chunk, symbols=16)])
-    assert fuzz_container.read(b"\0\0" + changed) == bytes(2)
+    assert containers.read(b"\0\0" + changed) == bytes(2)
 
 
-@pytest.mark.parametrize("mode", [fuzz_container.MANY_CHUNKS, fuzz_container.MANY_FRAMES])
+@pytest.mark.parametrize("mode", [containers.MANY_CHUNKS, containers.MANY_FRAMES])
 def test_an_input_can_be_repeated(mode):
-    assert rsse.info(fuzz_container.mended(SMALL, mode)).chunks > 500
+    assert rsse.info(containers.mended(SMALL, mode)).chunks > 500
 
 
 @pytest.mark.parametrize("limit", ["_SUSPECT_SECONDS", "_SUSPECT_GROWTH"])
 def test_an_input_over_a_limit_is_a_fault(limit):
     with (
-        mock.patch.object(fuzz_container, limit, -1),
-        mock.patch.object(fuzz_container, "_is_within_limits", return_value=False),
+        mock.patch.object(containers, limit, -1),
+        mock.patch.object(containers, "_is_within_limits", return_value=False),
         pytest.raises(AssertionError, match="too slow"),
     ):
-        fuzz_container.fuzz(b"\0\0" + SMALL)
+        containers.fuzz(b"\0\0" + SMALL)
 
 
 @pytest.mark.parametrize("over", [None, "MOST_SECONDS", "MOST_BYTES"])
@@ -55,4 +54,4 @@ def test_the_plain_measurement_fails_over_either_limit(over, tmp_path):
     (tmp_path / "input").write_bytes(b"\0\0" + SMALL)
     limits = {name: 0 if name == over else 1e15 for name in ("MOST_SECONDS", "MOST_BYTES")}
     with mock.patch.multiple(hostile, **limits):
-        assert fuzz_container.main(tmp_path / "input") == bool(over)
+        assert containers.main(tmp_path / "input") == bool(over)

@@ -5,9 +5,9 @@ import io
 import itertools
 
 import pytest
-from release_corpus import CORPORA, RELEASES, fingerprint, recorded
 
 import rsse_compress as rsse
+from tools.corpus.release import CORPORA, RELEASES, fingerprint, recorded
 
 ENTRIES = recorded()
 

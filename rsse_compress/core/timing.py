@@ -2,7 +2,7 @@
 
 A model is linear: its user counts each kind of work, and `timings.json` holds the nanoseconds that
 one unit of it takes on one thread. The figures are fixed, never read from a clock, so a plan is the
-same on every machine. `tools/fit_timings.py` measures them again.
+same on every machine. `tools/tuning/fit_timings.py` measures them again.
 """
 
 import json

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-import reference_decoder
 
 from rsse_compress.algebra.field import arithmetic, prime_power
+from tools import reference_decoder
 
 PRIME_POWERS = [q for q in range(2, 257) if prime_power(q)]
 

@@ -2,16 +2,16 @@ import gzip
 import io
 import os
 
-import forge
 import numpy as np
 import pytest
-from build_corpus import CORPORA
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
 import rsse_compress as rsse
 from tests.data import changed_bits, random_bytes, random_symbols
+from tools.corpus import forge
+from tools.corpus.build import CORPORA
 
 DATA = random_bytes(3000)
 FRAMES = (

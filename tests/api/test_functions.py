@@ -4,10 +4,8 @@ import sys
 import warnings
 from fractions import Fraction
 
-import forge
 import numpy as np
 import pytest
-import reference_decoder
 from bitarray import bitarray
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
@@ -17,6 +15,8 @@ from scipy import sparse
 import rsse_compress as rsse
 from rsse_compress.container.contents import Chunk, Entry, Method, index_body, parse_index
 from tests.data import block_errors, changed_bits, random_bytes, random_symbols
+from tools import reference_decoder
+from tools.corpus import forge
 
 DATA = random_bytes(5000)
 

@@ -2,15 +2,15 @@ import collections
 import gzip
 import itertools
 
-import forge
 import numpy as np
 import pytest
-from build_corpus import CORPORA
 from scipy import stats
 
 import rsse_compress as rsse
 from rsse_compress.core import goodness_of_fit as fit
 from tests.data import block_errors, changed_bits, random_bytes, random_symbols
+from tools.corpus import forge
+from tools.corpus.build import CORPORA
 
 DATA = random_bytes(20_001)
 CONTAINER = forge.compress(DATA, 30_000, seed=1)

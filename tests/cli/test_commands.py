@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 
-import forge
 import pytest
 
 import rsse_compress as rsse
@@ -13,6 +12,7 @@ from rsse_compress.cli.main import COMMANDS, load
 from rsse_compress.cli.parsing import parse
 from tests.cli.running import PROGRAMS, names, run, spawn
 from tests.data import random_bytes
+from tools.corpus import forge
 
 DATA = random_bytes(30_000)
 PLAN_KEYS = {"channel", "scheme", "alphabet", "block", "radius", "lower_bound"}

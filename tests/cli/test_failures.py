@@ -4,12 +4,12 @@ import signal
 import subprocess
 import time
 
-import forge
 import pytest
 
 import rsse_compress as rsse
 from tests.cli.running import command, names, run, spawn
 from tests.data import random_bytes
+from tools.corpus import forge
 
 DATA = random_bytes(30_000)
 CONTAINER = forge.compress(DATA, 60_000, seed=1)

@@ -6,10 +6,7 @@ import threading
 import tracemalloc
 from unittest import mock
 
-import forge
-import hostile
 import pytest
-from hostile import CAP
 
 import rsse_compress as rsse
 from rsse_compress.container.budget import Budget, spend
@@ -18,6 +15,9 @@ from rsse_compress.pipeline.decompress import restore
 from rsse_compress.pipeline.recover import recover
 from tests.cli.running import run
 from tests.data import random_bytes
+from tools.corpus import forge
+from tools.fuzz import hostile
+from tools.fuzz.hostile import CAP
 
 SMALL = forge.compress(random_bytes(600), 1200, seed=1)  # four chunks
 CAPPED = {name: read for name, read in hostile.READERS.items() if name != "info"}

@@ -2,15 +2,15 @@ import contextlib
 import io
 import tracemalloc
 
-import forge
 import pytest
-import reference_decoder
-from build_corpus import CORPORA
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rsse_compress as rsse
 from tests.data import random_bytes
+from tools import reference_decoder
+from tools.corpus import forge
+from tools.corpus.build import CORPORA
 
 SMALL = forge.compress(random_bytes(40), 120, seed=1)
 GOLDEN = ["default", "rsse-custom", "grsse-four", "bch-symmetric", "walk-weight", "three-types"]

@@ -3,15 +3,15 @@
 import dataclasses
 import struct
 
-import forge
-import hostile
 import pytest
-import reference_decoder
-from build_corpus import CORPORA
-from forge import varints
 
 import rsse_compress as rsse
 from rsse_compress.container.contents import Method
+from tools import reference_decoder
+from tools.corpus import forge
+from tools.corpus.build import CORPORA
+from tools.corpus.forge import varints
+from tools.fuzz import hostile
 
 BITS = varints(2, 8, 3, 0)  # `cover` on blocks of 8, which adds no noise
 VERBATIM = varints(0)

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import reference_decoder
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,6 +13,7 @@ from rsse_compress.core.symbols import (
     to_blocks,
 )
 from tests.data import random_symbols
+from tools import reference_decoder
 
 ALPHABETS = st.sampled_from([2, 3, 4, 16, 200, 256])
 

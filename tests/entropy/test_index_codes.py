@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-import reference_decoder
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,6 +12,7 @@ from rsse_compress.entropy.index_codes import Elias, Golomb, Huffman, read_index
 from rsse_compress.entropy.messages import pack_symbols, unpack_symbols
 from rsse_compress.errors import ContainerError
 from tests.data import random_symbols
+from tools import reference_decoder
 
 CODES = st.one_of(
     st.builds(Golomb, st.sampled_from([1, 2, 3, 4, 7, 8, 100, 1024, 2**28])),

@@ -1,7 +1,6 @@
 import tracemalloc
 
 import pytest
-import reference_decoder
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -10,6 +9,7 @@ from rsse_compress.errors import ContainerError
 from rsse_compress.formats import output_size, read_symbols, render, rendered_size
 from rsse_compress.formats.draft import numbers
 from tests.formats.reading import seeded
+from tools import reference_decoder
 
 LIMIT = 2**27
 

@@ -1,4 +1,3 @@
-import forge
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +7,7 @@ import rsse_compress as rsse
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.pipeline.layout import Layout
 from tests.data import random_symbols
+from tools.corpus import forge
 
 
 @given(

@@ -2,7 +2,6 @@
 
 import lzma
 
-import forge
 import numpy as np
 import pytest
 import zstandard
@@ -11,6 +10,7 @@ import rsse_compress as rsse
 from rsse_compress.pipeline import encoding
 from tests import laws
 from tests.data import random_bytes, random_symbols
+from tools.corpus import forge
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
 

@@ -2,14 +2,14 @@ import dataclasses
 import gzip
 import io
 
-import forge
-import hostile
 import pytest
-from build_corpus import CORPORA
 
 import rsse_compress as rsse
 from rsse_compress.pipeline.recover import recover
 from tests.data import random_bytes
+from tools.corpus import forge
+from tools.corpus.build import CORPORA
+from tools.fuzz import hostile
 
 CONTAINER = forge.compress(random_bytes(600), 1200, seed=1)  # four chunks of 150 bytes
 WHOLE = rsse.decompress(CONTAINER)

@@ -1,1 +1,1 @@
-"""The sections of tools/benchmark.py."""
+"""The sections of tools/benchmarks/."""

@@ -135,7 +135,7 @@ class Bench:
 
 def python(code: str) -> str:
     """What a child prints."""
-    folder = Path(__file__).parent.parent
+    folder = Path(__file__).parents[2]
     return subprocess.check_output([sys.executable, "-c", code], text=True, cwd=folder).strip()
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.measuring import MIB, Bench, Run, python, table
+from tools.benchmarks.measuring import MIB, Bench, Run, python, table
 
 _COLUMNS = "input | size | compress | restore | memory, MB"
 _LEVEL_MEBIBYTES = {1: 1024, 2: 1024, 3: 1024, 4: 256, 5: 64, 6: 256, 7: 256, 8: 64, 9: 64}
@@ -78,7 +78,7 @@ def limit(bench: Bench) -> None:
         for options in ("-3", "-9", "-9 --channel symmetric", f"{walk} 4096", f"{walk} 65536"):
             yield [f"`{options}`", *(excess(options, share) for share in (0.02, 0.11, 0.25))]
         for block in (4096, 65536):
-            code = f"from benchmarks.inside import polarsim; polarsim({block})"
+            code = f"from tools.benchmarks.inside import polarsim; polarsim({block})"
             yield [f"PolarSim, n = {block}", *python(code).split()]
 
     table("Bits per symbol above 1 - h(D)", "options | D = 0.02 | D = 0.11 | D = 0.25", rows())
@@ -160,5 +160,5 @@ def library(bench: Bench) -> None:
         f"seek({str(container)!r})",
         f"cluster({str(bench.folder)!r}, {size})",
     ]
-    lines = (python(f"from benchmarks import inside; inside.{call}") for call in calls)
+    lines = (python(f"from tools.benchmarks import inside; inside.{call}") for call in calls)
     table("In Python", "what | result", ([line] for text in lines for line in text.splitlines()))

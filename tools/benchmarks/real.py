@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measuring import MIB, Bench, python, table
+from tools.benchmarks.measuring import MIB, Bench, python, table
 
 _SMALLEST = 50_000  # bytes; a smaller file is mostly header, and too quick to time
 _SUFFIXES = (".npy", ".fa", ".pbm")
@@ -26,12 +26,12 @@ def real(bench: Bench) -> None:
     folder = bench.data.resolve()  # the children run elsewhere
     for part in ("sizes", "ladder"):
         call = f"real.{part}({str(folder)!r}, {bench.repeats})"
-        print(python(f"from benchmarks import real; {call}"))
+        print(python(f"from tools.benchmarks import real; {call}"))
     _memory(bench, folder)
 
 
 def uniform(bench: Bench) -> None:
-    print(python(f"from benchmarks import real; real.coins(); real.cost({bench.repeats})"))
+    print(python(f"from tools.benchmarks import real; real.coins(); real.cost({bench.repeats})"))
 
 
 def _files(folder: Path) -> list[Path]:
@@ -132,7 +132,7 @@ def _memory(bench: Bench, folder: Path) -> None:
             peaks = {3: [], 9: []}
             for size in (4 * MIB, 40 * MIB):
                 call = f"real.repeat({str(path)!r}, {str(repeated)!r}, {size * bench.scale})"
-                flags = python(f"from benchmarks import real; {call}")
+                flags = python(f"from tools.benchmarks import real; {call}")
                 for level, found in peaks.items():
                     line = f"rsse-compress -qc -T2 -{level} {flags}"
                     container = bench.folder / "container"

@@ -6,16 +6,16 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.measuring import Bench, python, table
+from tools.benchmarks.measuring import Bench, python, table
 
 _CASES = ("bits, 1.5 further", "bits, 0.3 further", "q = 8, Dirichlet(1/2)")
 _SLACK = 2  # bits by which a block's candidates exceed its KL divergence
 
 
 def sampling(bench: Bench) -> None:
-    print(python("from benchmarks import sampling; sampling.compare()"))
+    print(python("from tools.benchmarks import sampling; sampling.compare()"))
     rows = (
-        python(f"from benchmarks import sampling; sampling.scale({count})").split()
+        python(f"from tools.benchmarks import sampling; sampling.scale({count})").split()
         for count in (1 << 20, 10 << 20)
     )
     table("Ten times the bits", "coordinates | send, s | receive, s | MB beyond the arrays", rows)

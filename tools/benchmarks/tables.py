@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from benchmarks.measuring import Bench, python, table
+from tools.benchmarks.measuring import Bench, python, table
 
 _MEGABYTES = 200
 _WIDTHS = (24, 200, 5000)
@@ -35,7 +35,7 @@ def tables(bench: Bench) -> None:
         for width in _WIDTHS:
             path = bench.folder / f"table-{width}.csv"
             arguments = f"{str(path)!r}, {int(_MEGABYTES * 1e6 * bench.scale)}, {width}"
-            python(f"from benchmarks.tables import write_table; write_table({arguments})")
+            python(f"from tools.benchmarks.tables import write_table; write_table({arguments})")
             share, there, back = bench.round_trip("-1", path)
             speeds = (f"{bench.gzip(path).seconds / run.seconds:.2f}" for run in (there, back))
             memory = f"{max(there.megabytes, back.megabytes):.0f}"

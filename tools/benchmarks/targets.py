@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.measuring import MIB, Bench, table
+from tools.benchmarks.measuring import MIB, Bench, table
 
 
 class Target(NamedTuple):

@@ -63,7 +63,7 @@ def family_entries(alphabet: int) -> Iterator[Entry]:
 
 @functools.cache
 def stored_records() -> list[dict[str, Any]]:
-    """What tools/search_covering_codes.py found."""
+    """What tools/tuning/search_covering_codes.py found."""
     return json.loads(resources.files(__package__).joinpath(STORED_FILE).read_text("utf-8"))
 
 

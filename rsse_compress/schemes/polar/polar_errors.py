@@ -1,8 +1,9 @@
 """The law of the number of errors that a polar quantiser leaves, without running it.
 
 The quantiser always sees a uniform word, so the law depends only on n, k and the search. It is
-measured for pieces by `tools/measure_polar_errors.py`, and the pieces of a block are independent.
-It steers the design and predicts the cost; the exactness of the noise never rests on it.
+measured for pieces by `tools/tuning/measure_polar_errors.py`, and the pieces of a block are
+independent. It steers the design and predicts the cost; the exactness of the noise never rests
+on it.
 """
 
 import functools

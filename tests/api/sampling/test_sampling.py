@@ -3,7 +3,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-import reference_decoder as reference
 from scipy import special, stats
 
 import rsse_compress as rsse
@@ -11,6 +10,7 @@ from rsse_compress.api.sampling import methods, receive, receive_bits, send, sen
 from rsse_compress.api.sampling.laws import Laws
 from rsse_compress.api.sampling.message import Method
 from tests import laws
+from tools import reference_decoder as reference
 
 POSTERIORS = np.array(
     [[0.25] * 4, [0.7, 0.2, 0.09, 0.01], [0, 0.5, 0, 0.5], [0, 0, 1, 0], [0.1, 0, 0.1, 0.8]]

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-import reference_decoder
 
 from rsse_compress import kernels
 from rsse_compress.codes import families
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core.randomness import CERTAIN, Key
 from rsse_compress.core.symbols import from_blocks, word_count
+from tools import reference_decoder
 
 # Strömbergson's test vectors for ChaCha (draft-strombergson-chacha-test-vectors), case 1, 8 rounds.
 ZERO_KEY_STREAM = bytes.fromhex(

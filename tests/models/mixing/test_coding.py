@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import reference_decoder
 from hypothesis import given
 from hypothesis import strategies as st
-from mixed_samples import discs, related_rows
 
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.errors import ContainerError, OutputLimitError
 from rsse_compress.models.mixing import coding
 from rsse_compress.models.mixing.design import Context, Design, Scope
+from tools import reference_decoder
+from tools.corpus.mixed_samples import discs, related_rows
 
 ALPHABETS = [2, 2, 2, 3, 4, 5, 9, 16, 17, 100, 256]
 

@@ -4,10 +4,8 @@ import io
 import lzma
 from pathlib import Path
 
-import mixed_samples as made
 import numpy as np
 import pytest
-import reference_decoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -19,6 +17,8 @@ from rsse_compress.formats import open_source, render
 from rsse_compress.models import mixing
 from rsse_compress.models.mixing import Effort
 from tests.data import random_symbols
+from tools import reference_decoder
+from tools.corpus import mixed_samples as made
 
 
 def round_trip(values, alphabet, period, effort=Effort.QUICK, phase=0):

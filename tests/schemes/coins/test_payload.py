@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import reference_decoder as reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,6 +14,7 @@ from rsse_compress.schemes.coins import payload
 from rsse_compress.schemes.coins.prior import Prior, expected_coins, rounded_edges
 from tests.data import random_bytes
 from tests.schemes.coins import tossing
+from tools import reference_decoder as reference
 
 
 @st.composite

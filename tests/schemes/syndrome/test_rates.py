@@ -2,13 +2,13 @@
 
 import math
 
-import forge
 import pytest
 from scipy import stats
 
 import rsse_compress as rsse
 from rsse_compress.entropy.design import for_geometric
 from tests.data import random_bytes, random_symbols
+from tools.corpus import forge
 
 RSSE_24 = [20.280, 16.994, 13.762, 11.742, 9.636, 7.872, 6.339, 5.075, 3.922, 2.848, 2.192, 1.722]
 COVERING_24 = {4: 12, 5: 10, 6: 8.585, 7: 7, 8: 6, 9: 4.807, 10: 3.585}  # Kéri's tables

@@ -3,13 +3,13 @@
 import dataclasses
 import functools
 
-import forge
 import numpy as np
 import pytest
 
 import rsse_compress as rsse
 from rsse_compress.schemes.syndrome.scramble import Scramble
 from tests import laws
+from tools.corpus import forge
 
 HAMMING = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
 TYPES = rsse.RestrictedType([[6, 2, 1], [8, 0, 1]])

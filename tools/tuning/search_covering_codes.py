@@ -1,6 +1,6 @@
 """Find linear covering codes, and write rsse_compress/codes/covering_codes.json.
 
-    python tools/search_covering_codes.py [--effort 1] [--output FILE]
+    python -m tools.tuning.search_covering_codes [--effort 1] [--output FILE]
 
 For each number of check symbols and each radius it keeps the shortest code among the Golay and BCH
 codes, random unions of cyclic orbits, amalgamated sums, and what a local search makes of those.

@@ -6,15 +6,15 @@ import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import forge
 import numpy as np
-from corpus_samples import symbols
 
 from rsse_compress.container.fields import FieldWriter
 from rsse_compress.formats import open_source
 from rsse_compress.models import mixing
 from rsse_compress.models.mixing import Effort
 from rsse_compress.models.mixing.design import Context, Design, Scope
+from tools.corpus import forge
+from tools.corpus.samples import symbols
 
 _MIXED = 4  # the chunk method
 

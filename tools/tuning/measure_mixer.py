@@ -1,6 +1,6 @@
 """The context-mixing coder alone beside xz, on one thread.
 
-python tools/measure_mixer.py page.pbm fingerprints.npy:packed genotypes.npy:3
+python -m tools.tuning.measure_mixer page.pbm fingerprints.npy:packed genotypes.npy:3
 """
 
 import io

@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Small containers that ask for much work or memory, and a benchmark of reading them under a cap.
 
-    python tools/hostile.py [NAME ...]
+    python -m tools.fuzz.hostile [NAME ...]
 
 It prints the CPU seconds of each way to read each container, and the peak memory of the process.
 It fails if one is over the limits. Checksums are true wherever a false one would stop a reader
@@ -25,10 +24,8 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import forge
 import numpy as np
 import zstandard
-from forge import varints
 
 import rsse_compress as rsse
 from rsse_compress.container import records
@@ -52,6 +49,8 @@ from rsse_compress.models.mixing.design import CLOSED, Context, Design, Scope
 from rsse_compress.pipeline.chunks import FrameDecoder
 from rsse_compress.pipeline.recover import recover
 from rsse_compress.schemes.coins.streams import NumberWriter
+from tools.corpus import forge
+from tools.corpus.forge import varints
 
 CAP = 1 << 20
 MOST_SECONDS = 5
@@ -524,7 +523,7 @@ def main(names: list[str]) -> int:
     titles = itertools.chain([f"{'bytes':>29}"], (f"{way:12}" for way in READERS), ["  MB"])
     print(*titles, sep="  ", flush=True)
     # A row that fails is run again, since its first run may have had to compile a kernel.
-    commands = ([sys.executable, __file__, name] for name in names or CASES)
+    commands = ([sys.executable, "-m", __spec__.name, name] for name in names or CASES)
     return sum(all(subprocess.run(each).returncode for _ in range(2)) for each in commands)
 
 

@@ -1,7 +1,7 @@
 """Measure the coders, and fit the unit times of `rsse_compress/core/timings.json` to them.
 
-    python tools/fit_timings.py                  # compare the table with this machine
-    python tools/fit_timings.py walk --write     # fit one model again, and keep the result
+    python -m tools.tuning.fit_timings                  # compare the table with this machine
+    python -m tools.tuning.fit_timings walk --write     # fit one model again, and keep the result
 
 Run it on a quiet machine after a change to a kernel. The table decides which plan a level takes,
 so check the ladder after writing: `pytest tests/planning`.

@@ -6,19 +6,18 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import forge
-import hostile
-import mixed_samples
 import numpy as np
 from bitarray import bitarray
-from corpus_samples import symbols
-from forge import varints
 
 import rsse_compress as rsse
 from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.formats import bgzf
 from rsse_compress.schemes.coins import payload
+from tools.corpus import forge, mixed_samples
+from tools.corpus.forge import varints
+from tools.corpus.samples import symbols
+from tools.fuzz import hostile
 
 _HAMMING_CHECKS = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
 

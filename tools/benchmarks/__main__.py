@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Measure rate, speed and memory beside peers, and print the tables of docs/performance.md.
 
 Needs Linux, gzip, 12 GB of temporary space, and `pip install -e '.[bench]'`.
@@ -9,7 +8,7 @@ import pkgutil
 import tempfile
 from pathlib import Path
 
-from benchmarks.measuring import Bench
+from tools.benchmarks.measuring import Bench
 
 #: Each section, and the function in `benchmarks` that takes a `Bench` and prints its tables.
 SECTIONS = {

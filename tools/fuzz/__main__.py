@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of the parsers, of skeletons and of the container reader.
 
     pip install -e ".[fuzz,test]"
-    python tools/fuzz.py TARGET FOLDER -max_total_time=600
+    python -m tools.fuzz TARGET FOLDER -max_total_time=600
 
 FOLDER keeps the corpus, the inputs that fail, and kernels compiled with bounds checks. Further
 flags go to libFuzzer; name a failing input after FOLDER to run it again.
@@ -32,15 +32,10 @@ os.environ["NUMBA_BOUNDSCHECK"] = "1"
 #: The coders write through views that have a word of slack behind them. The parsers do not.
 SLACK = 8 if sys.argv[1] == "container" else 0
 os.environ["RSSE_CACHE_DIR"] = str(FOLDER / f"kernels-{SLACK}")  # never that of unchecked kernels
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT))
 
 with atheris.instrument_imports(
-    include=["rsse_compress", "tests", "reference_decoder"], exclude=["rsse_compress.kernels"]
+    include=["rsse_compress", "tests", "tools.reference_decoder"], exclude=["rsse_compress.kernels"]
 ):
-    import fuzz_container
-    import reference_decoder
-
     from rsse_compress import formats, kernels
     from rsse_compress.api import functions as api
     from rsse_compress.core.symbols import Symbols
@@ -48,6 +43,8 @@ with atheris.instrument_imports(
     from rsse_compress.formats import characters, fasta, reader
     from rsse_compress.formats.pnm import header as pnm_header
     from tests.formats import plain, reading
+    from tools import reference_decoder
+    from tools.fuzz import containers
 
 ALPHABETS = [None, None, None, 2, 3, 4, 16, 256]
 MAX_OUTPUT = 1 << 16
@@ -229,8 +226,8 @@ def containers() -> Iterator[bytes]:
     jobs += [(array, {"packed": True, "per_row": True}) for array in (noise, noise.T)]
     for data, options in jobs:
         container = api.compress(data, seed=1, threads=1, **options)
-        yield bytes(fuzz_container.PREFIX_BYTES) + container
-    yield from fuzz_container.seeds()
+        yield bytes(containers.PREFIX_BYTES) + container
+    yield from containers.seeds()
 
 
 def files(format: str) -> Iterator[bytes]:
@@ -269,7 +266,7 @@ TARGETS = {
     "fps": fuzz_fps,
     "auto": fuzz_auto,
     "skeleton": fuzz_skeleton,
-    "container": lambda data: fuzz_container.fuzz(data, PLAIN_ENVIRONMENT),
+    "container": lambda data: containers.fuzz(data, PLAIN_ENVIRONMENT),
 }
 
 
@@ -288,7 +285,7 @@ def main() -> None:
     for index, seed in enumerate(seeds(name)):
         (corpus / f"seed-{index}").write_bytes(seed)
         # This compiles the kernels before any limit applies.
-        (fuzz_container.read if name == "container" else run)(seed)
+        (containers.read if name == "container" else run)(seed)
     # Memory grows by up to tens of kB a run under atheris, so the tight limit is on one allocation.
     limits = ["-timeout=60", "-rss_limit_mb=8192", "-malloc_limit_mb=1024"]
     limits.append("-entropic_scale_per_exec_time=1")  # or slow inputs would take all the time

@@ -1,10 +1,9 @@
-#!/usr/bin/env python3
 """The fuzzer's container target: mend a mutated container, read it, and watch what that costs.
 
 An input is one byte that chooses the way to read, one that chooses how the rest is mended and
 repeated, and a container. To measure one without the fuzzer's instrumentation:
 
-    python tools/fuzz_container.py INPUT
+    python -m tools.fuzz.containers INPUT
 """
 
 import contextlib
@@ -19,16 +18,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
-import forge
-import hostile
-
 import rsse_compress as rsse
 from rsse_compress.container import contents, records
 from rsse_compress.container.fields import FieldReader
 from rsse_compress.core.symbols import symbol_width
 from rsse_compress.pipeline import chunks
+from tools.corpus import forge
+from tools.fuzz import hostile
 
-CORPORA = Path(__file__).resolve().parents[1] / "corpora"
+CORPORA = Path(__file__).resolve().parents[2] / "corpora"
 PREFIX_BYTES = 2
 
 # The second byte. Any other value mends all, and repeats nothing.
@@ -131,7 +129,7 @@ def fuzz(data: bytes, environment: dict[str, str] | None = None) -> None:
 def _is_within_limits(data: bytes, environment: dict[str, str] | None) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "input")).write_bytes(data)
-        command = [sys.executable, __file__, str(path)]
+        command = [sys.executable, "-m", __spec__.name, str(path)]
         return subprocess.run(command, env=environment).returncode == 0
 
 

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Add to corpora/ whatever its recipes name and it lacks.
 
 Nothing that exists is ever rewritten: the containers are the proof that old files still open.
@@ -12,14 +11,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import corpus_recipes
-import forge
-from corpus_samples import samples
-
 import rsse_compress as rsse
 from rsse_compress.pipeline.decompress import restore
+from tools.corpus import forge, recipes
+from tools.corpus.samples import samples
 
-CORPORA = Path(__file__).resolve().parent.parent / "corpora"
+CORPORA = Path(__file__).resolve().parents[2] / "corpora"
 MANIFEST = CORPORA / "manifest.json"
 MESSAGES = CORPORA / "messages.json"
 
@@ -53,14 +50,14 @@ def main() -> None:
         MANIFEST.write_text(json.dumps(manifest, indent=1, sort_keys=True) + "\n")
         print("added", path.name)
 
-    for name, (sample, options) in corpus_recipes.GOOD.items():
+    for name, (sample, options) in recipes.GOOD.items():
         make = functools.partial(forge.compress, inputs[sample], seed=1, **options)
         shown = ", ".join(f"{key}={value!r}" for key, value in {**options, "seed": 1}.items())
         add(f"good-{name}", make, sample=sample, made_with=shown)
-    for name, description, make in corpus_recipes.special(inputs):
+    for name, description, make in recipes.special(inputs):
         add(f"good-{name}", make, made_with=description)
     good = (CORPORA / "containers" / "good-many-chunks.rsse").read_bytes()
-    for name, error, container in corpus_recipes.faulty(good):
+    for name, error, container in recipes.faulty(good):
         add(name, functools.partial(bytes, container), error=error)
     _add_messages()
 
@@ -68,7 +65,7 @@ def main() -> None:
 def _add_messages() -> None:
     """Messages of `send`, with the samples that they stand for."""
     found = json.loads(MESSAGES.read_text()) if MESSAGES.exists() else {}
-    for name, (posterior, prior) in corpus_recipes.message_laws().items():
+    for name, (posterior, prior) in recipes.message_laws().items():
         if name not in found:
             send = rsse.send_bits if name.startswith("bits") else rsse.send
             message, sample = send(posterior, prior, seed=1)

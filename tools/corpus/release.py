@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Record what a release writes and reads, in corpora/releases/VERSION/.
 
-    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tools/release_corpus.py
+    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python -m tools.corpus.release
 
 It compresses a small file of each input format with each scheme, and notes what the release
 restores from those and from the golden containers that it added. It uses the public API alone, so
@@ -21,7 +20,7 @@ from bitarray import bitarray
 
 import rsse_compress as rsse
 
-CORPORA = Path(__file__).resolve().parent.parent / "corpora"
+CORPORA = Path(__file__).resolve().parents[2] / "corpora"
 RELEASES = CORPORA / "releases"
 
 _SCHEMES: dict[str, dict[str, Any]] = {
@@ -83,7 +82,7 @@ def main() -> None:
             print(f"no {format}-{scheme}: {error}")
             continue
         (folder / f"{format}-{scheme}.rsse").write_bytes(container)
-    own_corpora = Path(rsse.__file__).resolve().parent.parent / "corpora"
+    own_corpora = Path(rsse.__file__).resolve().parents[1] / "corpora"
     golden = [CORPORA / "containers" / path.name for path in own_corpora.glob("containers/good-*")]
     earlier = recorded()
     manifest = {}

@@ -1,0 +1,1 @@
+"""What makes corpora/: samples, golden containers and the records of releases."""

@@ -1,0 +1,1 @@
+"""Fuzzers, and hostile inputs that are forged field by field."""

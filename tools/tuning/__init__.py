@@ -1,0 +1,1 @@
+"""What made the package's tables and constants, and measures them again."""
