@@ -7,7 +7,8 @@ import re
 
 _FLAGS = (
     "alphabet|block|channel|code|columns|distortion|format|header|index-code|keep-columns|level|"
-    "matrix|max-output|missing|model|packed|per-row|radius|scheme|seed|threads|types"
+    "matrix|max-output|missing|model|packed|per-row|radius|scheme|seed|threads|types|"
+    "cost|keep|importance|size|chunk-size"
 )
 _CHOICE = (
     r"(?:auto|ball|bch|bytes|coins|cover|custom|elias|fasta|golomb|grsse|huffman|leader|matrix|"

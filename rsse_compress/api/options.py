@@ -22,6 +22,8 @@ SchemeName: TypeAlias = Literal["auto", "rsse", "bch", "grsse", "polar", "walk",
 FormatName: TypeAlias = Literal["auto", "raw", "bytes", "npy", "pnm", "fasta", "text", "fps"]
 IndexCodeName: TypeAlias = Literal["auto", "golomb", "huffman", "elias"]
 ModelName: TypeAlias = Literal["auto", "none"]
+#: The name of a cost, or a q by q table, or the path of one.
+Cost: TypeAlias = Literal["squared", "absolute"] | str | os.PathLike[str] | ArrayLike
 _Values: TypeAlias = str | int | Sequence[str | int]
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
@@ -44,6 +46,10 @@ class ArrayOptions(TypedDict, total=False):
     format: FormatName | None
     packed: bool | None
     per_row: bool | None
+    cost: Cost | None
+    keep: str | float | Sequence[str | float] | None
+    size: SupportsIndex | str | None
+    chunk_size: SupportsIndex | str | None
 
 
 class CodingOptions(ArrayOptions, total=False):
@@ -54,6 +60,7 @@ class CodingOptions(ArrayOptions, total=False):
     keep_columns: _Values | None
     header: SupportsIndex | None
     missing: _Values | None
+    importance: str | os.PathLike[str] | ArrayLike | None
 
 
 def shows(options: type) -> Callable[[_Function], _Function]:

@@ -1,7 +1,9 @@
 """The coding options: what each may be, and which go together."""
 
 import dataclasses
+import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -18,9 +20,13 @@ from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import named_code
 from rsse_compress.container.contents import SEED_BYTES
 from rsse_compress.container.limits import MAX_BLOCK
+from rsse_compress.core.arrays import Floats
+from rsse_compress.core.sizes import parse_size, size_or_share
 from rsse_compress.entropy.design import INDEX_CODES
 from rsse_compress.errors import OptionError
 from rsse_compress.formats import FORMATS, TableOptions
+from rsse_compress.planning.costs import checked_cost, checked_keep, cost_table
+from rsse_compress.planning.importance import Importance
 from rsse_compress.schemes.catalogue import CATALOGUE, able_to_simulate
 
 CHANNELS = ("ball", "symmetric", "weight", "cover", "types", "leader", "near", "matrix")
@@ -33,6 +39,9 @@ MODELS = ("auto", "none")
 DEFAULT_DISTORTION = Fraction(1, 10)
 _MOST_THREADS = 1024
 
+#: The options that steer the encoder's choice of errors, which only `cover` allows.
+CHOOSING = ("cost", "keep", "importance", "size")
+
 #: The options that say how to read or store one input. No plan depends on them.
 _OF_THE_INPUT = (
     "seed",
@@ -43,6 +52,8 @@ _OF_THE_INPUT = (
     "keep_columns",
     "header",
     "missing",
+    "chunk_size",
+    *CHOOSING,
 )
 
 
@@ -51,7 +62,7 @@ class Options:
     """The options of `compress`, checked. None means that the input or the planner decides."""
 
     distortion: Any = None
-    channel: Any = "ball"
+    channel: Any = None  # "cover" if an option chooses errors, or else "ball"
     scheme: str = "auto"
     code: Any = None
     block: int | None = None
@@ -70,6 +81,11 @@ class Options:
     header: int | None = None
     missing: Any = None
     matrix: Any = None
+    cost: Any = None  # once checked: "squared", "absolute", or rows of floats
+    keep: Any = None  # once checked: values, as strings
+    importance: Any = None  # once checked: an `Importance`
+    size: Any = None  # once checked: bytes as an int, or a share of the input as a Fraction
+    chunk_size: Any = None  # once checked: bytes of the input
 
     @classmethod
     def of(cls, **given: Any) -> "Options":
@@ -80,7 +96,9 @@ class Options:
         return cls(**{name: value for name, value in given.items() if value is not None})
 
     def __post_init__(self) -> None:
+        self._settle_channel()
         self._check_each()
+        self._take_in_choosing()
         self._take_in_law()
         self._take_in_code()
         self._check_together()
@@ -95,9 +113,33 @@ class Options:
         missing = () if self.missing is None else self.missing
         return TableOptions(self.columns, self.keep_columns, self.header, missing)
 
+    @property
+    def bound(self) -> Fraction:
+        """The share of symbols that may change. Under `size` alone, that is all of them."""
+        if self.radius is not None and self.block:
+            return Fraction(self.radius, self.block)
+        if self.distortion is not None:
+            return Fraction(self.distortion)
+        return DEFAULT_DISTORTION if self.size is None else Fraction(1)
+
+    def cost_table(self, alphabet: int, values: Sequence[object] | None = None) -> Floats:
+        """The cost of each change, a row for each input, with infinity where it is forbidden.
+
+        `values` are what the symbols stand for. Without `cost`, every change costs 1.
+        """
+        return cost_table(self.cost, self.keep, alphabet, values)
+
+    def size_limit(self, input_bytes: int) -> int | None:
+        """The most bytes that the container may take, if `size` is given."""
+        if isinstance(self.size, Fraction):
+            return math.floor(self.size * input_bytes)
+        return None if self.size is None else int(self.size)
+
     def for_planning(self) -> "Options":
         """Without what no plan depends on, so that equal requests share a cached plan."""
         defaults = {name: getattr(Options, name) for name in _OF_THE_INPUT}
+        if self.size is not None and self.radius is None and isinstance(self.channel, str):
+            defaults["distortion"] = self.bound
         return dataclasses.replace(self, **defaults)
 
     def seed_bytes(self) -> bytes:
@@ -108,6 +150,31 @@ class Options:
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
+
+    def _settle_channel(self) -> None:
+        if self.keep is not None:
+            self._set("keep", checked_keep(self.keep))
+        choosing = [name for name in CHOOSING if getattr(self, name) is not None]
+        if self.channel is None:
+            self._set("channel", "cover" if choosing else "ball")
+        if not isinstance(self.channel, Channel):
+            _one_of("--channel", self.channel, CHANNELS)
+        laws = [f"--{name}" for name in ("types", "matrix") if getattr(self, name) is not None]
+        if self.channel_name != "cover":
+            laws.append(f"--channel {self.channel_name}")
+        if choosing and laws:
+            raise OptionError(
+                f"--{choosing[0]} lets the encoder choose the errors, so it cannot go with "
+                f"{laws[0]}, whose errors follow a law; drop one, or give --channel cover"
+            )
+
+    def _take_in_choosing(self) -> None:
+        if self.cost is not None:
+            self._set("cost", checked_cost(self.cost))
+        if self.importance is not None and not isinstance(self.importance, Importance):
+            self._set("importance", Importance(self.importance))
+        if self.size is not None:
+            self._set("size", size_or_share(self.size))
 
     def _check_each(self) -> None:
         for name, low, high in (
@@ -121,8 +188,10 @@ class Options:
                 self._set(name, whole_number(f"--{name}", getattr(self, name), low, high))
         if self.distortion is not None:
             self._set("distortion", exact_fraction("--distortion", self.distortion))
-        if not isinstance(self.channel, Channel):
-            _one_of("--channel", self.channel, CHANNELS)
+        if self.chunk_size is not None:
+            self._set("chunk_size", parse_size("--chunk-size", self.chunk_size, "16K or 4M"))
+            if not self.chunk_size:
+                raise OptionError("--chunk-size must be 1 byte or more")
         _one_of("--scheme", self.scheme, SCHEMES)
         _one_of("--index-code", self.index_code, INDEX_CODES)
         _one_of("--model", self.model, MODELS)

@@ -10,7 +10,7 @@ from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetr
 from rsse_compress.codes.leader import leader_law
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import named_code
-from rsse_compress.planning.options import DEFAULT_DISTORTION, Options
+from rsse_compress.planning.options import Options
 from rsse_compress.schemes.base import Terms
 
 BOUNDED_CHANNELS = {"ball": Ball, "weight": ConstantWeight, "cover": Cover}
@@ -26,10 +26,7 @@ class Request:
 
     @property
     def distortion(self) -> Fraction:
-        if self.options.radius is not None and self.options.block:
-            return Fraction(self.options.radius, self.options.block)
-        given = self.options.distortion
-        return DEFAULT_DISTORTION if given is None else given
+        return self.options.bound
 
     @property
     def code(self) -> LinearCode | None:

@@ -1,0 +1,121 @@
+"""The options that steer the choice of errors, and `chunk_size`."""
+
+import dataclasses
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import rsse_compress as rsse
+from rsse_compress.planning.importance import Importance
+from rsse_compress.planning.options import Options
+
+INF = math.inf
+CHOOSING = [{"cost": "squared"}, {"keep": 0}, {"importance": [1, 2]}, {"size": "5%"}]
+LAWS = [
+    {"channel": "ball"},
+    {"channel": "symmetric"},
+    {"channel": rsse.Ball(7, 1)},
+    {"types": "20,3"},
+    {"matrix": [[1, 0], [0.5, 0.5]]},
+]
+
+
+@pytest.mark.parametrize("given", CHOOSING, ids=str)
+def test_choosing_implies_cover_and_refuses_a_law(given):
+    options = Options.of(**given)
+    assert options.channel == "cover"
+    assert dataclasses.replace(options) == options
+    assert options.for_planning().channel == "cover"
+    for law in LAWS:
+        with pytest.raises(rsse.OptionError, match=f"^{next(iter(given))} .* follow a law"):
+            Options.of(**given, **law)
+
+
+def test_the_default_channel_stays_ball():
+    assert Options().channel == Options(keep=[], chunk_size="16K").channel == "ball"
+
+
+def test_size_alone_has_no_default_bound():
+    assert Options(size=100).for_planning().bound == 1
+    assert Options(size=100, distortion=0.01).for_planning().bound == Fraction(1, 100)
+    assert Options(size=100, block=10, radius=2).for_planning().bound == Fraction(1, 5)
+    assert Options(keep=1).for_planning().bound == Fraction(1, 10)
+
+
+@pytest.mark.parametrize(
+    ("size", "limit"), [(400, 400), ("400", 400), ("1.5K", 1536), (4e4, 40_000), ("2.5%", 24)]
+)
+def test_size_limit(size, limit):
+    assert Options(size=size).size_limit(999) == limit
+
+
+@pytest.mark.parametrize(
+    ("given", "values", "table"),
+    [
+        ({}, None, [[0, 1, 1], [1, 0, 1], [1, 1, 0]]),
+        ({"cost": "squared"}, None, [[0, 1, 4], [1, 0, 1], [4, 1, 0]]),
+        (
+            {"cost": "absolute", "keep": 5},
+            ["-1", "0", "5.0"],
+            [[0, 1, 6], [1, 0, 5], [INF, INF, 0]],
+        ),
+        ({"keep": ["a", "G"]}, "ACG", [[0, INF, INF], [1, 0, 1], [INF, INF, 0]]),
+        ({"keep": True}, [False, True], [[0, 1], [INF, 0]]),
+        ({"cost": [[0, INF], [2, 0]]}, None, [[0, INF], [2, 0]]),
+    ],
+)
+def test_cost_table(given, values, table):
+    assert Options(**given).cost_table(len(table), values).tolist() == table
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"cost": "square"}, "squared, absolute or a table, and there is no file 'square'"),
+        ({"cost": [[0, 1], [1]]}, "rows of one length"),
+        ({"cost": [[0, 1j], [1, 0]]}, "table of numbers"),
+        ({"cost": [0, 1]}, r"q by q.*\(2,\)"),
+        ({"cost": [[0, -1], [1, 0]]}, r"cost\[0, 1\] is -1"),
+        ({"cost": [[0, 1], [math.nan, 0]]}, r"cost\[1, 0\] is nan"),
+        ({"cost": [[0, 1], [1, 3]]}, "a symbol that stays costs 0"),
+        ({"cost": [[0, 1], [1, 0]]}, "2 rows, but the alphabet has 4"),
+        ({"cost": "squared"}, "needs numbers, but the values are A, C, G, T"),
+        ({"keep": 1}, "names '1', but the values are A, C, G, T"),
+        ({"keep": [None]}, "keep takes values"),
+        ({"importance": [1, -2]}, "not -2; .* absolute"),
+        ({"importance": [1, math.nan]}, "not nan"),
+        ({"importance": ["a"]}, "real numbers"),
+        ({"importance": "absent.npy"}, "cannot read the weights absent.npy"),
+        ({"importance": __file__}, "not a whole .npy file"),
+        ({"size": 0}, "above 0"),
+        ({"size": "0%"}, "above 0"),
+        ({"size": 0.05}, "40K or 5%, not 0.05"),
+        ({"size": True}, "not True"),
+        ({"chunk_size": "5%"}, "chunk_size must be a size"),
+        ({"chunk_size": 0}, "1 byte or more"),
+    ],
+)
+def test_bad_values_name_their_cause(given, cause):
+    with pytest.raises(rsse.OptionError, match=cause):
+        Options.of(**given).cost_table(4, "ACGT")
+
+
+@pytest.mark.parametrize("shape", [(), (4,), (3, 1), (2, 1, 4), (2, 3, 4)])
+@pytest.mark.parametrize("order", "CF")
+def test_weights_broadcast_in_the_order_of_the_file(shape, order, tmp_path):
+    weights = np.random.default_rng(1).random(shape)
+    np.save(tmp_path / "weights.npy", np.array(weights, order=order))
+    expected = np.broadcast_to(weights, (2, 3, 4)).ravel(order)[5:22].tolist()
+    for given in (weights, tmp_path / "weights.npy"):
+        assert Importance(given).span((2, 3, 4), 5, 17, order == "F").tolist() == expected
+
+
+def test_weights_that_do_not_fit_are_refused():
+    weights = Importance(np.ones((2, 3)))
+    for shape in [(6,), (3, 2), (None, 4)]:
+        with pytest.raises(rsse.OptionError, match="does not broadcast"):
+            weights.span(shape, 0, 1)
+    with pytest.raises(rsse.OptionError, match="weights for 6 symbols"):
+        weights.span((None, 3), 3, 4)
