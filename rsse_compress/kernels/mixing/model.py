@@ -33,7 +33,7 @@ _MULTIPLIER = 0x2545F4914F6CDD1D
 _MOST_SURPRISE = (1 << SURPRISE_BITS) - 1
 _FIELD = 12
 _HISTORY = 4 * _FIELD
-_FIRST_LEVEL, _OWED, _GUESS, _SECOND_LEVEL = 48, 52, 53, 61
+_FIRST_LEVEL, _DUE, _GUESS, _SECOND_LEVEL = 48, 52, 53, 61
 
 
 class Shape(NamedTuple):
@@ -55,6 +55,8 @@ class Model(NamedTuple):
     gates: Ints  # the chance that a span equals its guide
     recent: NDArray[np.uint32]  # by a hash of the history: 8 more of its bits, and where it ended
     parents: NDArray[np.int32]  # by column: distances, then a zero
+    prices: NDArray[np.float32]  # the bits of an outcome, by its chance; empty unless pricing
+    paid: NDArray[np.float32]  # if pricing, each cell's bits are added at its position
 
 
 class _Build(NamedTuple):
@@ -212,11 +214,31 @@ def _learn(model: Model, index: int, place: int, error: int) -> None:
 
 
 @inline
+def _price(model: Model, bit: int, chance: int) -> Any:
+    return model.prices[np.uint64(chance if bit else (1 << CHANCE_BITS) - chance)]
+
+
+@inline
+def _charge_flag(model: Model, cells: Bytes, span: _Span, same: int, chance: int) -> None:
+    """To all the cells of a skipped span, or else to the first that differs from its guide."""
+    bits = _price(model, same, chance)
+    position = span.first
+    while position < span.first + span.size:
+        if same:
+            model.paid[np.uint64(position)] += bits / span.size
+        elif _at(cells, position) != _at(cells, position - span.guide):
+            model.paid[np.uint64(position)] += bits
+            return
+        position += 1
+
+
+@inline
 def _code_cell(
     decoding: bool,
     data: Bytes,
     coder: Reader,
     cell: int,
+    position: int,
     features: int,
     column: int,
     build: _Build,
@@ -245,6 +267,8 @@ def _code_cell(
             odds += _at(slots, places[index + 2] + node) + _at(slots, places[index + 3] + node)
         chance = _at(model.chances, min(max(odds >> 19, -MAX_ODDS), MAX_ODDS) + MAX_ODDS)
         bit, coder = code_bit(decoding, data, coder, cell >> place & 1, chance)
+        if model.paid.size:
+            model.paid[np.uint64(position)] += _price(model, bit, chance)
         value |= bit << place
         error = (bit << CHANCE_BITS) - chance
         if abs(error) >= 1 << 14:  # a branch, because most decisions are no surprise
@@ -290,9 +314,11 @@ def _code_span(
             run = leading_zeros(match[1])
             levels = _bit_length(run * run) << _FIRST_LEVEL
             levels |= _bit_length(popcount(match[1])) << _SECOND_LEVEL
-        features = near | levels | (span.offered & same) << _OWED | guess << _GUESS
+        features = near | levels | (span.offered & same) << _DUE | guess << _GUESS
         cell = _at(cells, position)
-        cell, coder = _code_cell(decoding, data, coder, cell, features, column, build, model)
+        cell, coder = _code_cell(
+            decoding, data, coder, cell, position, features, column, build, model
+        )
         cells[np.uint64(position)] = cell
         same &= int(cell == _at(cells, position - span.guide))
         if not build.grid:
@@ -346,15 +372,17 @@ def _code_rows(
                 gate |= _likeness(cells, first, size, distances) << 7
             tally = _at(model.gates, gate)
             offered = int(tally >> GATE_BITS - 8 >= shape.threshold)
+            span = _Span(first, size, first - row_start, distances, guide, offered)
             same = 0
             if offered:
                 same = 0 if decoding else _agrees(cells, first, size, guide)
                 same, coder = code_bit(decoding, data, coder, same, tally >> 6 | 1)
+                if model.paid.size:
+                    _charge_flag(model, cells, span, same, tally >> 6 | 1)
             if not same:
                 if stale:
                     near = _catch_up(cells, first, build, distances)
                     match = (match[0], _misses(cells, first, match[0]))
-                span = _Span(first, size, first - row_start, distances, guide, offered)
                 state = (coder, near, match)
                 same, state = _code_span(decoding, data, cells, span, state, shape, model, build)
                 coder, near, match = state

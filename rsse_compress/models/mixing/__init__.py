@@ -9,8 +9,11 @@ True
 [0, 1, 2, 2, 1, 0]
 """
 
-import math
+import functools
 from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
@@ -24,41 +27,40 @@ from rsse_compress.models.mixing.design import MAX_CELLS, MAX_PERIOD, Design
 from rsse_compress.models.mixing.presets import Effort
 from rsse_compress.models.mixing.trial import Trial
 
-__all__ = ["MAX_SYMBOLS", "Effort", "Estimate", "decode", "encode", "estimate", "nanoseconds"]
+__all__ = ["MAX_SYMBOLS", "Effort", "Estimate", "decode", "encode", "estimate"]
 
 #: The most symbols in a chunk that the encoder takes.
 MAX_SYMBOLS = MAX_CELLS - MAX_PERIOD
 
 _SMALL_SKELETON = 1 << 17
-_CELL_TIME = 8  # nanoseconds
-_WEIGHT_TIME = 5
-_TABLES_WORK = 5_000  # for each byte of a skeleton's tables, at most
-_TYPICAL_CONTEXTS = {Effort.QUICK: 4, Effort.BEST: 12}
-
-
-def _time(width: int, contexts: int) -> float:
-    return _CELL_TIME + _WEIGHT_TIME * width * contexts
-
-
-def nanoseconds(alphabet: int, effort: Effort) -> float:
-    """The time to encode or decode a symbol of data that has no blank stretches."""
-    return _time((alphabet - 1).bit_length(), _TYPICAL_CONTEXTS[effort])
+_TABLES_WORK = 5_000  # nanoseconds for each byte of a skeleton's tables, at most
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """What coding a chunk is expected to give, from a sample of it."""
+    """A chunk's cells, the design that suits them, and the size that a sample of them promises."""
 
     size: float  # in bytes, with the skeleton
-    nanoseconds: float  # for each symbol
-    _head: bytes
-    _trial: Trial
-    _design: Design
+    head: bytes  # the fields before the design
+    trial: Trial
+    design: Design
+
+    @functools.cached_property
+    def links(self) -> coding.Links:
+        return self.trial.links(self.design)
+
+    def price(self) -> int:
+        """The bits of the cells' code, without the head, the design and the links."""
+        return coding.price(self.design, self.trial.sheet, self.links)
+
+    def price_cells(self) -> NDArray[np.float32]:
+        """The bits that each cell takes of `price`."""
+        return coding.price_cells(self.design, self.trial.sheet, self.links)
 
     def encode(self) -> bytes:
         out = FieldWriter()
-        out.raw(self._head)
-        coding.write_cells(out, self._design, self._trial.sheet, self._trial.links(self._design))
+        out.raw(self.head)
+        coding.write_cells(out, self.design, self.trial.sheet, self.links)
         return out.getvalue()
 
 
@@ -81,10 +83,7 @@ def estimate(
     head = out.getvalue()
     best.design.write(out)
     size = len(out.getvalue()) + best.bits * trial.count / 8
-    # The less that a cell costs, the more spans are skipped.
-    unskipped = min(0.1 + math.sqrt(best.bits), 1)
-    time = unskipped * _time(best.design.width, len(best.design.contexts))
-    return Estimate(size, time * trial.count / symbols.count, head, trial, best.design)
+    return Estimate(size, head, trial, best.design)
 
 
 def encode(

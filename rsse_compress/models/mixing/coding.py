@@ -14,10 +14,13 @@ from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import ContainerError
 from rsse_compress.models.mixing.design import REFERENCES, Design, Scope
+from rsse_compress.models.priors.arithmetic import log2
 
 _MARGIN = 128  # cells that the kernels may read beyond those that they need
 _GATES = 1 << 10
 _MATCH_BITS = 20
+_NO_CODE = np.empty(0, np.uint8)
+_NO_PRICES = np.empty(0, np.float32)
 
 # Nanoseconds at most, for a decoder's budget.
 _CALL_WORK = 300_000
@@ -77,6 +80,12 @@ def _steps() -> Ints:
     return np.array([math.isqrt((1 << 16) // (surprise + 1)) for surprise in surprises])
 
 
+@functools.cache
+def _prices() -> NDArray[np.float32]:
+    """The bits that an outcome takes, by its chance in 65536ths."""
+    return (16 - log2(np.maximum(np.arange(1 << 16), 1.0))).astype(np.float32)
+
+
 def new_model(design: Design, count: int, parents: Ints) -> Any:
     """A model that has learnt nothing, for `count` cells."""
     model = kernels.mixing.model
@@ -100,6 +109,8 @@ def new_model(design: Design, count: int, parents: Ints) -> Any:
         np.full(_GATES, 1 << model.GATE_BITS - 1, np.int64),
         np.zeros(1 << min(count.bit_length(), _MATCH_BITS) if design.key_bits else 0, np.uint32),
         ended,
+        _NO_PRICES,
+        _NO_PRICES,
     )
 
 
@@ -136,8 +147,33 @@ def run(
     return code(decoding, data, sheet.padded, rows, shape_of(design, sheet), model)
 
 
+def price_rows(design: Design, sheet: Sheet, rows: NDArray[np.int32], model: Any) -> int:
+    """The bits that these rows would take, to a byte. The model learns from them."""
+    return 8 * run(False, _NO_CODE, design, sheet, rows, model)
+
+
+def price(design: Design, sheet: Sheet, links: Links) -> int:
+    """The bits that the code of all the cells would take, without the design and the links."""
+    return 8 * _run_all(False, _NO_CODE, design, sheet, links)
+
+
+def price_cells(design: Design, sheet: Sheet, links: Links) -> NDArray[np.float32]:
+    """The bits that each cell would take. They add up to `price`.
+
+    The cells of a skipped span share its flag. A refused skip falls to the cell that broke it.
+    """
+    paid = np.zeros(sheet.padded.size, np.float32)
+    model = new_model(design, sheet.count, links.parents)._replace(prices=_prices(), paid=paid)
+    price_rows(design, sheet, _all_rows(design, sheet, links), model)
+    return paid[sheet.start : sheet.start + sheet.count]
+
+
+def _all_rows(design: Design, sheet: Sheet, links: Links) -> NDArray[np.int32]:
+    return list_rows(design, sheet, np.arange(design.row_count(sheet.count)), links.references)
+
+
 def _run_all(decoding: bool, data: Bytes, design: Design, sheet: Sheet, links: Links) -> int:
-    rows = list_rows(design, sheet, np.arange(design.row_count(sheet.count)), links.references)
+    rows = _all_rows(design, sheet, links)
     return run(decoding, data, design, sheet, rows, new_model(design, sheet.count, links.parents))
 
 

@@ -8,7 +8,7 @@ A context is written as its rate of learning, its features, and its scope if tha
     parents12             the first and second parent
     guess                 the match's cell, or the plane through three neighbours
     a/4                   only the top four bits of each cell
-    level1, level2, owed  as format_spec.md has them: bits 48 to 51, 61 to 63, and 52
+    level1, level2, due   as format_spec.md has them: bits 48 to 51, 61 to 63, and 52
     column, row           the scope
 
 They came from a local search on several real and made-up inputs of each kind.
@@ -40,7 +40,7 @@ class Kind(Enum):
 
 _FIELD = 12
 _GUESS = 53
-_FLAGS = {"level1": 15 << 48, "owed": 1 << 52, "level2": 7 << 61, "column": 0, "row": 0}
+_FLAGS = {"level1": 15 << 48, "due": 1 << 52, "level2": 7 << 61, "column": 0, "row": 0}
 _TERM = re.compile(r"([a-z]+)(\d*)(?:/(\d))?")
 
 
@@ -94,27 +94,27 @@ def contexts(
 #: For each kind, and alphabets up to each size: the quick contexts, and the best.
 _PRESETS = {
     (Kind.SEQUENCE, 2): (
-        "116 left12, 84 left8, 192 left24, 136 left2 guess level1 owed",
+        "116 left12, 84 left8, 192 left24, 136 left2 guess level1 due",
         "120 left16, 32 guess, 88 left12, 60 left8, 124 left24, 128 left32, "
-        "32 guess level1 owed, 88 left2 guess level2 owed",
+        "32 guess level1 due, 88 left2 guess level2 due",
     ),
     (Kind.SEQUENCE, 8): (
-        "84 guess level2, 80 left8, 40 left3, 48 guess level1 owed",
-        "48 left11, 60 left8, 32 left6, 16 left4, 16 left1 row, 32 left2, 48 guess level1 owed, "
-        "88 guess level2 owed",
+        "84 guess level2, 80 left8, 40 left3, 48 guess level1 due",
+        "48 left11, 60 left8, 32 left6, 16 left4, 16 left1 row, 32 left2, 48 guess level1 due, "
+        "88 guess level2 due",
     ),
     (Kind.SEQUENCE, 256): (
         "255 left1, 255 left2, 255 left3, 128 guess level1",
         "128, 192 left1, 192 left2, 136 left6, 192 left4, 255 left3, 32 guess level1, 44 left1/3",
     ),
     (Kind.IMAGE, 2): (
-        "176 left1 a11 b22 owed, 124 left6 b33 c11, 124 left4 a33, 128 left2 a22 b11 c22",
-        "96 left6 a54 c22, 68 left4 a54 b11, 68 left1 a c11 level1 owed, 48 a33 b33, "
-        "136 left1 a12 owed, 68 left3 a12 b11, 68 left8, 136 left2 a22 b22 c22",
+        "176 left1 a11 b22 due, 124 left6 b33 c11, 124 left4 a33, 128 left2 a22 b11 c22",
+        "96 left6 a54 c22, 68 left4 a54 b11, 68 left1 a c11 level1 due, 48 a33 b33, "
+        "136 left1 a12 due, 68 left3 a12 b11, 68 left8, 136 left2 a22 b22 c22",
     ),
     (Kind.IMAGE, 16): (
-        "255 a, 252 left1/2 a11/2 owed, 172 left3 a12 b11 c, 172 left3",
-        "255 a, 176 left1/2 a11/2 owed, 172 left3 a12 b11 c, 88 left3, 168 b, 168 left1, "
+        "255 a, 252 left1/2 a11/2 due, 172 left3 a12 b11 c, 172 left3",
+        "255 a, 176 left1/2 a11/2 due, 172 left3 a12 b11 c, 88 left3, 168 b, 168 left1, "
         "64 a12 b11 level1, 68 left1 a10 c",
     ),
     (Kind.IMAGE, 256): (
@@ -123,28 +123,28 @@ _PRESETS = {
         "44 a/4",
     ),
     (Kind.TABLE, 2): (
-        "180 a b c row, 64 a b c level1, 64 a owed, 48 a column",
-        "180 a b c row, 64 a b c level1, 64 a owed, 24 a column, 24 column, 32 a owed row, "
+        "180 a b c row, 64 a b c level1, 64 a due, 48 a column",
+        "180 a b c row, 64 a b c level1, 64 a due, 24 a column, 24 column, 32 a due row, "
         "32 left12 column, 24 a b c column",
     ),
     (Kind.TABLE, 3): (
-        "240 a b c row, 88 a b level1 owed, 32 column, 64 a",
-        "168 a b c row, 60 a b level1 owed, 24 a b c, 64 a, 24 column, 32 c row, 16 b level2, "
+        "240 a b c row, 88 a b level1 due, 32 column, 64 a",
+        "168 a b c row, 60 a b level1 due, 24 a b c, 64 a, 24 column, 32 c row, 16 b level2, "
         "32 b row",
     ),
     (Kind.TABLE, 256): (
-        "124 a b owed, 255 left1 a10, 124 column, 116 a b c row",
-        "32 a b owed, 64 left1 a10, 88 left3 column, 56 a row, 24 c, 24 a01, 44 b row, 60 left1, "
+        "124 a b due, 255 left1 a10, 124 column, 116 a b c row",
+        "32 a b due, 64 left1 a10, 88 left3 column, 56 a row, 24 c, 24 a01, 44 b row, 60 left1, "
         "48 a, 48 column, 32 b, 24 a column",
     ),
     (Kind.LINKED_COLUMNS, 2): (
-        "48 a b row, 96 a parents1 level1 owed, 124 parents12345 owed column, 180 parents12 column",
-        "16 b parents3, 68 a parents1 level1 owed, 124 parents12345 owed column, "
+        "48 a b row, 96 a parents1 level1 due, 124 parents12345 due column, 180 parents12 column",
+        "16 b parents3, 68 a parents1 level1 due, 124 parents12345 due column, "
         "124 parents12 column, 16 a parents24, 16 row, 16 parents123, 44 a parents3 column",
     ),
     (Kind.LINKED_COLUMNS, 256): (
-        "172 a b c row, 124 a b owed, 248 parents123 column, 124 parents123",
-        "120 a b c row, 124 a b owed, 172 parents123 column, 88 parents123, 32 left1 a column, "
+        "172 a b c row, 124 a b due, 248 parents123 column, 124 parents123",
+        "120 a b c row, 124 a b due, 172 parents123 column, 88 parents123, 32 left1 a column, "
         "32 left1 parents1, 32 left1 column, 44 a row",
     ),
 }

@@ -1,4 +1,8 @@
-"""Choosing a design for a chunk by coding a sample of it in each way that might suit."""
+"""Choosing a design for a chunk by pricing a sample of it in each way that might suit.
+
+Each rule here has an input that needs it: in tests/test_sizes.py if it saves bytes or time, and in
+the mixer's own tests if it corrects the estimate.
+"""
 
 import functools
 from dataclasses import dataclass, replace
@@ -32,7 +36,7 @@ _SEQUENCE_ROW = 4096
 _SPAN = 16
 #: In 256ths: how sure a skip must be to be offered. Skips are fast, but know little.
 _THRESHOLDS = {Effort.QUICK: 180, Effort.BEST: 250}
-_HASTY_THRESHOLD = 90  # for many dense bits: a third less time, for a twentieth more size
+_DENSE_THRESHOLD = 90  # for many dense bits: a third less time, for a twentieth more size
 _FEWEST_ROWS = 128  # in fewer, a column saves less than naming its parents takes
 _PARENT_CELLS = 1 << 21  # that columns are compared on, at the quick effort
 _BITS_PER_LINK = 60  # that a row or column must cost for each further link to pay
@@ -45,28 +49,13 @@ _TEXT_GAIN = 0.8  # the model's size over zstd's, on text
 
 
 @dataclass(frozen=True)
-class Candidate:
+class RatedDesign:
     design: Design
     bits: float  # expected, for each cell
 
 
-def _discounted(candidate: Candidate, share: float) -> float:
-    """Its bits, less a share for what a longer look would learn. Noise teaches nothing."""
-    gain = _plain_bits(candidate.design.alphabet) - candidate.bits
-    return candidate.bits - share * max(min(candidate.bits, gain), 0)
-
-
-def _rank(candidate: Candidate) -> float:
-    """The less the better. A sample is too short to learn each column, or all its parents tell."""
-    design = candidate.design
-    linked = 0.1 if design.parents else 0.05 if design.chosen else 0
-    return _discounted(candidate, linked if design.width <= 4 else 0)
-
-
-def _best(options: list[Candidate]) -> Candidate:
-    """Links that have not paid for their names in the sample get no benefit of the doubt."""
-    unlinked = min(each.bits for each in options if not (each.design.chosen or each.design.parents))
-    return min((each for each in options if each.bits <= unlinked), key=_rank)
+def _best(*options: RatedDesign) -> RatedDesign:
+    return min(options, key=lambda each: each.bits)
 
 
 def _plain_bits(alphabet: int) -> float:
@@ -137,9 +126,10 @@ class Trial:
             stop = self.sheet.start + self.count
             shape = coding.shape_of(design, self.sheet)
             kernels.mixing.model.remember(self.sheet.padded, stop, step, shape, model.recent)
-        for half in (rows[:-1:2].copy(), rows[1::2].copy() if len(rows) > 1 else rows):
-            size = coding.run(False, np.empty(0, np.uint8), design, self.sheet, half, model)
-        return 8 * size / int((half[:, 1] - half[:, 0]).sum())
+        coding.price_rows(design, self.sheet, rows[:-1:2].copy(), model)
+        rows = rows[1::2].copy() if len(rows) > 1 else rows
+        cells = int((rows[:, 1] - rows[:, 0]).sum())
+        return coding.price_rows(design, self.sheet, rows, model) / cells
 
     @functools.cached_property
     def _vectors(self) -> Any:
@@ -166,58 +156,56 @@ class Trial:
     def _has_time_for_parents(self) -> bool:
         """A large, squarish table of bits has little time to spare, and rows serve it as well."""
         squarish = self.period < 4 * self.rows < 16 * self.period
-        hurried = self.effort == Effort.QUICK and self.count > _PARENT_CELLS and squarish
-        return self.rows >= _FEWEST_ROWS and not hurried
+        is_too_slow = self.effort == Effort.QUICK and self.count > _PARENT_CELLS and squarish
+        return self.rows >= _FEWEST_ROWS and not is_too_slow
 
     def _similar_rows(self, numbers: Ints, picks: int) -> Ints:
         return search.find_similar(self._vectors, numbers, picks, self.period, self._reach)
 
-    @functools.cached_property
+    @property
     def _has_runs(self) -> bool:
-        """Among runs, the cell before is a better guide than a chance match or the row above."""
+        """Among runs, the cell before is a better guide than a chance match."""
         cells = self.sheet.cells
         step = self.count // _NOTED | 1
         changes = cells[1::step] != cells[:-1:step]
         return 4 * int(np.count_nonzero(changes)) < changes.size
 
-    def _sequence(self) -> Candidate:
-        # A key is long enough that chance seldom repeats it. Bits are seldom fair.
+    def _sequence(self) -> RatedDesign:
+        # A key is long enough that chance seldom repeats it.
         length = 4
         while self.alphabet**length < 64 * self.count:
             length += 1
-        key_bits = MAX_KEY_BITS if self.width == 1 else min(length * self.width, MAX_KEY_BITS)
+        key_bits = min(length * self.width, MAX_KEY_BITS)
         design = self._design(Kind.SEQUENCE, key_bits=key_bits)
         design = replace(design, follows=int(not self._has_runs))
-        return Candidate(design, self._rate(design))
+        return RatedDesign(design, self._rate(design))
 
-    def _image(self) -> Candidate:
+    def _image(self) -> RatedDesign:
         row = self.row if self.row >= 2 * REACH + 1 else self.period
         distances = (row, 2 * row, 3 * row) if self.alphabet <= 16 else (row, row - 1, row + 1)
         span = min(_SPAN, min(distances) - REACH)
         design = self._design(Kind.IMAGE, distances=distances, span=span)
-        return Candidate(design, self._rate(design))
+        return RatedDesign(design, self._rate(design))
 
-    def _table(self, references: Ints, parents: int = 0) -> Candidate:
+    def _table(self, references: Ints, parents: int = 0) -> RatedDesign:
         distances = (self.period, 2 * self.period, 3 * self.period)
         kind = Kind.LINKED_COLUMNS if parents else Kind.TABLE
         design = self._design(kind, parents, distances=distances, chosen=references.shape[1])
-        design = replace(design, follows=int(design.chosen > 0 or not self._has_runs))
         named = _cost(references) / (self._sampled.size * self.period)
         named += _cost(self._parents_of(design)) / self.count
-        return Candidate(design, self._rate(design, references) + named)
+        return RatedDesign(design, self._rate(design, references) + named)
 
-    def _best_grid(self) -> Candidate:
+    def _best_grid(self) -> RatedDesign:
         image = self._image()
         references = self._similar_rows(self._sampled, REFERENCES)
         best = self._table(references)
-        options = [image, best, self._table(references[:, :0])]
-        is_clear = all(image.bits < _CLEAR_GAIN * other.bits for other in options[1:])
-        if is_clear and self._is_smooth_downwards(references):
+        if image.bits < _CLEAR_GAIN * best.bits and self._is_smooth_downwards(references):
             return image
+        options = [image, best]
         references = references[:, : 1 + int(best.bits * self.period / _BITS_PER_LINK)]
         is_noise = min(image.bits, best.bits) > _CLEAR_GAIN * _plain_bits(self.alphabet)
         if is_noise and self.effort == Effort.QUICK and self.count > _LARGE:
-            return _best(options)
+            return _best(*options)
         if references.shape[1] < REFERENCES:
             options.append(self._table(references))
         if self._has_time_for_parents:
@@ -225,27 +213,29 @@ class Trial:
             options.append(self._table(references, parents))
             if options[-1].bits < best.bits:
                 options.append(self._table(references[:, :0], parents))
-        return _best(options)
+        return _best(*options)
 
     @staticmethod
     def _is_smooth_downwards(references: Ints) -> bool:
         """Whether the row above is mostly the best, as in a picture and not in a table."""
         return 2 * int(np.count_nonzero(references[:, 0] == 1)) > len(references)
 
-    def choose(self) -> Candidate:
+    def choose(self) -> RatedDesign:
         best = self._best_grid() if self.row else self._sequence()
         # Rows of bits that repeat out of step with the rows are rare, and slow to look for.
         has_time = self.width > 1 or self.effort == Effort.BEST or self.count <= _LARGE
         if self.row and has_time and best.bits > _GOOD_FIT * self.width:
-            best = min(best, self._sequence(), key=_rank)
-        best = replace(best, bits=_discounted(best, _UNLEARNT))
+            best = _best(best, self._sequence())
+        # The whole chunk teaches more than a sample does, but noise teaches nothing.
+        gain = max(_plain_bits(self.alphabet) - best.bits, 0)
+        best = replace(best, bits=best.bits - _UNLEARNT * min(best.bits, gain))
         if self.effort == Effort.QUICK and self.count * best.bits > _LARGE and self.width == 1:
-            best = replace(best, design=replace(best.design, threshold=_HASTY_THRESHOLD))
+            best = replace(best, design=replace(best.design, threshold=_DENSE_THRESHOLD))
         if best.design.key_bits and self.width > 4:
             # Text takes far more than a sample to learn, but ends well below zstd.
-            squeezed = 8 * len(squeeze(self.sheet.cells.data, 1)) / self.count
-            if squeezed < _TEXT_BITS:
-                best = replace(best, bits=min(best.bits, _TEXT_GAIN * squeezed))
+            zstd_bits = 8 * len(squeeze(self.sheet.cells.data, 1)) / self.count
+            if zstd_bits < _TEXT_BITS:
+                best = replace(best, bits=min(best.bits, _TEXT_GAIN * zstd_bits))
         return best
 
     def links(self, design: Design) -> Links:

@@ -90,6 +90,28 @@ def test_both_decoders_restore_the_cells(seed):
     assert ours == theirs == cells.tolist()
 
 
+@given(st.integers(0, 2**32))
+def test_the_prices_add_up_to_the_code(seed):
+    design, cells, links = random_case(seed)
+    sheet = coding.Sheet.blank(cells.size, design.period)
+    sheet.cells[:] = cells
+    bits = coding.price(design, sheet, links)
+    code = FieldWriter()
+    code.varint(bits // 8)
+    assert stored(design, cells, links)[: -bits // 8].endswith(code.getvalue())
+    assert bits == pytest.approx(coding.price_cells(design, sheet, links).sum(), abs=24)
+
+
+@pytest.mark.parametrize("threshold", [0, 256])
+def test_the_price_falls_on_the_cell_that_surprises(threshold):
+    design = replace(plain_design(100), threshold=threshold)
+    sheet = coding.Sheet.blank(10_000, 100)
+    sheet.cells[9_950] = 1
+    links = coding.Links(np.ones((100, 0), int), np.ones((100, 0), int))
+    prices = coding.price_cells(design, sheet, links)
+    assert prices[9_950] > 8 and prices[5_000:9_948].max() < 0.05
+
+
 @given(st.integers(0, 2**32), st.floats(0, 1, exclude_max=True), st.integers(1, 255))
 def test_both_decoders_agree_on_damage(seed, place, change):
     design, cells, links = random_case(seed)
