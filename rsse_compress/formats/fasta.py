@@ -112,4 +112,4 @@ def open_fasta(reader: Reader, request: Request) -> Source:
             yield from characters.window(draft, mark)
         yield from keep(reader, draft)
 
-    return Source("fasta", alphabet, Draft(alphabet, steps).read)
+    return Source("fasta", alphabet, Draft(alphabet, steps).read, value_names=tuple("ACGT"))

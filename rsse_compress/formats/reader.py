@@ -1,13 +1,16 @@
 """Reading ahead in a stream that cannot seek, and reading through gzip."""
 
 import contextlib
+import copy
 import io
 import zlib
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 from zlib_ng import zlib_ng
 
 from rsse_compress.errors import InputError
+from rsse_compress.formats.replay import Replay
 
 GZIP_MAGIC = b"\x1f\x8b\x08"
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS
@@ -61,6 +64,13 @@ class Reader:
         data = self.peek(size)
         self.skip(len(data))
         return data
+
+    @contextlib.contextmanager
+    def first_pass(self) -> Iterator[tuple["Reader", bool]]:
+        """Another reader of what is left, and whether going back is free. This one stays put."""
+        self._stream = replay = Replay(self._stream)
+        yield copy.copy(self), replay.can_seek
+        replay.rewind()
 
     def exactly(self, size: int, subject: str) -> bytes:
         """The next `size` bytes, which belong to `subject`."""

@@ -97,7 +97,7 @@ def open_source(
     gzipped: bool | None = None,
     table: TableOptions | None = None,
 ) -> Source:
-    r"""Open a binary stream, which is never sought or closed, as symbols and skeleton.
+    r"""Open a binary stream, which is never closed, as symbols and skeleton.
 
     With `gzipped=None`, gzip is read through if it holds a recognised or a named format.
 
@@ -122,7 +122,8 @@ def open_source(
     guess = _identify(reader, request) if format == "auto" else _Guess(format)
     format = guess.format or ("raw" if (alphabet or 2) in TIGHT_WIDTHS else "bytes")
     kind = guess.kind
-    if request.table.flags and format != "text":
+    is_for_arrays = format == "npy" and request.table.flags == ["--missing"]
+    if request.table.flags and format != "text" and not is_for_arrays:
         found = f"the input looks like {kind}" if kind else f"the format is {format}"
         raise OptionError(f"{request.table.flags[0]} is for tables of symbols, and {found}")
     if packed and format != "npy" and (format, alphabet or 2) != ("raw", 2):

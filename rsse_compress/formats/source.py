@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import OptionError
+from rsse_compress.formats.grid import Grid
+from rsse_compress.formats.legend import Legend
 from rsse_compress.formats.table_options import TableOptions
 
 
@@ -52,6 +54,13 @@ class Source:
     period: int | None = None
     #: What the reader met after its judgement and kept exactly. It is final after the last piece.
     late_warning: str | None = None
+    #: The value that each symbol stands for, as text. None if symbol v is the number v.
+    value_names: tuple[str, ...] | None = None
+    grid: Grid = field(default_factory=Grid)
+
+    @property
+    def legend(self) -> Legend:
+        return Legend(self.alphabet, self.value_names)
 
 
 @dataclass(frozen=True)
