@@ -26,7 +26,7 @@ class Origin(enum.IntEnum):
 
 
 class Method(enum.IntEnum):
-    """How a chunk holds its symbols."""
+    """The values of a chunk's method field."""
 
     CODED = 0
     PACKED = 1  # losslessly, as they lie in memory
@@ -35,7 +35,6 @@ class Method(enum.IntEnum):
     MIXED = 4  # losslessly, by context mixing
 
 
-_METHODS = {int(method): method for method in Method}
 _METHOD_NAMES: dict[int, str] = {
     Method.PACKED: "zstd",
     Method.SPREAD: "zstd",
@@ -98,7 +97,7 @@ class Chunk:
     offset: int
     output_size: int
     symbols: int
-    method: Method
+    method: int
     row: int
     group: int
     checksum: int  # of the decoded symbols
@@ -123,7 +122,7 @@ class Chunk:
         offset = fields.varint("output offset")
         size = fields.varint("output size of a chunk", 0, limits.MAX_CHUNK_OUTPUT)
         symbols = fields.varint("number of symbols in a chunk", 0, limits.MAX_CHUNK_SYMBOLS)
-        method = known("chunk method", fields.varint("chunk method"), _METHODS)
+        method = fields.varint("chunk method")
         row = fields.varint("row length", 0, symbols)
         group = fields.varint("group length", 0, row)
         (checksum,) = CHECKSUM.unpack(fields.raw("checksum of the symbols", CHECKSUM.size))

@@ -6,23 +6,24 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from rsse_compress.container.contents import Header, Origin, count_methods
+from rsse_compress.container.contents import Header, Origin
 from rsse_compress.container.writer import FrameWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.formats import FORMATS, Piece, Source, open_source
+from rsse_compress.methods.layout import Layout
+from rsse_compress.methods.survey import Survey
+from rsse_compress.methods.table import count_methods, is_lossless
+from rsse_compress.methods.task import Task
 from rsse_compress.pipeline.cutting import cut
 from rsse_compress.pipeline.encoding import encode_chunk
-from rsse_compress.pipeline.layout import Layout
 from rsse_compress.pipeline.lean import lean_plan
-from rsse_compress.pipeline.methods import Task
-from rsse_compress.pipeline.modelling import Scout, modelling_for
 from rsse_compress.pipeline.pool import in_order
 from rsse_compress.pipeline.rare import SymbolCounts
 from rsse_compress.pipeline.seeds import frame_seed
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan, make_plan
 
-_SCOUTED = 512  # chunks that one scout speaks for
+_PROBED = 512  # chunks that one probe speaks for
 
 
 @dataclass(frozen=True)
@@ -89,28 +90,29 @@ class Job:
                 writer.add(chunk)
         writer.finish()
         # Under `cover`, a lossless chunk gets no errors.
-        is_unchanged = plan.channel == "cover" and all(each.is_lossless for each in writer.entries)
+        is_unchanged = plan.channel == "cover" and all(map(is_lossless, writer.entries))
         if not (self.source.warning or is_unchanged) and (rare := counts.warning(plan.law)):
             self.source.late_warning = "; ".join(filter(None, [self.source.late_warning, rare]))
         return Summary(
             size=writer.size,
             symbols=sum(entry.symbols for entry in writer.entries),
-            lossless_symbols=sum(entry.symbols for entry in writer.entries if entry.is_lossless),
+            lossless_symbols=sum(entry.symbols for entry in writer.entries if is_lossless(entry)),
             methods=count_methods(writer.entries, plan.scheme),
         )
 
     def _tasks(
         self, pieces: Iterable[tuple[Piece, Layout]], counts: SymbolCounts
     ) -> Iterator[Task]:
-        modelling = modelling_for(self.options)
-        period = self.source.period
-        scout = None
+        probe = None
         start = 0
         for number, (piece, layout) in enumerate(pieces):
             counts.add(piece.symbols, number)
-            if modelling and period and layout.count and (number % _SCOUTED == 0 or not scout):
-                scout = Scout(modelling, piece, period, start % period)
-            yield Task(piece, layout, self.plan, modelling, period, start, scout)
+            if number % _PROBED == 0:
+                probe = None
+            survey = Survey(piece, self.options, self.source.period, start, probe)
+            if probe is None and survey.period and survey.modelling:
+                probe = survey
+            yield Task(survey, layout, self.plan)
             start += layout.count
 
     def _header(self, seed: bytes, plan: bytes) -> Header:

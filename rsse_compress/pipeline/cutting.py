@@ -7,7 +7,7 @@ from rsse_compress.container.limits import MAX_CHUNK_BLOCKS, MAX_CHUNK_SYMBOLS
 from rsse_compress.core.symbols import symbol_width
 from rsse_compress.errors import InputError
 from rsse_compress.formats import Piece, Source
-from rsse_compress.pipeline.layout import Layout
+from rsse_compress.methods.layout import Layout
 from rsse_compress.planning.plan import Plan
 
 _CHUNK_BITS = 1 << 23

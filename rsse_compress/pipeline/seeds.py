@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from rsse_compress.container.contents import SEED_BYTES
 from rsse_compress.formats import Piece
-from rsse_compress.pipeline.layout import Layout
+from rsse_compress.methods.layout import Layout
 
 _Pieces = Iterator[tuple[Piece, Layout]]
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import rsse_compress as rsse
 from rsse_compress.core.symbols import Symbols
-from rsse_compress.pipeline.layout import Layout
+from rsse_compress.methods.layout import Layout
 from tests.data import random_symbols
 from tools.corpus import forge
 

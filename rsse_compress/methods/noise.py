@@ -6,8 +6,8 @@ from rsse_compress import kernels
 from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols, frozen
-from rsse_compress.pipeline import demands
-from rsse_compress.pipeline.layout import Layout
+from rsse_compress.methods import demands
+from rsse_compress.methods.layout import Layout
 from rsse_compress.schemes.syndrome.noise import Noise
 
 

@@ -1,0 +1,1 @@
+"""The ways to store a chunk: a module for each, their table, and the choice among them."""

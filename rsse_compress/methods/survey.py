@@ -1,0 +1,93 @@
+"""What can be learnt of a piece cheaply, whatever its plan. Each fact is found once, if asked."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rsse_compress.container.zstd_strings import QUICK, THOROUGH, fastest_zstd_string, zstd_string
+from rsse_compress.core.caching import once
+from rsse_compress.formats import Piece
+from rsse_compress.methods.modelling import Modelling, modelling_for
+from rsse_compress.models.priors.look import Look, look
+from rsse_compress.planning.options import Options
+
+if TYPE_CHECKING:
+    from rsse_compress.models.mixing import Estimate
+
+_TINY_SKELETON, _SMALL_SKELETON = 1 << 14, 1 << 17
+_LAST_FAST_LEVEL = 3
+_FEWEST_MODELLED = 1 << 10  # symbols; less than that could not pay for a model
+_SHRUNK = 0.95  # by zstd's lowest level; the skew of DNA alone gives about 0.98
+_MIXED = 0.9  # of the uniform size: a gain that a sample's error does not explain
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A piece, and its place in the input."""
+
+    piece: Piece
+    options: Options
+    period: int | None = None  # the symbols in a row of the input
+    start: int = 0  # the number of symbols before this piece
+    #: An earlier piece that speaks for this one, on whether rows resemble earlier rows. Only the
+    #: mixer's estimate sees that, and it takes longer than the fast plans do.
+    probe: "Survey | None" = None
+
+    @property
+    def phase(self) -> int:
+        """The column of the first symbol."""
+        return self.start % (self.period or 1)
+
+    @once
+    def modelling(self) -> Modelling | None:
+        """None if no model is to be tried."""
+        is_large = self.piece.symbols.count >= _FEWEST_MODELLED
+        return modelling_for(self.options) if is_large else None
+
+    @property
+    def uniform_size(self) -> float:
+        """The bytes that the symbols would take without loss, if they had no structure."""
+        symbols = self.piece.symbols
+        return symbols.count * math.log2(symbols.alphabet) / 8
+
+    @once
+    def stored_skeleton(self) -> bytes:
+        """A thorough search of each chunk's labels would take most of a fast level's time."""
+        skeleton = self.piece.skeleton
+        has_time = self.start == 0 or self.options.level > _LAST_FAST_LEVEL
+        is_small = len(skeleton) < (_SMALL_SKELETON if has_time else _TINY_SKELETON)
+        return zstd_string(skeleton, THOROUGH if is_small else QUICK)
+
+    @once
+    def fastest_zstd(self) -> bytes | None:
+        """The packed symbols at zstd's lowest level, if that gains anything."""
+        return fastest_zstd_string(self.piece.symbols.data.data)
+
+    @property
+    def zstd_shrinks(self) -> bool:
+        stored = self.fastest_zstd
+        return stored is not None and len(stored) < _SHRUNK * self.uniform_size
+
+    @once
+    def statistics(self) -> Look:
+        return look(self.piece.symbols, self.period)
+
+    @once
+    def mixer_estimate(self) -> "Estimate | None":
+        """None if the mixer is not to be tried, or cannot take the piece."""
+        from rsse_compress.models import mixing
+
+        piece = self.piece
+        if self.modelling is None or piece.symbols.count > mixing.MAX_SYMBOLS:
+            return None
+        effort = mixing.Effort.BEST if self.modelling.thorough else mixing.Effort.QUICK
+        return mixing.estimate(piece.symbols, self.period, piece.skeleton, effort, self.phase)
+
+    @once
+    def mixer_gains(self) -> bool:
+        estimate = self.mixer_estimate
+        return estimate is not None and estimate.size < _MIXED * self.uniform_size
+
+    @property
+    def has_similar_rows(self) -> bool:
+        return self.period is not None and (self.probe or self).mixer_gains
