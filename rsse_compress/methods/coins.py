@@ -29,10 +29,10 @@ def fitting_time(task: Task) -> float:
 
 
 class UniformCoins(ChunkMethod[Recipe | None]):
-    """Stands in for a plan whose scheme is `coins`. It is as slow as a model, so it has no margin."""
+    """Stands in for a plan of the scheme `coins`. It is as slow as a model, so has no margin."""
 
     name = "coins"
-    numbers: tuple[int, ...] = (Method.COINS,)
+    numbers = (Method.COINS,)
     is_lossless = False
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[Recipe | None] | None:

@@ -8,6 +8,7 @@ from rsse_compress.core.symbols import Symbols
 from rsse_compress.methods import table
 from rsse_compress.methods.base import Bid, ChunkMethod
 from tests.data import random_bytes
+from tools.corpus.forge import take_apart
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
 
@@ -51,7 +52,9 @@ def toy():
 
 def test_a_new_method_is_chosen_written_and_read(toy):
     container = rsse.compress(MIRRORED, format="raw", seed=1)
-    assert rsse.info(container).methods == {"palindrome": 1}
+    assert table.count_methods([each.entry for each in take_apart(container)[1]], "") == {
+        "palindrome": 1
+    }
     assert len(container) < len(HALF) + 200
     found = rsse.verify(MIRRORED, container)
     assert found.ok and found.distortion > 0.09
