@@ -9,6 +9,7 @@ from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import FIRST_LETTERS, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
+from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.tables import Style
@@ -59,6 +60,10 @@ def recognise(head: bytes) -> bool:
     others = letters.translate(None, _BASES + _UNCERTAIN + _AMINO_ONLY)
     is_protein = 100 * len(others) <= len(letters) and 9 * sequence.count(b" ") <= len(letters)
     return is_protein or _is_bare_sequence(sequence.splitlines()[0])
+
+
+def is_fasta(probe: Probe) -> bool:
+    return recognise(probe.text)
 
 
 def _check_peptide(sequence: bytes) -> None:

@@ -6,66 +6,38 @@ from typing import BinaryIO, NamedTuple
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS
 from rsse_compress.errors import InputError, OptionError, RSSEError
-from rsse_compress.formats import bgzf, fasta, foreign, fps, raw
+from rsse_compress.formats import bgzf, fasta
+from rsse_compress.formats.catalogue import CATALOGUE, FORMATS, Format
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
-from rsse_compress.formats.npy import header as npy_header
-from rsse_compress.formats.npy import source as npy
-from rsse_compress.formats.pnm import source as pnm
-from rsse_compress.formats.pnm.header import ImageHeader
+from rsse_compress.formats.probe import START_BYTES, Probe
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader, gunzip_start
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.table_options import TableOptions
 from rsse_compress.formats.text import sample
-from rsse_compress.formats.text import source as text
-
-#: A format's position here is its number in a container's header.
-FORMATS = ("raw", "bytes", "npy", "pnm", "fasta", "text", "fps")
-
-#: Most binary input is told from text by this many bytes.
-_GLANCE_BYTES = 1 << 12
-
-_OPENERS: dict[str, Callable[[Reader, Request], Source]] = {
-    "raw": raw.open_raw,
-    "bytes": raw.open_bytes,
-    "npy": npy.open_npy,
-    "pnm": pnm.open_pnm,
-    "fasta": fasta.open_fasta,
-    "text": text.open_text,
-    "fps": fps.open_fps,
-}
 
 
 class _Guess(NamedTuple):
-    format: str | None = None
+    format: Format
     #: What an input of no format seems to be.
     kind: str | None = None
-    #: For text, whose judgement is too dear to make twice.
+    #: What opens the input, if its recogniser has done part of that.
     open: Callable[[], Source] | None = None
 
 
+def _named(name: str) -> Format:
+    for format in CATALOGUE:
+        if format.name == name:
+            return format
+    raise OptionError(f"unknown format {name!r}; choose from auto, {', '.join(FORMATS)}")
+
+
 def _identify(reader: Reader, request: Request) -> _Guess:
-    start = reader.peek(_GLANCE_BYTES)
-    if start.startswith(npy_header.MAGIC):
-        return _Guess("npy")
-    characters = Characters(reader)
-    glance, _ = characters.head(_GLANCE_BYTES)
-    if ImageHeader.find(glance):
-        return _Guess("pnm")
-    kind = foreign.foreign_kind(start)
-    if not is_text(glance) or kind == foreign.SAFETENSORS:
-        return _Guess(kind=kind or foreign.text_kind(start, characters.encoding))
-    head, _ = characters.head()
-    if ImageHeader.match(head):
-        return _Guess("pnm")
-    if foreign.is_fastq(head):
-        return _Guess(kind=foreign.FASTQ)
-    if fps.recognise(head):
-        return _Guess("fps")
-    if fasta.recognise(head):
-        return _Guess("fasta")
-    if opener := text.recognise(reader, request, is_named=bool(request.table.flags)):
-        return _Guess("text", open=opener)
-    return _Guess(kind=kind or foreign.text_kind(start, characters.encoding))
+    probe = Probe(reader, request)
+    for format in CATALOGUE:
+        if format.recognise and (answer := format.recognise(probe)):
+            return _Guess(format, open=answer if callable(answer) else None)
+    splits_bytes = (request.alphabet or 2) in TIGHT_WIDTHS
+    return _Guess(_named("raw" if splits_bytes else "bytes"), probe.foreign_kind)
 
 
 def _holds_known_format(reader: Reader, request: Request) -> bool:
@@ -79,13 +51,27 @@ def _holds_known_format(reader: Reader, request: Request) -> bool:
         is_enough = sample.is_enough(head, request.table.header) or fasta.recognise(head)
         if len(content) < size or size >= sample.LONGEST_HEAD or is_enough:
             break
-        if not is_text(head[:_GLANCE_BYTES]):
+        if not is_text(head[:START_BYTES]):
             break
         size *= 2
     try:
-        return _identify(inner, request).format is not None
+        return _identify(inner, request).format.recognise is not None
     except RSSEError:  # a table, which will be refused again when it is opened
         return True
+
+
+def _check_options(guess: _Guess, request: Request) -> None:
+    name, taken = guess.format.name, guess.format.options
+    for flag in request.table.flags:
+        if flag not in taken:
+            found = f"the input looks like {guess.kind}" if guess.kind else f"the format is {name}"
+            raise OptionError(f"{flag} is for tables of symbols, and {found}")
+    if request.packed and name != "npy" and (name, request.alphabet or 2) != ("raw", 2):
+        raise OptionError(f"--packed is for arrays of 8-bit integers, and the format is {name}")
+    if request.per_row and "--per-row" not in taken:
+        raise OptionError(
+            f"--per-row needs an array, an image or a table, and the format is {name}"
+        )
 
 
 def open_source(
@@ -106,8 +92,7 @@ def open_source(
     >>> source.format, source.read(want=64, unit=8).symbols.values().tolist()
     ('raw', [0, 0, 0, 0, 1, 1, 1, 1])
     """
-    if format != "auto" and format not in FORMATS:
-        raise OptionError(f"unknown format {format!r}; choose from auto, {', '.join(FORMATS)}")
+    named = None if format == "auto" else _named(format)
     if alphabet is not None and not 2 <= alphabet <= 256:
         raise OptionError(f"the alphabet must have 2 to 256 symbols, not {alphabet}")
     request = Request(alphabet, packed, per_row, table or TableOptions())
@@ -119,25 +104,15 @@ def open_source(
     is_bgzf = gzipped and bgzf.is_bgzf(reader.peek(bgzf.SIGNATURE_BYTES))
     if gzipped:
         reader = Reader(Gunzip(reader))
-    guess = _identify(reader, request) if format == "auto" else _Guess(format)
-    format = guess.format or ("raw" if (alphabet or 2) in TIGHT_WIDTHS else "bytes")
-    kind = guess.kind
-    is_for_arrays = format == "npy" and request.table.flags == ["--missing"]
-    if request.table.flags and format != "text" and not is_for_arrays:
-        found = f"the input looks like {kind}" if kind else f"the format is {format}"
-        raise OptionError(f"{request.table.flags[0]} is for tables of symbols, and {found}")
-    if packed and format != "npy" and (format, alphabet or 2) != ("raw", 2):
-        raise OptionError(f"--packed is for arrays of 8-bit integers, and the format is {format}")
-    if per_row and format not in ("npy", "pnm", "text", "fps"):
-        raise OptionError(
-            f"--per-row needs an array, an image or a table, and the format is {format}"
-        )
-    if kind and format == "bytes" and max(reader.peek(_GLANCE_BYTES)) >= (alphabet or 2):
+    guess = _Guess(named) if named else _identify(reader, request)
+    _check_options(guess, request)
+    format, kind = guess.format.name, guess.kind
+    if kind and format == "bytes" and max(reader.peek(START_BYTES)) >= (alphabet or 2):
         raise InputError(
             f"the input looks like {kind}, and has bytes outside the alphabet "
             f"0..{(alphabet or 2) - 1}"
         )
-    source = guess.open() if guess.open else _OPENERS[format](reader, request)
+    source = guess.open() if guess.open else guess.format.open(reader, request)
     source.gzipped = gzipped
     source.bgzf = is_bgzf
     if kind:

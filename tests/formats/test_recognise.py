@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import pickle
 import struct
 import subprocess
 import sys
@@ -9,12 +10,13 @@ import zipfile
 
 import numpy as np
 import pytest
+import zstandard
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
 from rsse_compress.errors import InputError, OptionError
-from rsse_compress.formats import array_stream, open_source
+from rsse_compress.formats import Source, array_stream, catalogue, open_source, raw
 from tests.formats.reading import cuts, read_all, seeded
 
 RANDOM = np.random.default_rng(8).bytes(5000)
@@ -39,7 +41,34 @@ def archive():
     return file.getvalue()
 
 
+def pzstd(data):
+    frame = zstandard.compress(data)
+    return struct.pack("<III", 0x184D2A50, 4, len(frame)) + frame
+
+
+def lzma_alone(size=None, **settings):
+    filters = [{"id": lzma.FILTER_LZMA1, **settings}]
+    data = lzma.compress(RANDOM, lzma.FORMAT_ALONE, filters=filters)
+    return data[:5] + struct.pack("<q", size or -1) + data[13:]
+
+
+BITS = "0,1,1,0\n1,0,0,1\n" * 400
+BCF = b"BCF\2\2" + struct.pack("<I", 6000) + b"##fileformat=VCFv4.2\n" * 300 + RANDOM
+PICKLED = [np.eye(9), {"rows": BITS}, [0, 1] * 99, (1, 2, 3, 4), BITS, RANDOM, b"short", {1, 2}]
+
 FOREIGN = [
+    *((pickle.dumps(each, protocol), "pickle") for each in PICKLED for protocol in (2, 3, 4, 5)),
+    (pickle.dumps(0x1950A86A20F9469CFC6C, 2) + RANDOM, "pickle"),  # as torch.save once began
+    *((b"\x6c\x1b" + bytes([mode]) + RANDOM, ".pgen") for mode in (2, 0x10, 0x11)),
+    (b"CRAM\3\1" + bytes(20) + b"@SQ\tSN:1\tLN:1000\n" * 300, "CRAM"),
+    (BCF, "BCF"),
+    (gzip.compress(BCF), "BCF"),
+    (gzip.compress(b"BAM\1" + RANDOM), "BAM"),
+    (b"GGUF" + struct.pack("<IQQ", 3, 291, 24) + RANDOM, "GGUF"),
+    (lzma_alone(), ".lzma"),
+    (lzma_alone(len(RANDOM), dict_size=4096), ".lzma"),
+    (lzma_alone(lc=0, pb=0), ".lzma"),
+    (pzstd(RANDOM), "pzstd"),
     *((picture(format), format) for format in ("PNG", "JPEG", "GIF", "TIFF", "BMP")),
     (archive(), "zip"),
     (b"\x7fELF\2\1\1" + bytes(60), "executable"),
@@ -164,3 +193,22 @@ for data in random.Random(1).randbytes(9999), bytes(9999), b"Some words.\\n" * 9
 print("numba" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"False"
+
+
+def test_a_new_format_is_one_line_of_the_table():
+    def open_toy(reader, request):
+        return Source("toy", 2, raw.open_raw(reader, request).read)
+
+    toy = catalogue.Format(60, "toy", open_toy, lambda probe: probe.text.startswith(b"TOY"))
+    catalogue.CATALOGUE.insert(0, toy)
+    try:
+        assert read_all(b"TOY\n0110\n1001\n").source.format == "toy"
+        assert read_all(b"0110\n1001\n", format="toy").source.format == "toy"
+        assert read_all(b"0110\n1001\n").source.format == "text"
+    finally:
+        catalogue.CATALOGUE.remove(toy)
+
+
+def test_the_numbers_of_the_formats_have_no_gaps():
+    numbers = sorted(format.number for format in catalogue.CATALOGUE)
+    assert numbers == list(range(len(numbers)))
