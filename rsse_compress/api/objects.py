@@ -40,7 +40,7 @@ def as_input(data: Any, as_bytes: bool = False) -> Any:
 def _advice(data: Any) -> str:
     """How to convert an object. It goes by methods, so no library is imported to find out."""
     if isinstance(data, list | tuple | range):
-        return "; convert it with np.array(data), and give alphabet=Q for symbols 0..Q-1"
+        return "; convert it with np.array(data)"
     if isinstance(data, str):
         return "; pass data.encode() for text, or Path(name).read_bytes() for a file"
     if isinstance(data, os.PathLike):
@@ -103,6 +103,19 @@ def job_for(data: Any, options: Options) -> Job:
 
     origin = next(origin for origin, name in _ENDIANS.items() if name == data.endian)
     return Job.of(dataclasses.replace(source, read=read), options, origin)
+
+
+def check_elements(dtype: np.dtype[Any], fill_value: Any, options: Options) -> None:
+    """Refuse options that cannot work for arrays of this type that are padded with this value."""
+    padding = np.full(1, fill_value, dtype)
+    job = job_for(padding, options)
+    try:
+        job.source.read(8, 8)
+    except InputError:
+        raise OptionError(
+            f"the fill value {padding[0]} is outside the alphabet 0..{job.source.alphabet - 1}, "
+            "and edge chunks are padded with it; name it as missing"
+        ) from None
 
 
 def object_of(output: io.BytesIO, frames: list[tuple[Origin, int]]) -> Any:

@@ -9,6 +9,7 @@ from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import FIRST_LETTERS, TAIL, Characters, line_number
 from rsse_compress.formats.draft import Draft, Steps, keep
+from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.tables import Style
@@ -119,4 +120,5 @@ def open_fps(reader: Reader, request: Request) -> Source:
 
     summary = f"errors go to the {bits} bits of each fingerprint"
     read = Draft(alphabet, steps).read
-    return Source("fps", alphabet, read, row_length=bits, summary=summary, period=bits)
+    grid = Grid((ANY, bits))
+    return Source("fps", alphabet, read, row_length=bits, summary=summary, period=bits, grid=grid)

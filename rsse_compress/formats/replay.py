@@ -38,6 +38,7 @@ class Replay:
         self._is_recording = False
         if self.can_seek:
             self._stream.seek(self._start)
+            return
         with _explained():
             self._spool.seek(0)
 

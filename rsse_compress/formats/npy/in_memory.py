@@ -30,19 +30,41 @@ class _ArrayFile(io.RawIOBase):
         header = io.BytesIO()
         fields = np.lib.format.header_data_from_array_1_0(array)
         np.lib.format.write_array_header_1_0(header, fields)
-        self._current = memoryview(header.getvalue())
-        self._rest = _slices(array.T if fields["fortran_order"] else array)
+        self._header = header.getvalue()
+        self._array = array.T if fields["fortran_order"] else array
+        self.seek(0)
 
     def readable(self) -> bool:
         return True
 
+    def seekable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        if whence != io.SEEK_SET:
+            size = len(self._header) + self._array.nbytes
+            offset += self._position if whence == io.SEEK_CUR else size
+        self._current = memoryview(self._header)
+        self._rest = _slices(self._array)
+        self._position = 0
+        while self._position < offset and self._take(offset - self._position):
+            pass
+        return self._position
+
     def readinto(self, buffer: Any) -> int:
+        data = self._take(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+    def _take(self, most: int) -> memoryview:
         if not self._current:
             self._current = next(self._rest, self._current)
-        size = min(len(buffer), len(self._current))
-        buffer[:size] = self._current[:size]
-        self._current = self._current[size:]
-        return size
+        data, self._current = self._current[:most], self._current[most:]
+        self._position += len(data)
+        return data
 
 
 def array_stream(array: NDArray[Any]) -> BinaryIO:

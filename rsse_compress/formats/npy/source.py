@@ -1,44 +1,27 @@
 """NumPy's .npy files: the elements are symbols, or hold packed bits."""
 
+import functools
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError, OptionError
-from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, first_outside, keep
+from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, keep, numbers
+from rsse_compress.formats.grid import Grid
 from rsse_compress.formats.npy.header import ArrayHeader
+from rsse_compress.formats.npy.palette import UNKNOWN, Palette, blocks, describe, find_palette
 from rsse_compress.formats.reader import Reader
+from rsse_compress.formats.runs import runs_of
+from rsse_compress.formats.skeleton import LINES
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.tables import MAX_TABLES, Style, Table
 
-
-def _alphabet(header: ArrayHeader, request: Request) -> int:
-    dtype = header.dtype
-    if request.packed:
-        if dtype.kind == "b" or dtype.itemsize != 1:
-            raise OptionError(f"--packed needs an array of 8-bit integers, not of {dtype.name}")
-        return request.fixed_alphabet(2, "--packed bits")
-    if dtype.kind == "b":
-        return request.fixed_alphabet(2, "a bool array")
-    alphabet = request.alphabet or 2
-    if alphabet - 1 > np.iinfo(dtype).max:
-        raise OptionError(f"--alphabet {alphabet} has symbols that {dtype.name} cannot hold")
-    return alphabet
-
-
-def _outside(header: ArrayHeader, request: Request, offset: int, value: int) -> InputError:
-    index = []
-    for size in header.shape if header.fortran_order else header.shape[::-1]:
-        offset, place = divmod(offset, size)
-        index.append(place)
-    found = f"element {index if header.fortran_order else index[::-1]} is {value}"
-    if request.alphabet is None:
-        return InputError(
-            f"this {header.dtype.name} array is ambiguous, as {found}: give --alphabet Q if it "
-            "holds symbols 0..Q-1 (Q up to 256), or --packed if it is 8-bit and holds packed bits"
-        )
-    return InputError(f"{found}, outside the alphabet 0..{(request.alphabet or 2) - 1}")
+#: Bytes with more values than this, and one of them large, may well be packed bits.
+_FEW_VALUES = 16
 
 
 def _add_booleans(draft: Draft, values: Bytes) -> None:
@@ -53,38 +36,116 @@ def _add_booleans(draft: Draft, values: Bytes) -> None:
     draft.add_integers(np.minimum(values, 1), table if is_uniform and has_room else None)
 
 
-def open_npy(reader: Reader, request: Request) -> Source:
-    """The elements in the order of the file. The header, and whatever follows the array, stay."""
-    header = ArrayHeader.peek(reader)
-    alphabet = _alphabet(header, request)
-    per_element = 8 if request.packed else 1
-    size = header.dtype.itemsize
-    unsigned = np.dtype(f"{header.dtype.str[0]}u{size}")  # negative values become large ones
+def _bits(reader: Reader, header: ArrayHeader, is_packed: bool, draft: Draft) -> Steps:
+    per_element = 8 if is_packed else 1
+    left = header.count
+    while left:
+        count = min(left, draft.room // per_element, STEP_BYTES)
+        values = np.frombuffer(reader.exactly(count, "the array"), np.uint8)
+        if is_packed:
+            draft.add_packed(values)
+        else:
+            _add_booleans(draft, values)
+        left -= count
+        yield count > 0
 
+
+def _add_codes(draft: Draft, codes: NDArray[Any], tables: list[Table], size: int) -> int:
+    """Add as many elements as the draft has room for, and return their number.
+
+    A missing value is a cell of a fixed table, so that the models still see whole rows.
+    """
+    alphabet = draft.alphabet
+    if len(tables) == 1 or codes.max() < alphabet:
+        codes = codes[: draft.room]
+        if size == 1 and tables[0].style == Style.BYTE:
+            draft.add_integers(codes.astype(np.uint8, copy=False))
+            return codes.size
+        symbols, used = codes, np.zeros(1, np.uint8)
+    else:
+        places = np.flatnonzero(codes < alphabet)
+        if places.size > draft.room:
+            codes, places = codes[: places[draft.room]], places[: draft.room]
+        symbols, used = codes[places], np.maximum(codes - (alphabet - 1), 0).astype(np.uint8)
+    if not codes.size:
+        return 0
+    slots = np.zeros(len(tables), np.uint8)
+    for index in np.flatnonzero(np.bincount(used)).tolist():
+        if tables[index] not in draft.tables:
+            draft.tables.append(tables[index])
+        slots[index] = draft.tables.index(tables[index])
+    runs = runs_of(slots[used]) if used.size > 1 else numbers(int(slots[used[0]]), codes.size)
+    layout = numbers(LINES, 1, codes.size, 0, 0)
+    draft.add(symbols.astype(np.uint8, copy=False), runs, layout, codes.size * size, size)
+    return codes.size
+
+
+def _element(header: ArrayHeader, offset: int) -> str:
+    order: Any = "F" if header.fortran_order else "C"
+    return f"element {[int(place) for place in np.unravel_index(offset, header.shape, order)]}"
+
+
+def _outside(element: str, value: int, palette: Palette, request: Request) -> InputError:
+    values = palette.values
+    if request.alphabet is None:
+        return InputError(
+            f"{element} is {value}, but the array began with only {describe(values)}; name a "
+            "file in place of a pipe, or give --alphabet"
+        )
+    is_range = values[-1] - values[0] + 1 == len(values)
+    alphabet = f"{values[0]}..{values[-1]}" if is_range else f"of {describe(values)}"
+    return InputError(f"{element} is {value}, outside the alphabet {alphabet}")
+
+
+def _integers(
+    reader: Reader, header: ArrayHeader, palette: Palette, request: Request, draft: Draft
+) -> Steps:
+    tables = palette.tables()
+    done = 0
+    for elements in blocks(reader, header):
+        codes = palette.codes(elements)
+        if codes.min() == UNKNOWN:
+            at = int(codes.argmin())
+            raise _outside(_element(header, done + at), int(elements[at]), palette, request)
+        done += codes.size
+        while codes.size:
+            taken = _add_codes(draft, codes, tables, header.dtype.itemsize)
+            codes = codes[taken:]
+            yield taken > 0
+
+
+def _summary(palette: Palette) -> str | None:
+    """Nothing for bits, where there is nothing to choose."""
+    if palette.values == (0, 1) and not palette.missing:
+        return None
+    line = f"errors go to the elements, from {describe(palette.values)}"
+    if palette.missing:
+        return f"{line}; kept exactly: {describe(palette.missing)}"
+    is_full_byte = palette.dtype == np.uint8 and palette.values[-1] >= 128
+    if is_full_byte and len(palette.values) > _FEW_VALUES:
+        return f"{line}; give --packed if each holds eight bits"
+    return line
+
+
+def _source(
+    reader: Reader,
+    header: ArrayHeader,
+    alphabet: int,
+    elements: Callable[[Draft], Steps],
+    per_element: int = 1,
+) -> Source:
     def steps(draft: Draft) -> Steps:
         yield from keep(reader, draft, header.size)
-        done, total = 0, header.count
-        while done < total:
-            count = min(total - done, draft.room // per_element, STEP_BYTES // size)
-            values = np.frombuffer(reader.exactly(count * size, "the array"), unsigned)
-            if request.packed:
-                draft.add_packed(values)
-            elif header.dtype.kind == "b":
-                _add_booleans(draft, values)
-            elif (index := first_outside(values, alphabet)) is not None:
-                raise _outside(header, request, done + index, int(values.view(header.dtype)[index]))
-            else:
-                draft.add_integers(values)
-            done += count
-            yield count > 0
+        yield from elements(draft)
         yield from keep(reader, draft)
 
     rows, columns = math.prod(header.shape[:-1]), math.prod(header.shape[-1:])
     # The fastest axis. One of length 1 is no row, so a column vector has no period.
     axes = [length for length in header.shape if length > 1]
-    if request.packed and header.shape[-1:] == (1,):
+    if per_element > 1 and header.shape[-1:] == (1,):
         axes.append(1)
     fastest = axes[0 if header.fortran_order else -1] if len(axes) > 1 else None
+    shape = (*header.shape[:-1], columns * per_element)
     return Source(
         "npy",
         alphabet,
@@ -92,4 +153,51 @@ def open_npy(reader: Reader, request: Request) -> Source:
         row_length=max(1, columns) * per_element,
         column_length=rows if header.fortran_order and min(rows, columns) > 1 else None,
         period=fastest and fastest * per_element,
+        grid=Grid(shape, header.fortran_order, per_element, has_holes=True),
     )
+
+
+def _open_bits(reader: Reader, header: ArrayHeader, request: Request) -> Source:
+    dtype = header.dtype
+    if request.packed and (dtype.kind == "b" or dtype.itemsize != 1):
+        raise OptionError(f"--packed needs an array of 8-bit integers, not of {dtype.name}")
+    subject = "--packed bits" if request.packed else "a bool array"
+    if request.table.missing:
+        raise OptionError(f"--missing does not fit {subject}, where every value is a symbol")
+    elements = functools.partial(_bits, reader, header, request.packed)
+    alphabet = request.fixed_alphabet(2, subject)
+    return _source(reader, header, alphabet, elements, 8 if request.packed else 1)
+
+
+def _open_constant(reader: Reader, header: ArrayHeader, palette: Palette) -> Source:
+    """An array that has no second value for an error to bring."""
+
+    def elements(draft: Draft) -> Steps:
+        for block in blocks(reader, header):
+            draft.add_literal(block.tobytes())
+            yield True
+
+    source = _source(reader, header, 2, elements)
+    if palette.values:
+        source.warning = (
+            f"the array has only {describe(palette.values)}, so it is kept exactly; "
+            "--alphabet Q lets errors bring the values 0..Q-1"
+        )
+    return source
+
+
+def open_npy(reader: Reader, request: Request) -> Source:
+    """The elements in the order of the file. The header, and whatever follows the array, stay."""
+    header = ArrayHeader.peek(reader)
+    if request.packed or header.dtype.kind == "b":
+        return _open_bits(reader, header, request)
+    if request.per_row and request.table.missing:
+        raise OptionError("--per-row needs rows with equally many symbols, which --missing undoes")
+    palette = find_palette(reader, header, request)
+    if len(palette.values) < 2:
+        return _open_constant(reader, header, palette)
+    elements = functools.partial(_integers, reader, header, palette, request)
+    source = _source(reader, header, len(palette.values), elements)
+    source.value_names = tuple(map(str, palette.values))
+    source.summary = _summary(palette)
+    return source

@@ -35,6 +35,10 @@ class ImageHeader:
         return self.width * (3 if self.number in (3, 6) else 1)
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.height, self.width, 3) if self.number in (3, 6) else (self.height, self.width)
+
+    @property
     def count(self) -> int:
         return self.row_length * self.height
 

@@ -7,66 +7,93 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError, OptionError
-from rsse_compress.formats.characters import HEAD_BYTES, Characters
+from rsse_compress.formats.characters import HEAD_BYTES, NUMBER, Characters
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, first_outside, keep
+from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.pnm.bitmap import padded_rows
 from rsse_compress.formats.pnm.header import ImageHeader
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.tables import Style, Table
+
+#: Samples that a first pass reads at a time. Nearly any grey image shows a grey among the first.
+_PASS_SAMPLES = 1 << 18
 
 
-def _bad_sample(header: ImageHeader, index: int, found: str, alphabet: int) -> InputError:
-    row, column = divmod(index * header.width // header.row_length, header.width)
-    return InputError(
-        f"the sample at row {row}, column {column} of the image is {found}, "
-        f"outside the alphabet 0..{alphabet - 1}"
-    )
+class _Raster:
+    """Reads samples below `limit`. With `is_two_tone`, black is the symbol 0 and white is 1."""
 
+    def __init__(self, characters: Characters, limit: int, is_two_tone: bool) -> None:
+        self._characters = characters
+        self._limit = limit
+        self._is_two_tone = is_two_tone
+        self._white = limit - 1
+        if is_two_tone:
+            table = characters.encoding.table(Style.LISTED, b"0", b"%d" % self._white)
+            characters.tables[NUMBER] = table
 
-def _plain_raster(characters: Characters, draft: Draft, header: ImageHeader) -> Steps:
-    state = np.array([0, header.count], np.int64)
+    def steps(self, draft: Draft, header: ImageHeader) -> Steps:
+        if header.is_plain:
+            return self._plain(draft, header)
+        if self._characters.encoding.size > 1:
+            raise InputError(
+                f"a P{header.number} image is binary, but its header is UTF-16 or UTF-32"
+            )
+        # Even whole bytes of pixels can straddle a piece's end, after an image with padded rows.
+        if header.number == 4 and (header.width % 8 or draft.count % 8):
+            return padded_rows(self._characters.reader, draft, header.width, header.height)
+        return self._binary(draft, header)
 
-    def mark(text: Bytes, is_last: bool, kinds: Bytes, values: Bytes) -> int:
-        stop, is_bad = kernels.text.marks.mark_samples(
-            text, is_last, header.number == 1, draft.alphabet, state, kinds, values
+    def _bad_sample(self, header: ImageHeader, index: int, found: str) -> InputError:
+        row, column = divmod(index * header.width // header.row_length, header.width)
+        return InputError(
+            f"the sample at row {row}, column {column} of the image is {found}, "
+            f"outside the alphabet 0..{self._limit - 1}"
         )
-        if is_bad or (stop == 0 and not is_last):
-            word = text[stop : stop + (1 if header.number == 1 else 20)].tobytes().split()[0]
-            found = ascii(word.decode("latin-1"))
-            raise _bad_sample(header, header.count - int(state[1]), found, draft.alphabet)
-        if is_last and state[1]:
-            raise InputError(f"the image is cut short: {state[1]} of its samples are missing")
-        return stop
 
-    while state[1]:
-        yield from characters.window(draft, mark, 1024 + 4 * int(state[1]))
+    def _tones(self, samples: Bytes) -> Bytes:
+        is_white = samples == self._white
+        if np.count_nonzero(is_white) != np.count_nonzero(samples):
+            raise InputError("the image changed while it was read: it now has greys")
+        return is_white.view(np.uint8)
 
+    def _plain(self, draft: Draft, header: ImageHeader) -> Steps:
+        state = np.array([0, header.count], np.int64)
 
-def _binary_raster(reader: Reader, draft: Draft, header: ImageHeader) -> Steps:
-    per_byte = 8 if header.number == 4 else 1
-    done = 0
-    while done < header.count:
-        size = min((header.count - done) // per_byte, draft.room // per_byte, STEP_BYTES)
-        samples = np.frombuffer(reader.exactly(size, "the image"), np.uint8)
-        if header.number == 4:
-            draft.add_packed(samples)
-        elif (index := first_outside(samples, draft.alphabet)) is not None:
-            raise _bad_sample(header, done + index, str(samples[index]), draft.alphabet)
-        else:
-            draft.add_integers(samples)
-        done += size * per_byte
-        yield size > 0
+        def mark(text: Bytes, is_last: bool, kinds: Bytes, values: Bytes) -> int:
+            stop, is_bad = kernels.text.marks.mark_samples(
+                text, is_last, header.number == 1, self._limit, state, kinds, values
+            )
+            if is_bad or (stop == 0 and not is_last):
+                word = text[stop : stop + (1 if header.number == 1 else 20)].tobytes().split()[0]
+                found = ascii(word.decode("latin-1"))
+                raise self._bad_sample(header, header.count - int(state[1]), found)
+            if is_last and state[1]:
+                raise InputError(f"the image is cut short: {state[1]} of its samples are missing")
+            if self._is_two_tone:
+                values[:] = self._tones(values)
+            return stop
 
+        while state[1]:
+            yield from self._characters.window(draft, mark, 1024 + 4 * int(state[1]))
 
-def _raster(characters: Characters, draft: Draft, header: ImageHeader) -> Steps:
-    if header.is_plain:
-        return _plain_raster(characters, draft, header)
-    if characters.encoding.size > 1:
-        raise InputError(f"a P{header.number} image is binary, but its header is UTF-16 or UTF-32")
-    # Even whole bytes of pixels can straddle a piece's end, after an image that had padded rows.
-    if header.number == 4 and (header.width % 8 or draft.count % 8):
-        return padded_rows(characters.reader, draft, header.width, header.height)
-    return _binary_raster(characters.reader, draft, header)
+    def _binary(self, draft: Draft, header: ImageHeader) -> Steps:
+        per_byte = 8 if header.number == 4 else 1
+        two_tones = Table(Style.LISTED, strings=(b"\0", bytes([self._white])))
+        done = 0
+        while done < header.count:
+            size = min((header.count - done) // per_byte, draft.room // per_byte, STEP_BYTES)
+            samples = np.frombuffer(self._characters.reader.exactly(size, "the image"), np.uint8)
+            if header.number == 4:
+                draft.add_packed(samples)
+            elif (index := first_outside(samples, self._limit)) is not None:
+                raise self._bad_sample(header, done + index, str(samples[index]))
+            elif self._is_two_tone:
+                draft.add_integers(self._tones(samples), two_tones)
+            else:
+                draft.add_integers(samples)
+            done += size * per_byte
+            yield size > 0
 
 
 def _next_header(characters: Characters) -> ImageHeader | None:
@@ -77,18 +104,12 @@ def _next_header(characters: Characters) -> ImageHeader | None:
     return ImageHeader.match(near) or ImageHeader.match(characters.peek(size).tobytes())
 
 
-def open_pnm(reader: Reader, request: Request) -> Source:
-    """The samples of each image in the file, row by row. Headers, comments and padding stay."""
+def _open(
+    reader: Reader, request: Request, first: ImageHeader, limit: int, is_two_tone: bool = False
+) -> Source:
     characters = Characters(reader)
-    first = ImageHeader.find(characters.head()[0])
-    if first is None:
-        raise InputError("the input is not a Netpbm image: it has no valid header, P1 to P6")
-    first.check()
-    alphabet = request.alphabet or first.largest + 1
-    if alphabet > first.largest + 1:
-        raise OptionError(
-            f"--alphabet {alphabet} does not fit an image whose maximum value is {first.largest}"
-        )
+    raster = _Raster(characters, limit, is_two_tone)
+    grid = Grid((ANY, *first.shape))
 
     def steps(draft: Draft) -> Steps:
         header: ImageHeader | None = first
@@ -100,10 +121,51 @@ def open_pnm(reader: Reader, request: Request) -> Source:
                 )
             if request.per_row and header.row_length != first.row_length:
                 raise InputError("--per-row needs all the images in a file to have one width")
+            if grid.is_weighted and header.shape != first.shape:
+                raise InputError("--importance needs all the images in a file to have one size")
             yield from characters.keep(draft, header.size, with_mark=header is first)
-            yield from _raster(characters, draft, header)
+            yield from raster.steps(draft, header)
             header = _next_header(characters)
         yield from keep(reader, draft)
 
+    alphabet = 2 if is_two_tone else limit
     read = Draft(alphabet, steps).read
-    return Source("pnm", alphabet, read, row_length=first.row_length, period=first.row_length)
+    row = first.row_length
+    return Source("pnm", alphabet, read, row_length=row, period=row, grid=grid)
+
+
+def _is_two_tone(reader: Reader, request: Request, first: ImageHeader) -> bool:
+    """Whether a grey image has only black and white, and `--alphabet` asks for nothing else."""
+    if first.number not in (2, 5) or first.largest == 1 or request.alphabet not in (None, 2):
+        return False
+    has_white = False
+    with reader.first_pass() as (ahead, _):
+        source = _open(ahead, request, first, first.largest + 1)
+        while piece := source.read(_PASS_SAMPLES, 8):
+            samples = piece.symbols.values()
+            whites = np.count_nonzero(samples == first.largest)
+            if whites != np.count_nonzero(samples):
+                return False
+            has_white |= whites > 0
+    # Under `--alphabet 2`, an image that is all black has the samples 0 and 1.
+    return has_white or request.alphabet is None
+
+
+def open_pnm(reader: Reader, request: Request) -> Source:
+    """The samples of each image in the file, row by row. Headers, comments and padding stay."""
+    first = ImageHeader.find(Characters(reader).head()[0])
+    if first is None:
+        raise InputError("the input is not a Netpbm image: it has no valid header, P1 to P6")
+    first.check()
+    limit = first.largest + 1
+    if (request.alphabet or limit) > limit:
+        raise OptionError(
+            f"--alphabet {request.alphabet} does not fit an image whose maximum value is "
+            f"{first.largest}"
+        )
+    if not _is_two_tone(reader, request, first):
+        return _open(reader, request, first, request.alphabet or limit)
+    source = _open(reader, request, first, limit, is_two_tone=True)
+    source.value_names = ("0", str(first.largest))
+    source.summary = "the image has only black and white, and errors bring no grey"
+    return source

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress.errors import InputError, OptionError
+from rsse_compress.formats.legend import number_of
 from rsse_compress.formats.source import Request
 from rsse_compress.formats.text.codes import CUSTOMARY, RARE, are_codes
-from rsse_compress.formats.text.values import BOOLEANS, is_plain, number_of, shown
+from rsse_compress.formats.text.values import BOOLEANS, is_plain, shown
 
 #: A whole number, and an ending that does not depend on it: `1.0`, `1,00`, `1.000e+00`.
 _WHOLE = re.compile(rb"([+-]?[0-9]+)((?:[.,]0*)?(?:[eE][+-]?0+)?)")

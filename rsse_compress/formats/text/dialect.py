@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from rsse_compress.formats.text.values import number_of
+from rsse_compress.formats.legend import number_of
 
 #: Around a field, these are not part of it. The last is the end-of-file mark of DOS.
 PADDING = b" \t\v\f\"'[](){},;|\x1a"

@@ -8,13 +8,15 @@ import numpy as np
 from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.errors import InputError
-from rsse_compress.formats.characters import Characters
+from rsse_compress.formats.characters import TAIL, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
+from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.text import delimited, records, warnings
 from rsse_compress.formats.text.reading import Reading
 from rsse_compress.formats.text.sample import LONGEST_HEAD, after_lines, read_head
+from rsse_compress.formats.text.values import text_of
 
 
 def recognise(
@@ -50,6 +52,17 @@ def open_text(reader: Reader, request: Request) -> Source:
     return opener()
 
 
+def _check_places(text: Bytes, kinds: Bytes, row: int, characters: Characters) -> None:
+    """Refuse a row that has fewer cells than the others, which would shift all later weights."""
+    starts = np.flatnonzero(np.append(True, (text[:-1] == 10) | (text[:-1] == 13)))
+    cells = np.add.reduceat(kinds[: text.size] > TAIL, starts, dtype=np.int64)
+    for line in np.flatnonzero((cells != 0) & (cells != row))[:1].tolist():
+        raise InputError(
+            f"--importance needs {row} values in each row, and line "
+            f"{characters.line(int(starts[line]))} has {cells[line]}; write NA in an empty field"
+        )
+
+
 def _open_table(characters: Characters, reading: Reading, request: Request) -> Source:
     schema = reading.schema
     if schema is None or reading.shape is None:
@@ -74,6 +87,8 @@ def _open_table(characters: Characters, reading: Reading, request: Request) -> S
         if count := int(report[names.KEPT_LINES]):
             first_kept_line = first_kept_line or characters.line(int(report[names.FIRST_KEPT]))
             source.late_warning = warnings.kept_lines(count, first_kept_line, request.per_row)
+        if row and has_rows and source.grid.is_weighted and reading.noun == "column":
+            _check_places(text[:stop], kinds, row, characters)
         return stop
 
     def steps(draft: Draft) -> Steps:
@@ -82,6 +97,7 @@ def _open_table(characters: Characters, reading: Reading, request: Request) -> S
         yield from keep(characters.reader, draft)
 
     alphabet = len(schema.alphabet.spellings)
+    has_rows = bool(row and row > 1 and reading.rows > 1)
     is_judged = not request.table.columns
     source = Source(
         "text",
@@ -94,6 +110,8 @@ def _open_table(characters: Characters, reading: Reading, request: Request) -> S
         summary=warnings.summary(
             schema, reading.noun, has_columns=row is not None and reading.rows > 1
         ),
-        period=row if row and row > 1 and reading.rows > 1 else None,
+        period=row if has_rows else None,
+        value_names=tuple(map(text_of, schema.alphabet.spellings)),
+        grid=Grid((ANY, row) if row and has_rows else (ANY,), has_holes=True),
     )
     return source

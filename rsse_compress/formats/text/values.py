@@ -1,6 +1,5 @@
 """What the text of one field is: a number, a word, a string of symbols, or a missing value."""
 
-import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.formats.legend import number_of
 
 Mask = NDArray[np.bool_]
 #: Indexes into the tokens of `Values`.
@@ -23,9 +23,6 @@ MISSING_WORDS = (
 #: Words that make an alphabet in any case, and even in a single column.
 BOOLEANS = frozenset(b"true false yes no t f y n".split())
 
-_LONGEST_NUMBER = 64
-_MINUS_SIGN = "\N{MINUS SIGN}".encode()
-_NUMBER = re.compile(rb"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _PUNCTUATION = re.compile(rb"[^0-9A-Za-z\x80-\xff]*")
 #: Letters or else digits, with any gaps. A name such as `marker_00000001` is neither.
 _STRING = re.compile(rb"[A-Za-z.?*-]+|[0-9Nn.?*-]+")
@@ -41,24 +38,6 @@ class Sort(IntEnum):
     WORD = 3
 
 
-def number_of(token: bytes) -> float:
-    """NaN for anything but a number.
-
-    >>> number_of(b"-1,5"), number_of(b"1.7e+01"), number_of(b"1st")
-    (-1.5, 17.0, nan)
-    """
-    if len(token) > _LONGEST_NUMBER:
-        return 1e300 if token.isdigit() else math.nan
-    if token.isdigit():
-        return float(token)
-    if token[:1] == b"(" and token[-1:] == b")":
-        token = b"-" + token[1:-1]
-    token = token.replace(_MINUS_SIGN, b"-")
-    if not _NUMBER.fullmatch(token):
-        return math.nan
-    return max(-1e300, min(1e300, float(token.replace(b",", b".")))) + 0.0
-
-
 def _sort(token: bytes) -> Sort:
     """The sort of a token that is no number."""
     if token.lower() in MISSING_WORDS or _PUNCTUATION.fullmatch(token):
@@ -72,13 +51,16 @@ def is_plain(numbers: Floats) -> Mask:
     return (numbers == np.floor(numbers)) & (numbers >= -128) & (numbers <= 255)
 
 
+def text_of(token: bytes) -> str:
+    try:
+        return token.decode()
+    except UnicodeDecodeError:
+        return token.decode("latin-1")
+
+
 def shown(token: bytes) -> str:
     """A name or a value, fit for one line of a message."""
-    try:
-        text = token.decode()
-    except UnicodeDecodeError:
-        text = token.decode("latin-1")
-    text = "".join(letter if letter.isprintable() else "?" for letter in text[:31])
+    text = "".join(letter if letter.isprintable() else "?" for letter in text_of(token)[:31])
     return text if len(text) <= 30 else text[:27] + "..."
 
 

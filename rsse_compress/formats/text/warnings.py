@@ -1,9 +1,8 @@
 """Telling the owner of a table how it is read, and what is in doubt."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from rsse_compress.formats.legend import listed, the_values
 from rsse_compress.formats.text.columns import KEPT, STRING
 from rsse_compress.formats.text.schema import Schema
 from rsse_compress.formats.text.values import Mask, shown
@@ -18,12 +17,6 @@ _MOST_LISTED = 6
 _MANY_SYMBOLS = 500
 
 
-def _listed(items: Sequence[str]) -> str:
-    if len(items) > _MOST_LISTED:
-        return f"{', '.join(items[: _MOST_LISTED - 2])}, ..., {items[-1]}"
-    return ", ".join(items)
-
-
 def _columns(chosen: Mask, names: list[bytes] | None, noun: str) -> str:
     """
     >>> _columns(np.array([1, 0, 1, 1, 1], bool), b"a b c d e".split(), "column")
@@ -32,7 +25,7 @@ def _columns(chosen: Mask, names: list[bytes] | None, noun: str) -> str:
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
     runs = edges.reshape(-1, 2).tolist()
     runs = runs[:_MOST_LISTED] + runs[_MOST_LISTED:][-1:]
-    numbers = _listed(
+    numbers = listed(
         [str(stop) if stop == start + 1 else f"{start + 1}-{stop}" for start, stop in runs]
     )
     noun += "s" if np.count_nonzero(chosen) > 1 else ""
@@ -43,9 +36,9 @@ def _columns(chosen: Mask, names: list[bytes] | None, noun: str) -> str:
         first, last = (shown(names[column]) or "unnamed" for column in (start, stop - 1))
         parts += [f"{first} to {last}"] if stop - start > 2 else [first, last][: stop - start]
     return (
-        f"{noun} {_listed(parts)}"
+        f"{noun} {listed(parts)}"
         if noun.startswith("key")
-        else f"{noun} {numbers} ({_listed(parts)})"
+        else f"{noun} {numbers} ({listed(parts)})"
     )
 
 
@@ -61,12 +54,11 @@ def summary(schema: Schema, noun: str, has_columns: bool) -> str:
             roles != KEPT, schema.names, noun
         )
         target += " and on" * (not has_columns and not are_strings and noun == "column")
-    count = f"{len(values)} " if len(values) > _MOST_LISTED else ""
-    line = f"errors go to {target}, from the {count}values {_listed(values)}"
+    line = f"errors go to {target}, from {the_values(values)}"
     kept = [] if roles.all() else [_columns(roles == KEPT, schema.names, noun)]
     missing = dict.fromkeys([*schema.missing, *(bytes([gap]) for gap in schema.gaps)])
     if missing:
-        kept.append(f"the value{'s' * (len(missing) > 1)} {_listed(list(map(shown, missing)))}")
+        kept.append(the_values(list(map(shown, missing))))
     return f"{line}; kept exactly: {' and '.join(kept)}" if kept else line
 
 

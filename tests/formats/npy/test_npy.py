@@ -103,8 +103,9 @@ def test_nothing_is_unpickled():
 
 HUGE = "{'descr': '|b1', 'fortran_order': False, 'shape': (%d, %d)}"
 REFUSALS = {
-    "ambiguous.*element .1, 0. is 2.*alphabet.*packed": (saved([[0, 1], [2, 0]]), {}),
-    "ambiguous.*element .0, 1. is 7": (saved(np.array([[0, 1], [7, 0]]).T), {}),
+    "element .1, 0. is 2, outside": (saved([[0, 1], [2, 0]]), {"alphabet": 2}),
+    "element .0, 1. is 7, outside": (saved(np.array([[0, 1], [7, 0]]).T), {"alphabet": 2}),
+    "more than 256 distinct values": (saved(np.arange(257)), {}),
     "element .1. is -1, outside the alphabet 0..255": (saved([0, -1]), {"alphabet": 256}),
     "element .0. is 256, outside": (saved(np.array([256], ">u2")), {"alphabet": 256}),
     "float arrays": (saved([0.0, 1.0]), {}),

@@ -71,7 +71,7 @@ def test_only_the_samples_change(number, largest, shapes, trailer, cut):
         return b"".join(images) + trailer
 
     values = random_samples(largest + 1, sizes[-1])
-    reading = read_all(file(values), exact=number != 4, **cut)
+    reading = read_all(file(values), exact=number != 4, alphabet=largest + 1, **cut)
     assert reading.values == values.tolist()
     assert reading.render(reading.noise()) == file(reading.noise())
 
@@ -87,7 +87,7 @@ def test_the_plain_parser_equals_its_twin(is_bitmap, tokens, cut):
         with pytest.raises(InputError, match=r"cut short|outside the alphabet"):
             read_all(text.encode(), **cut)
         return
-    reading = read_all(text.encode(), **cut)
+    reading = read_all(text.encode(), alphabet=2 if is_bitmap else 201, **cut)
     assert reading.values == [cell[2] for cell in cells]
     assert reading.render(reading.noise()).decode() == plain.respell(text, cells, reading.noise())
 
@@ -99,6 +99,25 @@ def test_pieces_of_a_padded_bitmap_hold_whole_units(width, unit, units):
     reading = read_all(image(4, samples), unit * units, unit, exact=False)
     assert reading.values == samples.ravel().tolist()
     assert all(count > 0 and count % unit == 0 for count in reading.counts[:-1])
+
+
+@pytest.mark.parametrize(("number", "white"), [(2, 255), (2, 7), (5, 255), (5, 2)])
+@pytest.mark.parametrize("alphabet", [None, 2])
+def test_a_grey_image_of_black_and_white_stays_so(number, white, alphabet):
+    samples = random_samples(2, 6, 11)
+    reading = read_all(2 * image(number, white * samples, white), 24, alphabet=alphabet)
+    assert reading.source.value_names == ("0", str(white))
+    negative = np.tile(1 - samples.ravel(), 2)
+    assert reading.render(negative) == 2 * image(number, white - white * samples, white)
+
+
+def test_one_grey_sample_or_an_alphabet_lets_errors_bring_greys():
+    mask = image(5, 255 * random_samples(2, 600, 1000), 255)
+    assert read_all(mask + b"P5 1 1 255\n\x80").source.alphabet == 256
+    assert read_all(mask, alphabet=256).source.alphabet == 256
+    black = b"P5 2 1 255\n\0\0"
+    assert read_all(black).render([0, 1]).endswith(b"\0\xff")
+    assert read_all(black, alphabet=2).render([0, 1]).endswith(b"\0\1")
 
 
 def test_padding_that_varies_stays():
