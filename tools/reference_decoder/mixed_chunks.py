@@ -193,9 +193,9 @@ def read_mixed(fields: Fields, count: int, q: int, skeleton: bytes) -> tuple[lis
         styles.append(sum(skeleton[parts.at : parts.at + 1]))
         read_table(parts, q)
     tables = skeleton[: parts.at]
-    meanings = [(t, [v]) for t, style in enumerate(styles) if style < 3 for v in range(q)]
+    meanings = [(t, [v]) for t, style in enumerate(styles) if style not in (3, 4) for v in range(q)]
     meanings += [(t, []) for t, style in enumerate(styles) if style == 3]
-    fits = not parts.string() and 2 <= len(meanings) <= 256 and max(styles) <= 3
+    fits = not parts.string() and 2 <= len(meanings) <= 256 and 4 not in styles
     require(fits, "a skeleton does not fit its cells")
     cells = [meanings[cell] for cell in read_cells(fields, merged, len(meanings))]
     values = [value for _, taken in cells for value in taken]

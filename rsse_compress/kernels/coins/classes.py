@@ -1,6 +1,6 @@
 """Sorting coins into classes of one error chance each, and drawing each class's number of errors.
 
-A coin is given as its *doubt*: the chance of its less likely side, negative if that side is a zero.
+A coin is given as its *crossover*: the chance of its less likely side, negative if that is a zero.
 A cell holds the class, and in its top bit the likely side.
 """
 
@@ -27,7 +27,7 @@ _SAMPLE = 4096
 _DRAW_BITS = 16
 
 
-class Grid(NamedTuple):
+class ClassGrid(NamedTuple):
     """The classes that a round uses, and the memory to choose them."""
 
     below: Ints  # for each class, the nearest used one at or below it
@@ -38,9 +38,9 @@ class Grid(NamedTuple):
     previous: Ints  # the used class before it, on the way to that saving
 
 
-def new_grid() -> Grid:
+def new_grid() -> ClassGrid:
     below, above, previous = np.empty((3, CLASSES), np.int64)
-    return Grid(
+    return ClassGrid(
         below, above, np.empty(CLASSES), np.empty((2, CLASSES)), np.empty(CLASSES), previous
     )
 
@@ -73,18 +73,18 @@ def chance_of(kind: int) -> float:
 
 
 @routine
-def choose_grid(grid: Grid, doubts: Floats) -> float:
+def choose_grid(grid: ClassGrid, crossovers: Floats, price: float) -> float:
     """Choose the classes that save the most bits, and return that saving.
 
-    More classes lose less to rounding, but each must have its errors put right, at a cost that
-    grows as the root of its size.
+    More classes lose less to rounding, but each must have its errors put right, at `price`
+    times the root of their number.
     """
-    step = doubts.size // _SAMPLE | 1
+    step = crossovers.size // _SAMPLE | 1
     coins, chances = grid.totals[0], grid.totals[1]
     for kind in range(CLASSES):
         coins[kind] = chances[kind] = 0
-    for at in range(0, doubts.size, step):
-        chance = abs(doubts[at])
+    for at in range(0, crossovers.size, step):
+        chance = abs(crossovers[at])
         kind = _CLASS_BELOW[int(chance * _UNIT)] + 1
         coins[kind] += step
         chances[kind] += step * chance
@@ -100,7 +100,7 @@ def choose_grid(grid: Grid, doubts: Floats) -> float:
             saved = (count - raised) * _ENTROPIES[low] + raised * _ENTROPIES[high]
             corrected = max(count - raised, 0) if high == FAIR else count
             variance = corrected * (chance_of(low) + chance_of(high)) / 2
-            worth = grid.worth[low] + saved - math.sqrt(variance)
+            worth = grid.worth[low] + saved - price * math.sqrt(variance)
             if worth > grid.worth[high]:
                 grid.worth[high] = worth
                 grid.previous[high] = low
@@ -121,20 +121,20 @@ def happens(stream: Ints, chance: float) -> bool:
 
 
 @inline
-def likely_side(doubt: float) -> int:
-    return int(math.copysign(1.0, doubt) < 0)
+def likely_side(crossover: float) -> int:
+    return int(math.copysign(1.0, crossover) < 0)
 
 
 @routine
-def classify(grid: Grid, doubts: Floats, stream: Ints, cells: Bytes) -> None:
+def classify(grid: ClassGrid, crossovers: Floats, stream: Ints, cells: Bytes) -> None:
     """Round each chance to a used class, at random and without bias.
 
     Sixteen random bits nearly always decide; on a tie, a whole word does.
     """
     draws = 0
-    for at in range(np.uint64(doubts.size)):
+    for at in range(np.uint64(crossovers.size)):
         draws = draws >> _DRAW_BITS if at & np.uint64(3) else next_word(stream)
-        units = abs(doubts[at]) * _UNIT
+        units = abs(crossovers[at]) * _UNIT
         kind = np.uint64(_CLASS_BELOW[np.uint64(int(units))])
         low, high = grid.below[kind], grid.above[kind]
         threshold = (units - CHANCES[np.uint64(low)]) * grid.scales[kind]
@@ -142,7 +142,7 @@ def classify(grid: Grid, doubts: Floats, stream: Ints, cells: Bytes) -> None:
         up = draw < int(threshold)
         if draw == int(threshold):
             up = happens(stream, threshold - draw)
-        cells[at] = low + (high - low) * up | likely_side(doubts[at]) << 7
+        cells[at] = low + (high - low) * up | likely_side(crossovers[at]) << 7
 
 
 @routine

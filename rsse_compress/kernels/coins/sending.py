@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.kernels.coins.aiming import Aims, aim, learn, new_aims
 from rsse_compress.kernels.coins.classes import (
     FAIR,
-    Grid,
+    ClassGrid,
+    chance_of,
     choose_grid,
     classify,
     draw_errors,
@@ -35,7 +37,6 @@ from rsse_compress.kernels.coins.rounds import (
     start_round,
     with_gap,
 )
-from rsse_compress.kernels.coins.steering import Steering, aim, learn, new_steering
 from rsse_compress.kernels.entropy.numbers import write_number
 from rsse_compress.kernels.entropy.packing import append
 from rsse_compress.kernels.polar.beliefs import signs
@@ -47,23 +48,25 @@ from rsse_compress.kernels.runtime.lanes import store
 from rsse_compress.kernels.runtime.words import popcount, trailing_zeros
 
 _LAST_PIECE = 1 << 13
+_ROUGH_CLASS_PRICE = 0.25  # a class that needs no flips still takes time
 
 
 class Sender(NamedTuple):
     """What only the encoder has."""
 
     private: Ints  # the stream that rounds the chances and draws the numbers of errors
-    grid: Grid
-    steering: Steering
+    grid: ClassGrid
+    aims: Aims
     quantiser: Quantiser
     scratch: Ints  # a bit for each coin
+    exact: bool  # whether each class must have a binomial number of errors, or only about its mean
 
 
-def new_sender(private: Ints, widest: int, span: int, margin: float) -> Sender:
+def new_sender(private: Ints, widest: int, span: int, margin: float, exact: bool) -> Sender:
     width = widest + -widest % WORD
     quantiser = new_quantiser(width, span, private)
     scratch = np.empty(width // WORD, np.int64)
-    return Sender(private, new_grid(), new_steering(margin), quantiser, scratch)
+    return Sender(private, new_grid(), new_aims(margin), quantiser, scratch, exact)
 
 
 @inline
@@ -74,12 +77,12 @@ def _members(cells: Bytes, word: int, kind: int) -> int:
 
 
 @inline
-def _is_used(grid: Grid, kind: int) -> bool:
+def _is_used(grid: ClassGrid, kind: int) -> bool:
     return grid.below[kind] == kind
 
 
 @routine
-def _count(grid: Grid, cells: Bytes, marks: Ints, counts: Ints) -> None:
+def _count(grid: ClassGrid, cells: Bytes, marks: Ints, counts: Ints) -> None:
     """For each class, how many of its coins are marked."""
     for kind in range(FAIR):
         total = 0
@@ -97,30 +100,32 @@ def _count_all(sender: Sender, cells: Bytes, counts: Ints) -> None:
 
 
 @routine
-def _send_plain(rounds: Rounds, private: Ints, doubts: Floats) -> None:
+def _send_plain(rounds: Rounds, private: Ints, crossovers: Floats) -> None:
     position, recent = rounds.progress[POSITION], rounds.progress[RECENT]
-    for coin in range(doubts.size):
-        bit = likely_side(doubts[coin]) ^ happens(private, abs(doubts[coin]))
+    for coin in range(crossovers.size):
+        bit = likely_side(crossovers[coin]) ^ happens(private, abs(crossovers[coin]))
         rounds.shuffle.cells[coin] = bit << 7
         position, recent = append(rounds.messages, position, recent, bit, 1)
     rounds.progress[POSITION], rounds.progress[RECENT] = position, recent
 
 
 @routine
-def _prepare(rounds: Rounds, sender: Sender, doubts: Floats, width: int) -> None:
+def _prepare(rounds: Rounds, sender: Sender, crossovers: Floats, width: int) -> None:
     """Classify, permute and shift the coins, and draw how many errors each class gets."""
-    cells, steering = rounds.shuffle.cells[:width], sender.steering
-    classify(sender.grid, doubts, sender.private, cells)
-    for coin in range(doubts.size, width):
+    cells, aims = rounds.shuffle.cells[:width], sender.aims
+    classify(sender.grid, crossovers, sender.private, cells)
+    for coin in range(crossovers.size, width):
         cells[coin] = FAIR
     start_round(rounds, width)
     swap_cells(rounds.shuffle, width, 0, True)
     for word in range(width // WORD):
         shift = spread(rounds.shift[word]) & fill_cells(128)
         store(cells, WORD * word, load_cells(cells, WORD * word) ^ shift)
-    _count_all(sender, cells, steering.left)
+    _count_all(sender, cells, aims.left)
     for kind in range(FAIR):
-        steering.owed[kind] = draw_errors(sender.private, kind, steering.left[kind])
+        aims.due[kind] = int(aims.left[kind] * chance_of(kind) + 0.5)
+        if sender.exact:
+            aims.due[kind] = draw_errors(sender.private, kind, aims.left[kind])
 
 
 @inline
@@ -140,7 +145,7 @@ def _finish_piece(rounds: Rounds, sender: Sender, place: int, size: int, mask: I
     scratch = sender.scratch[: codeword.size]
     for word in range(codeword.size):
         scratch[word] = codeword[word] ^ signs(load_cells(cells, WORD * word))
-    _count(sender.grid, cells, scratch, sender.steering.made)
+    _count(sender.grid, cells, scratch, sender.aims.made)
     for word in range(codeword.size):
         scratch[word] = codeword[word]
     transform(scratch, size)
@@ -156,14 +161,14 @@ def _send_flips(rounds: Rounds, sender: Sender, width: int) -> None:
     for word in range(flips.size):
         flips[word] = 0
     total = 0
-    for kind in range(FAIR):
-        owed = sender.steering.owed[kind]
-        wanted = abs(owed)
+    for kind in range(FAIR if sender.exact else 1):  # class 0 has the certain coins
+        due = sender.aims.due[kind]
+        wanted = abs(due)
         total += wanted
         word = 0
         while wanted:
             errors = rounds.word[word] ^ signs(load_cells(cells, WORD * word))
-            fitting = _members(cells, word, kind) & (errors if owed < 0 else ~errors)
+            fitting = _members(cells, word, kind) & (errors if due < 0 else ~errors)
             while fitting and wanted:
                 flips[word] |= fitting & -fitting
                 fitting &= fitting - 1
@@ -184,37 +189,37 @@ def _send_flips(rounds: Rounds, sender: Sender, width: int) -> None:
 
 
 @kernel
-def send_round(rounds: Rounds, sender: Sender, doubts: Floats) -> None:
+def send_round(rounds: Rounds, sender: Sender, crossovers: Floats) -> None:
     """Toss the coins, write them, and leave their outcomes in the top bits of the cells."""
-    steering, quantiser = sender.steering, sender.quantiser
-    plain = doubts.size < WORD
+    aims, quantiser = sender.aims, sender.quantiser
+    plain = crossovers.size < WORD
     if not plain:
-        saving = choose_grid(sender.grid, doubts)
-        plain = saving < 45 + 1.7 * math.sqrt(doubts.size)  # what a coded round would spend
+        saving = choose_grid(sender.grid, crossovers, 1.0 if sender.exact else _ROUGH_CLASS_PRICE)
+        plain = saving < 45 + 1.7 * math.sqrt(crossovers.size)  # what a coded round would spend
         write_number(rounds.numbers, PLAIN, plain)
     if plain:
-        _send_plain(rounds, sender.private, doubts)
+        _send_plain(rounds, sender.private, crossovers)
         return
-    width = doubts.size + WORD - 1 & -WORD
-    _prepare(rounds, sender, doubts, width)
+    width = crossovers.size + WORD - 1 & -WORD
+    _prepare(rounds, sender, crossovers, width)
     place = np.int64(0)
     while place < width:
         size = _piece_size(rounds, width - place)
         cells = rounds.shuffle.cells[place : place + size]
-        _count_all(sender, cells, steering.here)
-        k, ideal = aim(steering, size)
+        _count_all(sender, cells, aims.here)
+        k, ideal = aim(aims, size)
         write_number(rounds.numbers, DIMENSION, k)
         # The belief about a fair coin is zero on either side, so the search never sees its shift.
         beliefs = quantiser.beliefs[size : 2 * size]
         for coin in range(size):
-            beliefs[coin] = steering.beliefs[cells[coin]]
+            beliefs[coin] = aims.beliefs[cells[coin]]
         codeword = rounds.word[place // WORD : (place + size) // WORD]
         for word in range(codeword.size):
             codeword[word] = 0
         mask = piece_code(quantiser.code, size, k).mask
         quantise_piece(quantiser, np.int64(0), size, codeword)
         _finish_piece(rounds, sender, place, size, mask)
-        learn(steering, size, k, ideal)
+        learn(aims, size, k, ideal)
         place += size
     _send_flips(rounds, sender, width)
     end_round(rounds, width)

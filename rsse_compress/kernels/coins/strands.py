@@ -83,8 +83,13 @@ def _advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> N
 
 
 @kernel
-def next_doubts(
-    strands: Strands, coins: Bytes, inputs: Bytes, masses: Floats, shares: Floats, doubts: Floats
+def next_crossovers(
+    strands: Strands,
+    coins: Bytes,
+    inputs: Bytes,
+    masses: Floats,
+    shares: Floats,
+    crossovers: Floats,
 ) -> int:
     """Take the last round's `coins`, and bias the next round's. Returns how many those are.
 
@@ -100,7 +105,7 @@ def next_doubts(
         right, wrong = shares[state, 0], shares[state, 1]
         zero = right * masses[node, symbol, 0] + wrong * masses[node, symbol, 2]
         one = right * masses[node, symbol, 1] + wrong * masses[node, symbol, 3]
-        doubts[at] = math.copysign(min(zero, one) / (zero + one), zero - one)
+        crossovers[at] = math.copysign(min(zero, one) / (zero + one), zero - one)
     return live
 
 

@@ -36,7 +36,7 @@ _HISTORY = 4 * _FIELD
 _FIRST_LEVEL, _DUE, _GUESS, _SECOND_LEVEL = 48, 52, 53, 61
 
 
-class Shape(NamedTuple):
+class MixerShape(NamedTuple):
     alphabet: int
     width: int  # bits in a cell
     period: int
@@ -174,7 +174,12 @@ def _merit(misses: int) -> int:
 
 @inline
 def _rematch(
-    cells: Bytes, position: int, history: int, match: tuple[int, int], shape: Shape, recent: Any
+    cells: Bytes,
+    position: int,
+    history: int,
+    match: tuple[int, int],
+    shape: MixerShape,
+    recent: Any,
 ) -> tuple[int, int]:
     """Turn to where this history last came, if that is the better match (distance, misses)."""
     index, check = _entry(history, shape.key_bits, recent)
@@ -293,7 +298,7 @@ def _code_span(
     cells: Bytes,
     span: _Span,
     state: _State,
-    shape: Shape,
+    shape: MixerShape,
     model: Model,
     build: _Build,
 ) -> tuple[int, _State]:
@@ -348,7 +353,13 @@ def _clear_row_weights(model: Model, build: _Build) -> None:
 
 @inline
 def _code_rows(
-    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: Shape, model: Model, build: _Build
+    decoding: bool,
+    data: Bytes,
+    cells: Bytes,
+    rows: Any,
+    shape: MixerShape,
+    model: Model,
+    build: _Build,
 ) -> int:
     coder = start(decoding, data)
     outcomes = 0
@@ -412,7 +423,7 @@ def _copy(cells: Bytes, first: int, size: int, distance: int) -> None:
 
 @kernel
 def code_cells(
-    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: Shape, model: Model
+    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: MixerShape, model: Model
 ) -> int:
     """Code the cells that `rows` names: each has a start, a stop and three distances.
 
@@ -425,7 +436,7 @@ def code_cells(
 
 @kernel
 def code_bits(
-    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: Shape, model: Model
+    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: MixerShape, model: Model
 ) -> int:
     """`code_cells` for a grid of bits with four contexts. Knowing so halves the time."""
     build = _Build(np.int64(4), np.int64(1), np.int64(2), np.bool_(True))
@@ -433,7 +444,7 @@ def code_bits(
 
 
 @kernel
-def remember(cells: Bytes, stop: int, step: int, shape: Shape, recent: Any) -> None:
+def remember(cells: Bytes, stop: int, step: int, shape: MixerShape, recent: Any) -> None:
     """Note the history at each `step`-th cell, so that a sample finds repeats from outside it."""
     for position in range(stop, shape.origin, -step):
         history = 0

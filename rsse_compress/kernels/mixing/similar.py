@@ -28,7 +28,7 @@ class Vectors(NamedTuple):
     sketches: Bits  # shorter, and at [w, i], so that one instruction serves several vectors
 
 
-class Scratch(NamedTuple):
+class Shortlist(NamedTuple):
     shared: Ints  # for each candidate, the ones that it shares with the target
     scores: Floats
     score_bits: Ints  # the same memory: positive floats sort as their bits do
@@ -50,7 +50,7 @@ def _covariance(vectors: Bits, left: int, right: int) -> float:
 
 
 @routine
-def _score(vectors: Bits, target: int, first: int, scratch: Scratch) -> None:
+def _score(vectors: Bits, target: int, first: int, scratch: Shortlist) -> None:
     """The variance that each of the vectors from `first` up to the target explains alone."""
     count = target - first
     shared = scratch.shared
@@ -78,7 +78,7 @@ def _score(vectors: Bits, target: int, first: int, scratch: Scratch) -> None:
 
 
 @routine
-def _list_best(count: int, near: int, scratch: Scratch) -> int:
+def _list_best(count: int, near: int, scratch: Shortlist) -> int:
     """List the `near` last candidates and the best of the others. Returns how many are listed."""
     shortlist = scratch.shortlist
     near = min(near, count)
@@ -108,7 +108,7 @@ def find_similar(
     targets: Ints,
     near: int,
     price: float,
-    scratch: Scratch,
+    scratch: Shortlist,
     distances: Ints,
 ) -> None:
     """Fill a row of `distances` for each target, from as many vectors as `scratch` holds.

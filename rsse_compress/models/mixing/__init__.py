@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.container.limits import MAX_SKELETON_BYTES
-from rsse_compress.container.squeezed import QUICK, THOROUGH, read_squeezed, squeeze
+from rsse_compress.container.zstd_strings import QUICK, THOROUGH, read_zstd_string, zstd_string
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import ContainerError
 from rsse_compress.models.mixing import coding
@@ -78,7 +78,9 @@ def estimate(
     trial = Trial(cells, effort)
     best = trial.choose()
     out = FieldWriter()
-    out.raw(squeeze(cells.skeleton, THOROUGH if len(cells.skeleton) < _SMALL_SKELETON else QUICK))
+    out.raw(
+        zstd_string(cells.skeleton, THOROUGH if len(cells.skeleton) < _SMALL_SKELETON else QUICK)
+    )
     out.varint(trial.count if cells.merged else 0)
     head = out.getvalue()
     best.design.write(out)
@@ -99,8 +101,8 @@ def decode(
     """The `count` symbols, and a skeleton that is still to be checked."""
     if not 0 < count <= min(MAX_CELLS - 1, 8 * output_size):
         raise ContainerError(f"damaged container: a mixed chunk cannot have {count} symbols")
-    skeleton = read_squeezed(fields, "skeleton", 0, MAX_SKELETON_BYTES)
-    merged = fields.varint("number of cells", 0, min(MAX_CELLS - 1, output_size))
+    skeleton = read_zstd_string(fields, "skeleton", 0, MAX_SKELETON_BYTES)
+    merged = fields.varint("number of cells", 0, min(MAX_CELLS - 1, 8 * output_size))
     if not merged:
         return Symbols.from_values(coding.read_cells(fields, count, alphabet), alphabet), skeleton
     spend(_TABLES_WORK * min(len(skeleton), 1 << 15))

@@ -35,7 +35,7 @@ class Parts:
         fields = FieldReader(skeleton)
         count = fields.varint("number of spelling tables", 0, MAX_TABLES)
         styles = [Table.read(fields, alphabet).style for _ in range(count)]
-        sizes = [alphabet if style < Style.FIXED else int(style == Style.FIXED) for style in styles]
+        sizes = [{Style.FIXED: 1, Style.HEXADECIMAL: 0}.get(style, alphabet) for style in styles]
         tables = memoryview(skeleton)[: fields.position]
         return cls(tables, sizes, fields.sized("runs of a skeleton"), fields.ahead())
 
@@ -109,7 +109,7 @@ def to_cells(symbols: Symbols, skeleton: bytes, period: int | None, phase: int) 
     if not skeleton or (period is None and symbols.alphabet != _BASES):
         return plain
     parts = Parts.of(skeleton, symbols.alphabet)
-    if symbols.alphabet == _BASES and (records := _records(parts)):
+    if period is None and (records := _records(parts)):
         period, start = records
     elif period and len(parts.sizes) > 1:
         start = next(parts.breaks(b"\n"), -phase)

@@ -115,7 +115,7 @@ def new_model(design: Design, count: int, parents: Ints) -> Any:
 
 
 def shape_of(design: Design, sheet: Sheet) -> Any:
-    return kernels.mixing.model.Shape(
+    return kernels.mixing.model.MixerShape(
         design.alphabet,
         design.width,
         design.period,

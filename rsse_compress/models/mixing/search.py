@@ -82,7 +82,7 @@ def find_similar(vectors: Any, targets: Ints, picks: int, cells: int, reach: Rea
     similar = kernels.mixing.similar
     listed = reach.near + reach.others
     scores = np.zeros(reach.window)
-    scratch = similar.Scratch(
+    scratch = similar.Shortlist(
         np.zeros(reach.window, np.int64),
         scores,
         scores.view(np.int64),

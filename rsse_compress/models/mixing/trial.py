@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rsse_compress import kernels
-from rsse_compress.container.squeezed import squeeze
+from rsse_compress.container.zstd_strings import zstd_string
 from rsse_compress.core.arrays import Ints
 from rsse_compress.models.mixing import coding, presets, search
 from rsse_compress.models.mixing.cells import Cells
@@ -233,7 +233,7 @@ class Trial:
             best = replace(best, design=replace(best.design, threshold=_DENSE_THRESHOLD))
         if best.design.key_bits and self.width > 4:
             # Text takes far more than a sample to learn, but ends well below zstd.
-            zstd_bits = 8 * len(squeeze(self.sheet.cells.data, 1)) / self.count
+            zstd_bits = 8 * len(zstd_string(self.sheet.cells.data, 1)) / self.count
             if zstd_bits < _TEXT_BITS:
                 best = replace(best, bits=min(best.bits, _TEXT_GAIN * zstd_bits))
         return best

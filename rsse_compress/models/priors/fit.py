@@ -11,12 +11,12 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.core.symbols import frozen
 from rsse_compress.models.priors.palette import fit_palette
-from rsse_compress.models.priors.rows import Grid, classify, ranks
+from rsse_compress.models.priors.rows import RowGrid, classify, ranks
 from rsse_compress.schemes.coins.cost import Load, best_shape
-from rsse_compress.schemes.coins.payload import Recipe
+from rsse_compress.schemes.coins.payload import CoinsRecipe
 from rsse_compress.schemes.coins.posteriors import marginal_matrix
 from rsse_compress.schemes.coins.prior import MOST_ENTRIES, MOST_RUNS, Prior
-from rsse_compress.schemes.coins.streams import Search
+from rsse_compress.schemes.coins.streams import PolarSearch
 
 _MADE_UP_ROW = 1024  # symbols, where the input has no rows: stretches may still differ
 _SHORTEST_ROW = 16  # shorter rows are joined, since naming a class for each would not pay
@@ -28,20 +28,28 @@ _MOST_PRODUCTS = 1 << 24  # cells times q^2
 _COIN_PRICE = 0.02  # times a search's margin: the bits that a coin costs beyond its information
 
 
-class Effort(NamedTuple):
+class FitEffort(NamedTuple):
     classes: int  # the most classes of rows
     rounds: int  # of moving rows between them
     to_beat: float = math.inf  # the bits of another method
 
 
+Effort = FitEffort
+
+
 @dataclass(frozen=True)
 class Fitted:
-    recipe: Recipe
+    recipe: CoinsRecipe
     bits: float  # expected, of the whole payload
 
 
 def fit(
-    values: Bytes, channel: Channel, period: int | None, phase: int, search: Search, effort: Effort
+    values: Bytes,
+    channel: Channel,
+    period: int | None,
+    phase: int,
+    search: PolarSearch,
+    effort: FitEffort,
 ) -> Fitted:
     """It sees the input alone, so its choice cannot bias the noise."""
     has_columns = period is not None and 2 * period <= values.size
@@ -50,12 +58,12 @@ def fit(
         length *= -(-_SHORTEST_ROW // length)
     length = min(length, values.size)
     phase = phase % length if has_columns else 0
-    grid = Grid(frozen(values), length, phase, marginal_matrix(channel))
+    grid = RowGrid(frozen(values), length, phase, marginal_matrix(channel))
     return min(_candidates(grid, has_columns, channel, search, effort), key=lambda each: each.bits)
 
 
 def _candidates(
-    grid: Grid, has_columns: bool, channel: Channel, search: Search, effort: Effort
+    grid: RowGrid, has_columns: bool, channel: Channel, search: PolarSearch, effort: FitEffort
 ) -> Iterator[Fitted]:
     def priced(row_classes: Ints, outputs: Floats) -> Fitted:
         return _priced(grid, row_classes, outputs, channel, search)
@@ -91,7 +99,7 @@ def _candidates(
 
 
 def _priced(
-    grid: Grid, row_classes: Ints, outputs: Floats, channel: Channel, search: Search
+    grid: RowGrid, row_classes: Ints, outputs: Floats, channel: Channel, search: PolarSearch
 ) -> Fitted:
     classes, columns, alphabet = outputs.shape
     laws = min(_MOST_LAWS, MOST_RUNS // alphabet, _MOST_MASSES // alphabet**2)
@@ -106,4 +114,4 @@ def _priced(
     count = grid.values.size
     load = Load(count, palette.surprise / count, palette.coins / count)
     shape, bits = best_shape(channel, load, search)
-    return Fitted(Recipe(prior, shape, search), bits + prior.stored_bits)
+    return Fitted(CoinsRecipe(prior, shape, search), bits + prior.stored_bits)

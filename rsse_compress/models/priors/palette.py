@@ -14,14 +14,14 @@ _FLOOR = 0.02  # observations that every symbol is granted
 
 
 @dataclass(frozen=True)
-class Palette:
+class LawPalette:
     edges: Ints
     law_of_cell: Ints
     surprise: float  # bits, over all symbols
     coins: float
 
 
-def fit_palette(outputs: Floats, most: int, coin_price: float) -> Palette:
+def fit_palette(outputs: Floats, most: int, coin_price: float) -> LawPalette:
     """`outputs` has each cell's expected counts of output symbols.
 
     It is Lloyd's method, in which a cell also pays for naming its law, and a coin costs
@@ -40,7 +40,7 @@ def fit_palette(outputs: Floats, most: int, coin_price: float) -> Palette:
     edges = _rounded(totals, coin_price)
     surprise = _total(totals * _surprises(edges))
     coins = _total(totals * expected_coins(edges)[:, None])
-    return Palette(edges, law_of_cell, surprise, coins)
+    return LawPalette(edges, law_of_cell, surprise, coins)
 
 
 def _total(values: Floats) -> float:

@@ -16,7 +16,7 @@ _LARGEST_TOTAL = 1 << 30  # of a row's costs, as integers
 
 
 @dataclass(frozen=True)
-class Grid:
+class RowGrid:
     """Symbols in rows of `period`, the first in column `phase`, and the channel that they meet."""
 
     values: Bytes
@@ -28,7 +28,7 @@ class Grid:
     def rows(self) -> int:
         return -(-(self.values.size + self.phase) // self.period)
 
-    def every(self, step: int) -> tuple["Grid", slice]:
+    def every(self, step: int) -> tuple["RowGrid", slice]:
         """A grid of every `step`th whole row, and which rows those are."""
         if step == 1:
             return self, slice(None)
@@ -36,7 +36,7 @@ class Grid:
         whole = (self.values.size - first) // self.period
         rows = self.values[first : first + whole * self.period].reshape(whole, self.period)
         skipped = int(first > 0)
-        sample = Grid(frozen(rows[::step].flatten()), self.period, 0, self.matrix)
+        sample = RowGrid(frozen(rows[::step].flatten()), self.period, 0, self.matrix)
         return sample, slice(skipped, skipped + whole, step)
 
     def outputs(self, row_classes: Ints, by_column: bool) -> Floats:
@@ -60,12 +60,12 @@ class Grid:
         return totals[:, :classes] / scale
 
 
-def ranks(grid: Grid, outputs: Floats) -> Ints:
+def ranks(grid: RowGrid, outputs: Floats) -> Ints:
     """Each row's place in the order of its cost under one class: its density, or its scale."""
     return grid.row_costs(outputs)[:, 0].argsort(kind="stable").argsort(kind="stable")
 
 
-def classify(grid: Grid, order: Ints, classes: int, by_column: bool, rounds: int) -> Ints:
+def classify(grid: RowGrid, order: Ints, classes: int, by_column: bool, rounds: int) -> Ints:
     """A class for each row, starting from equal shares of `order`. No class is left empty.
 
     All rounds but the last see only as many rows as it takes to learn so many classes.

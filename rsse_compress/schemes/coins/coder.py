@@ -18,10 +18,10 @@ from rsse_compress.errors import ContainerError, InputError
 from rsse_compress.schemes.base import Cost
 from rsse_compress.schemes.coins import payload
 from rsse_compress.schemes.coins.cost import Load, best_shape
-from rsse_compress.schemes.coins.payload import Recipe, Rows
+from rsse_compress.schemes.coins.payload import CoinsRecipe, Rows
 from rsse_compress.schemes.coins.posteriors import marginal_matrix
 from rsse_compress.schemes.coins.prior import WHOLE, Prior, expected_coins
-from rsse_compress.schemes.coins.streams import Search, damaged
+from rsse_compress.schemes.coins.streams import PolarSearch, damaged
 
 _CHUNK_BITS = 1 << 23  # rounds are cheap only if they are wide
 
@@ -66,7 +66,7 @@ class CoinsCoder:
     """Its cost is that of a block in a full chunk."""
 
     channel: Channel
-    search: Search
+    search: PolarSearch
 
     @property
     def decoder(self) -> CoinsDecoder:
@@ -90,10 +90,10 @@ class CoinsCoder:
         time = nanoseconds("coins", coin=coins, list_level=coins * math.log2(self.search.span))
         return Cost(bits / self.batch, 1.0, time)
 
-    def recipe(self, count: int) -> tuple[Recipe, float]:
+    def recipe(self, count: int) -> tuple[CoinsRecipe, float]:
         """For `count` uniform symbols, and the bits that they are expected to take."""
         shape, bits = best_shape(self.channel, self._load(count), self.search)
-        return Recipe(self._prior, shape, self.search), bits
+        return CoinsRecipe(self._prior, shape, self.search), bits
 
     def encode(self, blocks: Blocks, key: Key, out: FieldWriter) -> Blocks:
         block, alphabet = self.channel.block, self.channel.alphabet

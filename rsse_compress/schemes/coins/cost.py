@@ -11,14 +11,14 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.channels.standard import Bounded, Symmetric
 from rsse_compress.schemes.coins.posteriors import LONGEST_STRAND, mean_weight, symmetric_matrix
-from rsse_compress.schemes.coins.streams import MOST_LANES, Search
+from rsse_compress.schemes.coins.streams import MOST_LANES, PolarSearch
 
 _DIGITS = 9  # of a figure that decides something; the rest could differ between machines
 _SURPLUSES = (0, 0.25, 0.5, 0.75, 1, 1.25)  # in standard deviations of a block's weight
 
 
 @dataclass(frozen=True)
-class Shape:
+class StrandShape:
     """How symbols are strung into strands."""
 
     by_block: bool
@@ -35,14 +35,14 @@ class Load:
     coins: float  # for each symbol
 
 
-def round_overhead(width: float, rate: float, search: Search) -> float:
+def round_overhead(width: float, rate: float, search: PolarSearch) -> float:
     """The bits that a round spends beyond `rate` a coin: a fit to measurements."""
     beyond_limit = 1.45 * search.margin * (width * rate * (1 - rate)) ** 0.75
     coded = beyond_limit + 30 + 1.3 * math.sqrt(width)
     return min(coded, width * (1 - rate)) if width >= 64 else width * (1 - rate)
 
 
-def strand_bits(strands: int, coins: float, information: float, search: Search) -> float:
+def strand_bits(strands: int, coins: float, information: float, search: PolarSearch) -> float:
     """The bits of `strands` that take `coins` each, and carry `information` bits in all."""
     rate = min(max(information / (strands * coins), 0.0), 1.0)
     width = float(min(strands, 1 << MOST_LANES))
@@ -56,10 +56,10 @@ def strand_bits(strands: int, coins: float, information: float, search: Search) 
     return max(information, 0) + overhead
 
 
-def best_shape(channel: Channel, load: Load, search: Search) -> tuple[Shape, float]:
+def best_shape(channel: Channel, load: Load, search: PolarSearch) -> tuple[StrandShape, float]:
     """The shape, and the bits that the rounds and corrections then take."""
 
-    def bits(shape: Shape) -> float:
+    def bits(shape: StrandShape) -> float:
         length = min(channel.block, load.symbols) if shape.by_block else 1
         information = load.symbols * (load.surprise - shape.noise_bits)
         total = strand_bits(-(-load.symbols // length), length * load.coins, information, search)
@@ -70,19 +70,19 @@ def best_shape(channel: Channel, load: Load, search: Search) -> tuple[Shape, flo
 
 
 @functools.lru_cache(maxsize=256)
-def shapes(channel: Channel) -> list[Shape]:
+def shapes(channel: Channel) -> list[StrandShape]:
     """The ways in which this channel can be simulated."""
     alphabet = channel.alphabet
     if isinstance(channel, Memoryless):
-        return [Shape(False, entropy(channel.matrix) / alphabet)]
+        return [StrandShape(False, entropy(channel.matrix) / alphabet)]
     if isinstance(channel, Symmetric):
         wrong = float(channel.probability)
-        return [Shape(False, _symmetric_noise(alphabet, wrong), wrong)]
+        return [StrandShape(False, _symmetric_noise(alphabet, wrong), wrong)]
     found = [max((_corrected(channel, surplus) for surplus in _SURPLUSES), key=_rounded_noise)]
     if isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND:
         # Once a block has had its few errors its coins are certain, with a loss as below.
         loss = 0.1 / max(channel.radius, 1) / channel.block
-        found.append(Shape(True, math.log2(alphabet) - channel.capacity - loss))
+        found.append(StrandShape(True, math.log2(alphabet) - channel.capacity - loss))
     return found
 
 
@@ -95,11 +95,11 @@ def _symmetric_noise(alphabet: int, wrong: float) -> float:
     return entropy(symmetric_matrix(alphabet, wrong)[0]) - loss
 
 
-def _rounded_noise(shape: Shape) -> float:
+def _rounded_noise(shape: StrandShape) -> float:
     return round(shape.noise_bits, _DIGITS)
 
 
-def _corrected(channel: Channel, surplus: float) -> Shape:
+def _corrected(channel: Channel, surplus: float) -> StrandShape:
     """Independent errors, somewhat too many: taking one away costs less than adding one loses."""
     n, alphabet, table = channel.block, channel.alphabet, channel.table
     mean = mean_weight(channel)
@@ -108,14 +108,14 @@ def _corrected(channel: Channel, surplus: float) -> Shape:
     wrong = min((mean + surplus * deviation) / n, 1.0)
     noise = _symmetric_noise(alphabet, wrong)
     if not 0 < wrong < 1:
-        return Shape(False, noise - deviation * math.log2(n * alphabet) / n, wrong)
+        return StrandShape(False, noise - deviation * math.log2(n * alphabet) / n, wrong)
     density = math.exp(-(surplus**2) / 2) / math.sqrt(2 * math.pi)
     added = deviation * (density - surplus * math.erfc(surplus / math.sqrt(2)) / 2)
     removed = added + surplus * deviation
     which = entropy([wrong, 1 - wrong])
     bits = removed * (which / wrong + math.log2(alphabet - 1)) + added * which / (1 - wrong)
     bits += math.log2(1 + 4.2 * deviation)  # their number
-    return Shape(False, noise - bits / n, wrong)
+    return StrandShape(False, noise - bits / n, wrong)
 
 
 def entropy(chances: ArrayLike) -> float:

@@ -8,28 +8,28 @@ from rsse_compress.errors import OptionError
 from rsse_compress.schemes.base import Offer, Scheme
 from rsse_compress.schemes.coins import payload
 from rsse_compress.schemes.coins.coder import CoinsCoder
-from rsse_compress.schemes.coins.streams import SEARCHES, Search
+from rsse_compress.schemes.coins.streams import SEARCHES, PolarSearch
 
 _SHORTEST = 257  # offered unasked; on shorter blocks, each chunk weighs the coins for itself
 _GREEDY, _NARROW, _WIDE = SEARCHES
 
 
-class Setting(NamedTuple):
+class CoinsSetting(NamedTuple):
     block: int
-    search: Search
+    search: PolarSearch
 
 
 #: The blocks are those of `walk`, so that a level promises the same for every alphabet.
 LEVELS = {
-    5: Setting(1 << 16, _NARROW),
-    6: Setting(1 << 15, _GREEDY),
-    7: Setting(1 << 16, _GREEDY),
-    8: Setting(1 << 18, _NARROW),
-    9: Setting(1 << 20, _WIDE),
+    5: CoinsSetting(1 << 16, _NARROW),
+    6: CoinsSetting(1 << 15, _GREEDY),
+    7: CoinsSetting(1 << 16, _GREEDY),
+    8: CoinsSetting(1 << 18, _NARROW),
+    9: CoinsSetting(1 << 20, _WIDE),
 }
 
 
-def setting_of(level: int) -> Setting:
+def setting_of(level: int) -> CoinsSetting:
     return LEVELS.get(level, LEVELS[7])
 
 

@@ -16,7 +16,7 @@ from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import frozen
 from rsse_compress.kernels.coins.contexts import SHAPE
 from rsse_compress.schemes.coins import posteriors
-from rsse_compress.schemes.coins.cost import Shape
+from rsse_compress.schemes.coins.cost import StrandShape
 from rsse_compress.schemes.coins.posteriors import LONGEST_STRAND
 from rsse_compress.schemes.coins.prior import DEPTH, Prior, expected_coins, read_prior
 from rsse_compress.schemes.coins.streams import (
@@ -26,7 +26,7 @@ from rsse_compress.schemes.coins.streams import (
     WEIGHTS,
     CoinReader,
     CoinWriter,
-    Search,
+    PolarSearch,
     damaged,
 )
 
@@ -86,16 +86,19 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CoinsRecipe:
     """The encoder's choices. All are made from the input alone, before any coin is tossed."""
 
     prior: Prior
-    shape: Shape
-    search: Search
+    shape: StrandShape
+    search: PolarSearch
     lanes: int = MOST_LANES
 
 
-def encode(inputs: Bytes, rows: Rows, recipe: Recipe, key: Key, out: FieldWriter) -> Bytes:
+Recipe = CoinsRecipe
+
+
+def encode(inputs: Bytes, rows: Rows, recipe: CoinsRecipe, key: Key, out: FieldWriter) -> Bytes:
     """Write the payload, and return the output. Both have a symbol in each element."""
     prior, by_block = recipe.prior, recipe.shape.by_block
     inputs = frozen(np.ascontiguousarray(inputs))
@@ -106,11 +109,11 @@ def encode(inputs: Bytes, rows: Rows, recipe: Recipe, key: Key, out: FieldWriter
     writer = CoinWriter(key, strands.lanes.size, recipe.search)
     prior.write(writer)
     writer.write(SHAPE, [MOST_LANES - recipe.lanes, by_block])
-    doubts = np.empty(strands.lanes.size)
-    while live := kernels.coins.strands.next_doubts(
-        strands, writer.outcomes, inputs, masses, posterior.shares, doubts
+    crossovers = np.empty(strands.lanes.size)
+    while live := kernels.coins.strands.next_crossovers(
+        strands, writer.outcomes, inputs, masses, posterior.shares, crossovers
     ):
-        writer.toss(doubts[:live])
+        writer.toss(crossovers[:live])
     symbols = strands.cells[:-1]
     if isinstance(rows.channel, Bounded) and not by_block:
         _correct(symbols, inputs, rows, key, writer)
@@ -159,7 +162,7 @@ def _declare(
     reserve(3 * rows.count + _LANE_BYTES * min(rows.count, 1 << lanes))
 
 
-def _posterior(channel: Channel, shape: Shape) -> posteriors.Posterior:
+def _posterior(channel: Channel, shape: StrandShape) -> posteriors.Posterior:
     if shape.by_block:
         return posteriors.of_each_block(channel)
     if isinstance(channel, Memoryless):

@@ -23,14 +23,16 @@ _CALL_WORK = 60_000
 _NUMBER_WORK = 200
 
 
-class Search(NamedTuple):
+class PolarSearch(NamedTuple):
     """How hard the polar quantiser tries."""
 
     span: int  # the longest node that is searched with a list; 1 is greedy
     margin: float  # times (size R (1 - R))^(3/4): the bits by which a piece misses its limit
 
 
-SEARCHES = (Search(1, 0.68), Search(256, 0.43), Search(2048, 0.34))
+Search = PolarSearch  # as the pickled plans of release 1.1.0 name it
+
+SEARCHES = (PolarSearch(1, 0.68), PolarSearch(256, 0.43), PolarSearch(2048, 0.34))
 
 
 def damaged(what: str) -> ContainerError:
@@ -89,25 +91,37 @@ class NumberReader:
 
 
 class CoinWriter(NumberWriter):
-    """Writes rounds of at most `widest` coins, between any other numbers."""
+    """Writes rounds of at most `widest` coins, between any other numbers.
 
-    def __init__(self, key: Key, widest: int, search: Search) -> None:
+    The writer's own draws come from `private`, or else from a child of `key`. Unless `exact`, the
+    coins follow their biases only roughly, which saves bits; a certain coin is still certain.
+    """
+
+    def __init__(
+        self,
+        key: Key,
+        widest: int,
+        search: PolarSearch,
+        private: Key | None = None,
+        exact: bool = True,
+    ) -> None:
         super().__init__()
         self._rounds = _new_rounds(self.numbers, np.empty(0, np.uint8), key, widest)
-        self._sender = kernels.coins.sending.new_sender(key.child(TOSSES).stream(), widest, *search)
+        stream = (private or key.child(TOSSES)).stream()
+        self._sender = kernels.coins.sending.new_sender(stream, widest, *search, exact)
 
     @property
     def outcomes(self) -> Bytes:
         """Of the last round, each in the top bit of a byte."""
         return self._rounds.shuffle.cells
 
-    def toss(self, doubts: Floats) -> None:
-        """A coin's doubt is the chance of its less likely side, negative if that is a zero."""
+    def toss(self, crossovers: Floats) -> None:
+        """A crossover is the chance of a coin's less likely side, negative if that is a zero."""
         # Each coin may need a flip, and each piece two numbers.
-        self.make_room((2 * doubts.size + 64) * kernels.entropy.numbers.MOST_BYTES)
-        messages = _with_room(self._rounds.messages, _used(self._rounds), doubts.size // 8 + 32)
+        self.make_room((2 * crossovers.size + 64) * kernels.entropy.numbers.MOST_BYTES)
+        messages = _with_room(self._rounds.messages, _used(self._rounds), crossovers.size // 8 + 32)
         self._rounds = self._rounds._replace(numbers=self.numbers, messages=messages)
-        kernels.coins.sending.send_round(self._rounds, self._sender, doubts)
+        kernels.coins.sending.send_round(self._rounds, self._sender, crossovers)
 
     def end(self, out: FieldWriter) -> None:
         out.sized(self.finish().tobytes())

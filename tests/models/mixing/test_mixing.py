@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rsse_compress.container.fields import FieldReader, FieldWriter
-from rsse_compress.container.squeezed import QUICK, squeeze
+from rsse_compress.container.zstd_strings import QUICK, zstd_string
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import open_source, render
@@ -183,11 +183,11 @@ def test_counts_that_do_not_fit_are_refused():
     [(piece, stored)] = mixed_pieces(text)
     count = piece.symbols.count
     with_runs = FieldWriter()
-    with_runs.raw(squeeze(piece.skeleton, QUICK))
+    with_runs.raw(zstd_string(piece.skeleton, QUICK))
     with_runs.varint(600)
     for data, symbols, output_size, cause in [
         (stored, count - 1, len(text), "wrong number of symbols"),
-        (stored, count, 599, "number of cells"),
+        (stored, count, 74, "number of cells"),
         (stored, 2**24, 2**27, "cannot have"),
         (stored, 0, 1, "cannot have"),
         (with_runs.getvalue(), count, len(text), "does not fit"),

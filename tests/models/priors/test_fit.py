@@ -7,8 +7,8 @@ from scipy import stats
 from rsse_compress import Symmetric
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.models.priors.arithmetic import log2
-from rsse_compress.models.priors.fit import Effort, fit
-from rsse_compress.models.priors.look import look
+from rsse_compress.models.priors.fit import FitEffort, fit
+from rsse_compress.models.priors.statistics import sample_statistics
 from rsse_compress.schemes.coins.streams import SEARCHES
 from tests.schemes.coins import tossing
 
@@ -46,7 +46,7 @@ def bits_of(kind):
 @pytest.mark.parametrize("phase", [0, 77])
 def test_the_prior_fits_the_kind(kind, has_classes, has_columns, phase):
     values = bits_of(kind).ravel()[phase:]
-    fitted = fit(values, CHANNEL, COLUMNS, phase, SEARCHES[0], Effort(16, 3))
+    fitted = fit(values, CHANNEL, COLUMNS, phase, SEARCHES[0], FitEffort(16, 3))
     classes, columns = fitted.recipe.prior.table.shape
     assert (classes > 1, columns > 1) == (has_classes, has_columns)
     limit = (stats.bernoulli.entropy(0.1 + 0.8 * densities(kind)).mean()) / np.log(2) - 0.469
@@ -60,13 +60,13 @@ def test_the_prior_fits_the_kind(kind, has_classes, has_columns, phase):
 def test_any_shape_gets_a_prior_that_the_decoder_takes(alphabet, count, period):
     values = (np.arange(count) // 9 % alphabet).astype(np.uint8)
     channel = Symmetric(10, 0, alphabet)
-    fitted = fit(values, channel, period, 0, SEARCHES[0], Effort(64, 1))
+    fitted = fit(values, channel, period, 0, SEARCHES[0], FitEffort(64, 1))
     assert np.array_equal(tossing.restored(values, channel, fitted.recipe), values)
 
 
 @pytest.mark.parametrize("kind", ["uniform", "columns", "rows"])
-def test_a_look_tells_the_kinds_apart(kind):
-    seen = look(Symbols.from_values(bits_of(kind), 2), COLUMNS)
+def test_a_sample_tells_the_kinds_apart(kind):
+    seen = sample_statistics(Symbols.from_values(bits_of(kind), 2), COLUMNS)
     assert seen.column_gain > 0.3 if kind == "columns" else seen.column_gain < 0.005
     assert seen.row_gain > 0.3 if kind == "rows" else seen.row_gain < 0.005
 

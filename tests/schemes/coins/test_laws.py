@@ -7,7 +7,7 @@ from scipy import stats
 import rsse_compress as rsse
 from rsse_compress import Ball, ConstantWeight, Symmetric
 from rsse_compress.channels.memoryless import Memoryless, Near
-from rsse_compress.models.priors.fit import Effort, fit
+from rsse_compress.models.priors.fit import FitEffort, fit
 from rsse_compress.schemes.coins.prior import Prior
 from rsse_compress.schemes.coins.streams import SEARCHES, CoinWriter
 from tests import laws
@@ -38,7 +38,7 @@ def prior_for(kind, values, channel):
     """The wrong one is nearly sure of a symbol that the input seldom has."""
     if kind == "wrong":
         return Prior.near(np.r_[0.02, np.full(channel.alphabet - 2, 0.1), 0.9])
-    return fit(values.ravel(), channel, channel.block, 0, SEARCHES[0], Effort(4, 1)).recipe.prior
+    return fit(values.ravel(), channel, channel.block, 0, SEARCHES[0], FitEffort(4, 1)).recipe.prior
 
 
 def errors_of(case, kind, prior_kind):
@@ -112,12 +112,12 @@ def test_the_tail_of_each_row_has_its_own_law(by_block):
 def test_the_errors_of_a_round_are_binomial_in_each_class(search):
     """A coder that met its mean every time would pass the tests above, so this tests the spread."""
     chances = np.array([0.0, 0.03, 0.2, 0.47, 0.5])
-    doubts = np.tile(chances, 200) * np.repeat([1, -1], 500)
-    writer = CoinWriter(tossing.KEY, doubts.size, search)
+    crossovers = np.tile(chances, 200) * np.repeat([1, -1], 500)
+    writer = CoinWriter(tossing.KEY, crossovers.size, search)
     counts = []
     for _ in range(600):
-        writer.toss(doubts)
-        errors = writer.outcomes[: doubts.size] >> 7 != np.signbit(doubts)
+        writer.toss(crossovers)
+        errors = writer.outcomes[: crossovers.size] >> 7 != np.signbit(crossovers)
         counts.append(errors.reshape(200, -1).sum(axis=0))
     for found, chance in zip(np.transpose(counts), chances, strict=True):
         law = stats.binom.pmf(np.arange(201), 200, chance)

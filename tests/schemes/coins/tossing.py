@@ -41,9 +41,9 @@ def favour_the_likely_side(monkeypatch, share=0.75, step=2):
     """In every `step`th lane. Corrections would mend a bias that all lanes share."""
     toss = CoinWriter.toss
 
-    def biased(writer, doubts):
-        doubts[::step] *= share
-        toss(writer, doubts)
+    def biased(writer, crossovers):
+        crossovers[::step] *= share
+        toss(writer, crossovers)
 
     monkeypatch.setattr(CoinWriter, "toss", biased)
 

@@ -1,4 +1,4 @@
-"""Aiming each piece at the errors that its classes still owe. That never affects the law."""
+"""Aiming each piece at the errors that its classes must still have. That never affects the law."""
 
 import math
 from typing import Any, NamedTuple
@@ -17,22 +17,22 @@ _FADING = 0.8
 _SHORTEST_LESSON = 4096  # the margin of a shorter piece is mostly noise
 
 
-class Steering(NamedTuple):
+class Aims(NamedTuple):
     """Each array has an element for each class, but the last two."""
 
     left: Ints  # coins from this piece on
-    owed: Ints  # errors that those must still have
+    due: Ints  # errors that those must still have
     here: Ints  # coins in this piece
     made: Ints  # errors in this piece
-    aims: Floats  # the error rate that this piece aims at
+    rates: Floats  # the error rate that this piece aims at
     margin: Floats  # the bits beyond the ideal that pieces have needed, and their measure
     beliefs: Any  # for each value of a cell; zero for a fair coin
 
 
-def new_steering(margin: float) -> Steering:
-    left, owed, here, made = np.zeros((4, CLASSES), np.int64)
+def new_aims(margin: float) -> Aims:
+    left, due, here, made = np.zeros((4, CLASSES), np.int64)
     learnt = _FIRST_EVIDENCE * np.array([margin, 1.0])
-    return Steering(left, owed, here, made, np.zeros(CLASSES), learnt, np.zeros(256, np.int32))
+    return Aims(left, due, here, made, np.zeros(CLASSES), learnt, np.zeros(256, np.int32))
 
 
 @inline
@@ -43,32 +43,32 @@ def _margin_measure(ideal: float, size: int) -> float:
 
 
 @routine
-def aim(steering: Steering, size: int) -> tuple[int, float]:
+def aim(aims: Aims, size: int) -> tuple[int, float]:
     """Set the beliefs for a piece. Returns its dimension, and the ideal one."""
     ideal = 0.0
     for kind in range(FAIR):
-        if steering.here[kind]:
-            wanted = steering.owed[kind] / steering.left[kind]
+        if aims.here[kind]:
+            wanted = aims.due[kind] / aims.left[kind]
             wanted = min(max(wanted, chance_of(kind) / 16, _LEAST_AIM), _MOST_AIM)
-            steering.aims[kind] = wanted
-            ideal += steering.here[kind] * (1 - entropy(wanted))
-            steering.beliefs[kind] = pattern_of(np.float32(1 - 2 * wanted))
-            steering.beliefs[kind + 128] = pattern_of(np.float32(2 * wanted - 1))
-    margin = steering.margin[0] / steering.margin[1] * _margin_measure(ideal, size)
+            aims.rates[kind] = wanted
+            ideal += aims.here[kind] * (1 - entropy(wanted))
+            aims.beliefs[kind] = pattern_of(np.float32(1 - 2 * wanted))
+            aims.beliefs[kind + 128] = pattern_of(np.float32(2 * wanted - 1))
+    margin = aims.margin[0] / aims.margin[1] * _margin_measure(ideal, size)
     return min(max(int(ideal + margin + 0.5), 0), size), ideal
 
 
 @routine
-def learn(steering: Steering, size: int, k: int, ideal: float) -> None:
-    """Take the piece's errors off the debts, and correct the margin by how far it missed."""
+def learn(aims: Aims, size: int, k: int, ideal: float) -> None:
+    """Count the piece's errors against those due, and correct the margin by how far it missed."""
     missed = 0.0  # the bits that would have removed the errors beyond the aim
     for kind in range(FAIR):
-        if steering.here[kind]:
-            wanted = steering.aims[kind]
-            beyond = steering.made[kind] - wanted * steering.here[kind]
+        if aims.here[kind]:
+            wanted = aims.rates[kind]
+            beyond = aims.made[kind] - wanted * aims.here[kind]
             missed += beyond * log2((1 - wanted) / wanted)
-            steering.left[kind] -= steering.here[kind]
-            steering.owed[kind] -= steering.made[kind]
+            aims.left[kind] -= aims.here[kind]
+            aims.due[kind] -= aims.made[kind]
     if size >= _SHORTEST_LESSON and ideal > 0:
-        steering.margin[0] = _FADING * steering.margin[0] + k + missed - ideal
-        steering.margin[1] = _FADING * steering.margin[1] + _margin_measure(ideal, size) + 1
+        aims.margin[0] = _FADING * aims.margin[0] + k + missed - ideal
+        aims.margin[1] = _FADING * aims.margin[1] + _margin_measure(ideal, size) + 1
