@@ -1,48 +1,46 @@
 """Choosing the offer with the least expected rate within a level's time."""
 
-import dataclasses
 import functools
 import math
 from collections.abc import Sequence
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.limits import MAX_CODE_LENGTH
-from rsse_compress.errors import OptionError
+from rsse_compress.core.levels import LEVELS
 from rsse_compress.planning import levels, offers
 from rsse_compress.planning.offers import Candidate
 from rsse_compress.planning.refusal import refusal
 from rsse_compress.planning.request import Request
-from rsse_compress.schemes.registry import stored_decoder
 from rsse_compress.schemes.syndrome.offers import verbatim_offer
 
 #: Below the levels of long blocks, a short one stays if it gets this share of a long one's saving.
 _SHORT_IS_ENOUGH = 0.8
 
 
-def choose(request: Request) -> Candidate:
-    """The offer for whole blocks."""
+def choose(request: Request, ball: Candidate | None = None) -> Candidate:
+    """The offer for whole blocks. Under `cover`, it saves at least as much as `ball` does."""
     options = request.options
     short = offers.for_blocks(request, is_long=False)
     budget = levels.budget(request, short)
     least_saving = 0.0
-    if ball := _choice_for_ball(request):
-        short = [each for each in short if _allows_as_much(each.channel, ball.channel)]
+    if ball:
+        short = [each for each in short if allows_as_much(each.channel, ball.channel)]
         budget = max(budget, ball.pace)
-        least_saving = _saving(_for_ball(request), ball) - 1e-9
-    best = _cheapest(request, short, budget)
-    wants_long = options.level >= levels.FIRST_LONG_LEVEL
+        least_saving = _saving(request.for_ball(), ball) - 1e-9
+    best = cheapest(request, short, budget)
+    wants_long = LEVELS[options.level].is_long
     long = []
     if wants_long or options.block or best is None:
         long = offers.for_blocks(request, is_long=True)
     if best and not long and _saving(request, best) < least_saving:
         long = offers.last_resorts(request)
-    if rival := _cheapest(request, long, levels.SLOWEST_PACE):
+    if rival := cheapest(request, long, levels.SLOWEST_PACE):
         share = 1 if wants_long else _SHORT_IS_ENOUGH
         least_saving = max(least_saving, share * _saving(request, rival))
         if best is None or _saving(request, best) < least_saving:
             best = rival
-    best = best or _cheapest(request, short, levels.SLOWEST_PACE)
-    best = best or _cheapest(request, offers.last_resorts(request), levels.SLOWEST_PACE)
+    best = best or cheapest(request, short, levels.SLOWEST_PACE)
+    best = best or cheapest(request, offers.last_resorts(request), levels.SLOWEST_PACE)
     if best:
         return best
     if long:
@@ -51,22 +49,7 @@ def choose(request: Request) -> Candidate:
     raise refusal(request, options.block or MAX_CODE_LENGTH, trouble)
 
 
-def _for_ball(request: Request) -> Request:
-    options = dataclasses.replace(request.options, channel="ball")
-    return dataclasses.replace(request, options=options)
-
-
-def _choice_for_ball(request: Request) -> Candidate | None:
-    """Under `cover`, the plan to match: a ball keeps the same bound, so it must not be smaller."""
-    if request.options.channel != "cover" or request.options.scheme != "auto":
-        return None
-    try:
-        return choose(_for_ball(request))
-    except OptionError:
-        return None
-
-
-def _allows_as_much(channel: Channel, ball: Channel) -> bool:
+def allows_as_much(channel: Channel, ball: Channel) -> bool:
     """A chunk that is coded against a prior keeps the plan's block and radius, and pays for them.
 
     So a covering code may have neither a shorter block nor a lower share of errors than the ball.
@@ -90,25 +73,27 @@ def choose_tail(request: Request, channel: Channel) -> Candidate:
 
 def _tail_may_be_long(request: Request, channel: Channel) -> bool:
     options = request.options
+    if channel.block > MAX_CODE_LENGTH:
+        return True
     if options.scheme == "auto":
         if request.row:  # each block length has its own tail: too many to design a long code for
-            return channel.block > MAX_CODE_LENGTH
+            return False
     elif offers.allowed(request.terms, is_long=True):
         return True
-    return options.level >= levels.FIRST_LONG_LEVEL or (options.block or 0) > MAX_CODE_LENGTH
+    return LEVELS[options.level].is_long or (options.block or 0) > MAX_CODE_LENGTH
 
 
 def _bits_with_decoder(candidate: Candidate) -> float:
     """A single block must also pay for its decoder."""
-    coder = candidate.offer.build()
-    return coder.cost.bits + 8 * len(stored_decoder(coder.decoder, candidate.channel))
+    built = candidate.built()
+    return built.offer.cost.bits + 8 * built.decoder_size
 
 
-def _cheapest(request: Request, found: Sequence[Candidate], budget: float) -> Candidate | None:
+def cheapest(request: Request, found: Sequence[Candidate], budget: float) -> Candidate | None:
     """Among equal rates, the quickest. A floor is planned in full only if it could win."""
 
     def rank(candidate: Candidate) -> tuple[float, float]:
-        return round(_rate(request, candidate), 9), candidate.pace
+        return round(rate(request, candidate), 9), candidate.pace
 
     fitting = [each for each in found if each.pace <= budget]
     best = min((each for each in fitting if not each.offer.is_floor), key=rank, default=None)
@@ -120,7 +105,7 @@ def _cheapest(request: Request, found: Sequence[Candidate], budget: float) -> Ca
     return best
 
 
-def _rate(request: Request, candidate: Candidate) -> float:
+def rate(request: Request, candidate: Candidate) -> float:
     """Bits for each symbol; under `per_row`, of a whole row."""
     channel = candidate.channel
     length = request.row or channel.block
@@ -132,4 +117,4 @@ def _rate(request: Request, candidate: Candidate) -> float:
 
 
 def _saving(request: Request, candidate: Candidate) -> float:
-    return math.log2(request.alphabet) - _rate(request, candidate)
+    return math.log2(request.alphabet) - rate(request, candidate)

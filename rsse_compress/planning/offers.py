@@ -11,7 +11,8 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.errors import OptionError
 from rsse_compress.planning.request import Request
 from rsse_compress.schemes.base import Offer, Terms
-from rsse_compress.schemes.catalogue import Entry, able_to_simulate
+from rsse_compress.schemes.catalogue import CATALOGUE, Entry, able_to_simulate
+from rsse_compress.schemes.registry import stored_decoder
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,18 @@ class Candidate:
         """The model's nanoseconds for each bit of input."""
         return self.offer.cost.nanoseconds / self.channel.block / math.log2(self.channel.alphabet)
 
+    @functools.cached_property
+    def decoder_size(self) -> int:
+        """The bytes that the decoder takes in a header or a chunk. It builds the coder."""
+        return len(stored_decoder(self.offer.build().decoder, self.channel))
+
     def built(self) -> "Candidate":
         """With the exact cost in place of a floor."""
         return Candidate(self.channel, Offer.of(self.offer.scheme, self.offer.build()))
+
+
+def is_of_long_scheme(candidate: Candidate) -> bool:
+    return any(entry.is_long for entry in CATALOGUE if entry.name == candidate.offer.scheme)
 
 
 def allowed(terms: Terms, is_long: bool) -> list[Entry]:

@@ -21,6 +21,7 @@ from rsse_compress.codes.names import named_code
 from rsse_compress.container.contents import SEED_BYTES
 from rsse_compress.container.limits import MAX_BLOCK
 from rsse_compress.core.arrays import Floats
+from rsse_compress.core.levels import DEFAULT_LEVEL, LEVELS
 from rsse_compress.core.sizes import parse_size, size_or_share
 from rsse_compress.entropy.design import INDEX_CODES
 from rsse_compress.errors import OptionError
@@ -68,7 +69,7 @@ class Options:
     block: int | None = None
     radius: int | None = None
     types: Any = None
-    level: int = 3
+    level: int = DEFAULT_LEVEL
     index_code: str = "auto"
     alphabet: int | None = None
     format: str = "auto"
@@ -180,7 +181,7 @@ class Options:
         for name, low, high in (
             ("block", 1, MAX_BLOCK),
             ("radius", 0, MAX_BLOCK),
-            ("level", 1, 9),
+            ("level", min(LEVELS), max(LEVELS)),
             ("alphabet", 2, 256),
             ("seed", 0, 256**SEED_BYTES - 1),
         ):
@@ -265,8 +266,19 @@ class Options:
         if self.channel == "leader" and self.code is None:
             raise OptionError("--channel leader needs --code")
         self._check_scheme()
+        self._check_choosing()
         if self.per_row and name not in ("ball", "weight", "cover"):
             raise OptionError(f"--per-row needs --channel ball, weight or cover, not {name}")
+
+    def _check_choosing(self) -> None:
+        """A named code or scheme places its own errors."""
+        first = next((name for name in CHOOSING if getattr(self, name) is not None), None)
+        if first and self.code is not None:
+            raise OptionError(f"--{first} cannot go with --code, which places the errors itself")
+        if first and self.scheme not in ("auto", "coins"):
+            raise OptionError(
+                f"--{first} cannot go with --scheme {self.scheme}, which places the errors itself"
+            )
 
     def _check_scheme(self) -> None:
         named = next((entry for entry in CATALOGUE if entry.name == self.scheme), None)

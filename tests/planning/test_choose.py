@@ -2,6 +2,7 @@ import itertools
 import pickle
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import rsse_compress as rsse
@@ -83,6 +84,62 @@ def test_cover_is_never_larger_than_the_ball(options):
     assert cover.expected_rate <= ball.expected_rate + 1e-9
     assert cover.block >= ball.block
     assert Fraction(cover.radius, cover.block) >= Fraction(ball.radius, ball.block)
+
+
+@pytest.mark.parametrize(
+    ("alphabet", "level"), [(2, 1), (2, 3), (2, 7), (3, 3), (4, 1), (256, 3)], ids=str
+)
+def test_cover_keeps_most_of_any_radius(alphabet, level):
+    for distortion in map(Fraction, ("1/2500000", "0.00005", "0.001", "0.0075", "0.17")):
+        ball = rsse.plan(distortion, alphabet=alphabet, level=level)
+        cover = rsse.plan(distortion, alphabet=alphabet, level=level, channel="cover")
+        assert cover.expected_rate <= ball.expected_rate + 1e-9
+        for plan, share in ((cover, 0.9), (cover.with_long_blocks(), 0.97)):
+            assert share * distortion <= Fraction(plan.radius, plan.block) <= distortion
+        assert cover.with_long_blocks().block >= 1 << 15
+
+
+@pytest.mark.parametrize(("row", "radius"), [(28, 0), (2048, 4), (70_001, 140)])
+def test_cover_keeps_the_radius_of_a_row(row, radius):
+    plan = rsse.plan(0.002, channel="cover", row_length=row)
+    assert 0.9 * radius <= row * plan.radius // plan.block <= radius
+    assert plan.with_long_blocks().block == min(row, 1 << 16)
+
+
+@pytest.mark.parametrize("alphabet", [2, 4])
+def test_a_small_distortion_under_cover_round_trips(alphabet):
+    symbols = np.random.default_rng(3).integers(0, alphabet, 100_000, np.uint8)
+    options = {"alphabet": alphabet, "level": 1, "seed": 1}
+    blob = rsse.compress(symbols, 0.003, channel="cover", **options)
+    assert 0 < np.count_nonzero(rsse.decompress(blob) != symbols) <= 300
+    assert len(blob) < len(rsse.compress(symbols, 0.003, **options))
+
+
+def test_cover_takes_the_longest_block_that_is_about_as_good():
+    for distortion, radius in ((0.02, 5), (0.1, 13)):
+        plan = rsse.plan(distortion, channel="cover", alphabet=3)
+        assert plan.block <= 256
+        assert plan.radius >= radius
+
+
+def test_size_alone_gets_long_blocks():
+    assert rsse.plan(size="5%").block == 1 << 16
+    assert rsse.plan(size="5%", block=20).block == 20
+    assert rsse.plan().with_long_blocks() is rsse.plan()
+
+
+def test_a_short_input_does_not_pay_for_a_covering_code():
+    ball, cover = rsse.plan(), rsse.plan(channel="cover")
+    short = cover.for_uniform_symbols(8000)
+    assert (short.channel, short.block) == ("cover", ball.block)
+    assert len(short.stored) == len(ball.stored) < len(cover.stored)
+    assert cover.for_uniform_symbols(1 << 23) is cover
+
+
+def test_uniform_data_can_leave_a_long_block_that_costs_more_than_the_ball():
+    ball, cover = (rsse.plan(0.01, alphabet=3, level=9, channel=name) for name in ("ball", "cover"))
+    assert cover.block == 1 << 20
+    assert cover.for_uniform_symbols(1 << 22).expected_rate == ball.expected_rate
 
 
 def test_a_plan_pickles_and_is_cached():

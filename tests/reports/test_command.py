@@ -136,5 +136,5 @@ def test_a_failed_write_leaves_nothing(monkeypatch):
 def test_help_imports_neither_numpy_nor_numba():
     command = [sys.executable, "-X", "importtime", "-m", "rsse_compress", "report", "--help"]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "--sweep" in result.stdout and "typer" in result.stderr
+    assert "--sweep" in result.stdout and "rsse_compress.cli" in result.stderr
     assert "numpy" not in result.stderr and "numba" not in result.stderr

@@ -1,0 +1,119 @@
+"""Planning under `cover`, where the encoder may place errors anywhere within a block's radius.
+
+So a block must not round the radius far down, and a longer block leaves more choice.
+"""
+
+import math
+from fractions import Fraction
+
+from rsse_compress.channels.base import Channel
+from rsse_compress.container.limits import MAX_BLOCK, MAX_CODE_LENGTH
+from rsse_compress.core.levels import LEVELS
+from rsse_compress.errors import OptionError
+from rsse_compress.planning import levels, offers
+from rsse_compress.planning.choose import allows_as_much, cheapest, choose, rate
+from rsse_compress.planning.offers import Candidate
+from rsse_compress.planning.request import BlockRule, Request
+from rsse_compress.schemes.syndrome.offers import verbatim_offer
+
+#: The shares of the allowed errors that rounding must leave to a short block and to a long one.
+_SHORT_SHARE, _LONG_SHARE = Fraction(9, 10), Fraction(97, 100)
+
+#: A plan is about as good as another within these factors.
+_SIMILAR_RATE, _SIMILAR_PACE = 1.01, 2.5
+
+_LONGEST_DOUBLED = max(level.block for level in LEVELS.values())
+
+
+def choose_cover(request: Request) -> Candidate:
+    """The offer for whole blocks. A ball keeps the same bound, so its plan is the one to match."""
+    options = request.options
+    if options.scheme != "auto":
+        return choose(request)
+    if request.blocks is BlockRule.LONG and not options.block:
+        return _on_long_block(request)
+    ball = _choice_for_ball(request)
+    if request.blocks is BlockRule.AS_BALL and ball and not offers.is_of_long_scheme(ball):
+        return Candidate(request.channel(ball.channel.block), ball.offer)
+    if options.block or ball is None:
+        return choose(request, ball)
+    if LEVELS[options.level].is_long and request.distortion and not _has_short_rows(request):
+        return _on_long_block(request)
+    return _on_short_block(request, ball) or _on_long_block(request)
+
+
+def _has_short_rows(request: Request) -> bool:
+    return request.row is not None and request.row <= MAX_CODE_LENGTH
+
+
+def _choice_for_ball(request: Request) -> Candidate | None:
+    try:
+        return choose(request.for_ball())
+    except OptionError:
+        return None
+
+
+def _keeps_the_radius(request: Request, channel: Channel, share: Fraction = _SHORT_SHARE) -> bool:
+    """Whether these blocks allow most of the errors that the distortion does."""
+    allowed = Fraction(channel.bound or 0, channel.block)
+    if request.row:
+        wanted = math.floor(request.distortion * request.row)
+        return math.floor(allowed * request.row) >= share * wanted
+    return allowed >= share * request.distortion
+
+
+def _on_short_block(request: Request, ball: Candidate) -> Candidate | None:
+    """None if each short block rounds the radius far down, or takes more bits than the ball."""
+    best = choose(request, ball)
+    short = offers.for_blocks(request, is_long=False)
+    ball_rate = rate(request.for_ball(), ball)
+    fit = [
+        each
+        for each in short
+        if not each.offer.is_floor
+        and _keeps_the_radius(request, each.channel)
+        and rate(request, each) <= ball_rate + 1e-9
+    ]
+    fit = [each for each in fit if allows_as_much(each.channel, ball.channel)] or fit
+    budget = max(levels.budget(request, short), best.pace)
+    if not _keeps_the_radius(request, best.channel):
+        if not fit:
+            return None
+        budget = max(budget, min(each.pace for each in fit))
+        best = cheapest(request, fit, budget) or best
+    if LEVELS[request.options.level].model_saving is None or not request.distortion:
+        return best  # nothing chooses errors
+    most_rate = _SIMILAR_RATE * rate(request, best)
+    most_pace = max(budget, _SIMILAR_PACE * best.pace)
+    similar = [each for each in fit if each.pace <= most_pace and rate(request, each) <= most_rate]
+    return max([best, *similar], key=lambda each: (_room(each), -rate(request, each)))
+
+
+def _room(candidate: Candidate) -> tuple[int, int]:
+    """More errors in a block leave more choice. Of equal radii, the shorter block allows more."""
+    return candidate.channel.bound or 0, -candidate.channel.block
+
+
+def _on_long_block(request: Request) -> Candidate:
+    """The least rate on the longest useful block. At worst, uniform data is stored as it is."""
+    channel = request.channel(_long_block(request))
+    found = [Candidate(channel, verbatim_offer(channel))]
+    found += offers.for_other_length(request, channel, is_long=True)
+    short = offers.for_other_length(request, channel, is_long=False)
+    found += [each for each in short if each.pace <= levels.tail_budget(request)]
+    return min(found, key=lambda each: (each.offer.cost.bits, each.pace))
+
+
+def _long_block(request: Request) -> int:
+    """The level's block, or a longer one where that would hold too few errors to round well."""
+    longest = min(request.row or MAX_BLOCK, MAX_BLOCK)
+    block = LEVELS[request.options.level].block
+    while block <= min(longest, _LONGEST_DOUBLED):
+        if _keeps_the_radius(request, request.channel(block), _LONG_SHARE):
+            return block
+        block *= 2
+    radius = math.floor(request.distortion * longest)
+    if not radius or request.row == longest:
+        return longest
+    fitted = math.ceil(radius / request.distortion)
+    return min(fitted + -fitted % 8, longest)  # whole bytes, so that a chunk can be one block
