@@ -4,9 +4,9 @@ import collections
 import dataclasses
 from dataclasses import dataclass, field
 
-from rsse_compress.container.contents import count_methods
 from rsse_compress.container.records import VERSION
 from rsse_compress.container.seeking import Frame
+from rsse_compress.methods.table import count_methods, is_lossless
 from rsse_compress.pipeline.chunks import FrameDecoder
 
 
@@ -68,7 +68,7 @@ def describe(frames: list[Frame]) -> Info:
         size=size,
         output_size=sum(entry.output_size for entry in entries),
         chunks=len(entries),
-        lossless_chunks=sum(entry.is_lossless for entry in entries),
+        lossless_chunks=sum(map(is_lossless, entries)),
         frames=parts,
         methods=dict(methods),
     )

@@ -19,7 +19,21 @@ ChannelName: TypeAlias = Literal[
     "ball", "symmetric", "weight", "cover", "types", "leader", "near", "matrix"
 ]
 SchemeName: TypeAlias = Literal["auto", "rsse", "bch", "grsse", "polar", "walk", "cover", "coins"]
-FormatName: TypeAlias = Literal["auto", "raw", "bytes", "npy", "pnm", "fasta", "text", "fps"]
+FormatName: TypeAlias = Literal[
+    "auto",
+    "raw",
+    "bytes",
+    "npy",
+    "pnm",
+    "fasta",
+    "text",
+    "fps",
+    "vcf",
+    "ped",
+    "tped",
+    "bed",
+    "hapmap",
+]
 IndexCodeName: TypeAlias = Literal["auto", "golomb", "huffman", "elias"]
 ModelName: TypeAlias = Literal["auto", "none"]
 #: The name of a cost, or a q by q table, or the path of one.
@@ -46,6 +60,7 @@ class ArrayOptions(TypedDict, total=False):
     format: FormatName | None
     packed: bool | None
     per_row: bool | None
+    missing: _Values | None
     cost: Cost | None
     keep: str | float | Sequence[str | float] | None
     size: SupportsIndex | str | None
@@ -59,7 +74,6 @@ class CodingOptions(ArrayOptions, total=False):
     columns: _Values | None
     keep_columns: _Values | None
     header: SupportsIndex | None
-    missing: _Values | None
     importance: str | os.PathLike[str] | ArrayLike | None
 
 

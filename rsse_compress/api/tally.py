@@ -7,12 +7,11 @@ import numpy as np
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import ListedLaw
-from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.channels.standard import ConstantWeight, Cover, Symmetric
 from rsse_compress.container.budget import spend
 from rsse_compress.core import goodness_of_fit
 from rsse_compress.core.symbols import Symbols, block_weights
-from rsse_compress.pipeline.layout import Layout
+from rsse_compress.methods.layout import Layout
 
 _IMPLAUSIBLE = 1e-12
 
@@ -110,7 +109,7 @@ class Tally:
 class TransitionTally(Tally):
     """For a memoryless channel: how often each input symbol became each output."""
 
-    def __init__(self, law: Memoryless) -> None:
+    def __init__(self, law: Channel) -> None:
         super().__init__(law)
         self._matrix = law.matrix
         self._counts = np.zeros(law.matrix.shape, np.int64)
@@ -143,7 +142,7 @@ class TransitionTally(Tally):
 
 
 def tally_for(law: Channel) -> Tally:
-    return TransitionTally(law) if isinstance(law, Memoryless) else Tally(law)
+    return Tally(law) if law.is_additive else TransitionTally(law)
 
 
 def _impossible(found: dict[Outcome, int], channel: Channel, unseen: int) -> list[Outcome]:

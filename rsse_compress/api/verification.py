@@ -16,7 +16,7 @@ from rsse_compress.errors import InputError
 from rsse_compress.formats import read_symbols, rendered_size
 from rsse_compress.formats.npy.header import ArrayHeader
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader
-from rsse_compress.pipeline import demands
+from rsse_compress.methods import demands
 from rsse_compress.pipeline.chunks import Decoded, FrameDecoder
 from rsse_compress.pipeline.decompress import decode_chunks
 

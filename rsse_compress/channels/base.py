@@ -1,4 +1,4 @@
-"""Channels with additive exchangeable noise, and the lower bounds on simulating them."""
+"""What every channel provides, and the lower bounds on simulating one."""
 
 import functools
 import itertools
@@ -16,7 +16,7 @@ from rsse_compress.container.budget import spend
 from rsse_compress.container.limits import MAX_BLOCK
 from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.core.randomness import CERTAIN
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, Phrase, option
 
 #: A class of equally likely error patterns: `(weight,)`, or for a law on types the count of each
 #: nonzero symbol. On the binary alphabet the two are the same.
@@ -30,7 +30,15 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
     except TypeError:
         number = None
     if number is None or isinstance(value, bool) or not low <= number <= high:
-        raise OptionError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+        raise OptionError(
+            Phrase(
+                "{name} must be a whole number from {low} to {high}, not {value!r}",
+                name=option(name),
+                low=low,
+                high=high,
+                value=value,
+            )
+        )
     return number
 
 
@@ -73,10 +81,14 @@ class NoiseTable:
 class Channel(ABC):
     """The law of the error on a block of `block` symbols out of `alphabet`.
 
-    The error is independent of the input, and no reordering of the block changes its law.
+    No reordering of the block changes the law. Unless the channel says otherwise, the error is
+    also independent of the input.
     """
 
     name: ClassVar[str]
+    #: Whether the output is the input plus an error that does not depend on it. If not, each symbol
+    #: is a block, and `matrix` is the whole law.
+    is_additive: ClassVar[bool] = True
     block: int
     alphabet: int
 
@@ -105,6 +117,36 @@ class Channel(ABC):
         """The law as encoders and decoders draw from it."""
         law = self.law()
         return NoiseTable(np.array(list(law), np.int64), thresholds_of(law.values()))
+
+    @functools.cached_property
+    def matrix(self) -> Floats:
+        """P(output given input) for one symbol, a row for each input.
+
+        A law on types may favour some wrong symbols; here they share their chance evenly.
+        """
+        # Summed in one order on every machine.
+        wrong = math.fsum(self.table.probabilities * self.table.weights) / self.block
+        return np.where(np.eye(self.alphabet, dtype=bool), 1 - wrong, wrong / (self.alphabet - 1))
+
+    @functools.cached_property
+    def thresholds(self) -> Ints:
+        """`matrix` as running totals that end at 2^62, from which an output can be picked."""
+        return np.array([thresholds_of(map(Fraction, row)) for row in self.matrix.tolist()])
+
+    @property
+    def stored_numbers(self) -> tuple[int, ...]:
+        """The numbers that a header stores after the alphabet, the block and the kind."""
+        masses = np.diff(self.table.thresholds, prepend=0)
+        listed = np.c_[self.table.outcomes, masses][masses > 0]
+        return not self.by_weight, len(listed), *listed.ravel().tolist()
+
+    def as_options(self) -> dict[str, Any]:
+        """The keywords that give this channel again, in plain values.
+
+        Where none do, `channel` is a list of each outcome and its probability.
+        """
+        law = [[outcome, str(share)] for outcome, share in self.law().items()]
+        return {"channel": law, "block": self.block, "alphabet": self.alphabet}
 
     @property
     def by_weight(self) -> bool:

@@ -35,6 +35,7 @@ class Memoryless(Channel):
     masses: tuple[tuple[int, ...], ...]  # each row is in proportion to the matrix's
     block: int = 1
     name: ClassVar[str] = "matrix"
+    is_additive: ClassVar[bool] = False
 
     def __init__(self, matrix: Any) -> None:
         self._take(_masses_of(_checked_matrix(matrix)))
@@ -67,6 +68,13 @@ class Memoryless(Channel):
     @property
     def bound(self) -> None:
         return None
+
+    @property
+    def stored_numbers(self) -> tuple[int, ...]:
+        return tuple(mass for row in self.masses for mass in row)
+
+    def as_options(self) -> dict[str, Any]:
+        return {"channel": self.name, "matrix": self.matrix.tolist()}
 
     def law(self) -> dict[Outcome, Fraction]:
         """Of the number of errors in one uniform symbol."""
@@ -113,6 +121,17 @@ class Near(Memoryless):
 
     def __repr__(self) -> str:
         return f"Near({self.alphabet}, '{self.probability}')"
+
+    @property
+    def stored_numbers(self) -> tuple[int, ...]:
+        return self.probability.as_integer_ratio()
+
+    def as_options(self) -> dict[str, Any]:
+        return {
+            "channel": self.name,
+            "distortion": str(self.probability),
+            "alphabet": self.alphabet,
+        }
 
 
 def _entropy(chances: Floats) -> float:

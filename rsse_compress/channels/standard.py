@@ -20,7 +20,7 @@ from rsse_compress.channels.base import (
 )
 from rsse_compress.container.budget import spend
 from rsse_compress.core.arrays import Floats
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, Phrase, option
 
 _PEAK_MASS = 1 << 96
 _WEIGHT_WORK = 2_000  # nanoseconds for each weight of a table, for the budget
@@ -34,6 +34,10 @@ def exact_fraction(name: str, value: Any) -> Fraction:
     >>> [str(exact_fraction("D", value)) for value in ("10%", "3/24", 0.1, 4 / 24)]
     ['1/10', '1/8', '1/10', '1/6']
     """
+
+    def refusal(fault: str) -> OptionError:
+        return OptionError(Phrase("{name} " + fault, name=option(name), value=value))
+
     try:
         if isinstance(value, numbers.Rational) and not isinstance(value, bool):
             fraction = Fraction(int(value.numerator), int(value.denominator))
@@ -48,11 +52,11 @@ def exact_fraction(name: str, value: Any) -> Fraction:
             if isinstance(value, float) and float(fraction.limit_denominator(10**6)) == value:
                 fraction = fraction.limit_denominator(10**6)
     except (ValueError, ArithmeticError):
-        raise OptionError(f"{name} must be like 0.1, 10% or 3/24, not {value!r}") from None
+        raise refusal("must be like 0.1, 10% or 3/24, not {value!r}") from None
     if not 0 <= fraction <= 1:
-        raise OptionError(f"{name} must be from 0 to 1, not {value}")
+        raise refusal("must be from 0 to 1, not {value}")
     if fraction.denominator >= 2**64:
-        raise OptionError(f"{name} has too many digits: {value}")
+        raise refusal("has too many digits: {value}")
     return fraction
 
 
@@ -115,6 +119,14 @@ class Bounded(Channel):
     @property
     def bound(self) -> int:
         return self.radius
+
+    @property
+    def stored_numbers(self) -> tuple[int, ...]:
+        return (self.radius,)
+
+    def as_options(self) -> dict[str, Any]:
+        shape = {"block": self.block, "alphabet": self.alphabet}
+        return {"channel": self.name, **shape, "radius": self.radius}
 
     def shortened(self, length: int) -> Self:
         return type(self)(length, length * self.radius // self.block, self.alphabet)
@@ -187,6 +199,14 @@ class Symmetric(Channel):
     @property
     def bound(self) -> None:
         return None
+
+    @property
+    def stored_numbers(self) -> tuple[int, ...]:
+        return tuple(self.probability.as_integer_ratio())
+
+    def as_options(self) -> dict[str, Any]:
+        shape = {"block": self.block, "alphabet": self.alphabet}
+        return {"channel": self.name, **shape, "distortion": str(self.probability)}
 
     def shortened(self, length: int) -> "Symmetric":
         return Symmetric(length, self.probability, self.alphabet)

@@ -2,8 +2,6 @@
 
 from fractions import Fraction
 
-import numpy as np
-
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import LeaderLaw, ListedLaw, RestrictedType
 from rsse_compress.channels.memoryless import Memoryless, Near
@@ -35,17 +33,7 @@ _ENTRY_WORK = 3_000  # of a matrix
 
 
 def write_channel(channel: Channel, out: FieldWriter) -> None:
-    out.varint(channel.alphabet, channel.block, _NAMES.index(channel.name))
-    if isinstance(channel, Bounded):
-        out.varint(channel.radius)
-    elif isinstance(channel, Symmetric | Near):
-        out.varint(*channel.probability.as_integer_ratio())
-    elif isinstance(channel, Memoryless):
-        out.varint(*(mass for row in channel.masses for mass in row))
-    else:
-        outcomes, masses = channel.table.outcomes, np.diff(channel.table.thresholds, prepend=0)
-        out.varint(not channel.by_weight, int(np.count_nonzero(masses)))
-        out.varint(*np.c_[outcomes, masses][masses > 0].ravel())
+    out.varint(channel.alphabet, channel.block, _NAMES.index(channel.name), *channel.stored_numbers)
 
 
 def read_channel(fields: FieldReader) -> Channel:

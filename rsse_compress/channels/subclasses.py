@@ -10,7 +10,6 @@ from typing import Self
 
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.channels.custom import ListedLaw, TypeLaw, WeightLaw
-from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.errors import OptionError
 
 _TOLERANCE = 1e-9
@@ -42,12 +41,14 @@ def storable(channel: Channel) -> Channel:
     base = next(kind for kind in type(channel).__mro__ if _is_ours(kind))
     if base is type(channel):
         return channel
-    own = {
-        name
-        for name in ("law", "shortened", "table", "matrix", "thresholds")
-        if hasattr(base, name) and getattr(type(channel), name) is not getattr(base, name)
-    }
-    if own and isinstance(channel, Memoryless):
+    defining = (
+        "law",
+        "shortened",
+        "table",
+        *(() if base.is_additive else ("matrix", "thresholds")),
+    )
+    own = {name for name in defining if getattr(type(channel), name) is not getattr(base, name)}
+    if own and not base.is_additive:
         raise OptionError(f"{type(channel).__name__} must give its law to Memoryless as a matrix")
     if "table" in own:
         raise OptionError(f"{type(channel).__name__} must define its noise by law(), not by table")

@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, Phrase, option
 
 _UNITS = "KMGTP"
 _DECIMAL = r"\d{1,20}(?:\.\d{1,9})?"
@@ -25,7 +25,14 @@ def parse_size(flag: str, value: Any, examples: str = "4096, 64K or 2GiB") -> in
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if is_number and 0 <= value < 2**64 and value == int(value):
         return int(value)
-    raise OptionError(f"{flag} must be a size such as {examples}, not {value!r}")
+    raise OptionError(
+        Phrase(
+            "{flag} must be a size such as {examples}, not {value!r}",
+            flag=option(flag),
+            examples=examples,
+            value=value,
+        )
+    )
 
 
 def size_or_share(value: Any) -> int | Fraction:
@@ -42,5 +49,5 @@ def size_or_share(value: Any) -> int | Fraction:
     else:
         size = parse_size("--size", value, "40000, 40K or 5%")
     if size <= 0:
-        raise OptionError(f"--size must be above 0, not {value!r}")
+        raise OptionError(Phrase("{--size} must be above 0, not {value!r}", value=value))
     return size

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -24,8 +23,9 @@ from rsse_compress.core.arrays import Floats
 from rsse_compress.core.levels import DEFAULT_LEVEL, LEVELS
 from rsse_compress.core.sizes import parse_size, size_or_share
 from rsse_compress.entropy.design import INDEX_CODES
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, Phrase, option
 from rsse_compress.formats import FORMATS, TableOptions
+from rsse_compress.formats.legend import Legend
 from rsse_compress.planning.costs import checked_cost, checked_keep, cost_table
 from rsse_compress.planning.importance import Importance
 from rsse_compress.schemes.catalogue import CATALOGUE, able_to_simulate
@@ -123,12 +123,12 @@ class Options:
             return Fraction(self.distortion)
         return DEFAULT_DISTORTION if self.size is None else Fraction(1)
 
-    def cost_table(self, alphabet: int, values: Sequence[object] | None = None) -> Floats:
+    def cost_table(self, legend: Legend) -> Floats:
         """The cost of each change, a row for each input, with infinity where it is forbidden.
 
-        `values` are what the symbols stand for. Without `cost`, every change costs 1.
+        Without `cost`, every change costs 1.
         """
-        return cost_table(self.cost, self.keep, alphabet, values)
+        return cost_table(self.cost, self.keep, legend)
 
     def size_limit(self, input_bytes: int) -> int | None:
         """The most bytes that the container may take, if `size` is given."""
@@ -152,24 +152,41 @@ class Options:
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
 
+    def _refusal(self, template: str, **facts: object) -> OptionError:
+        """The template may also name the channel and the scheme."""
+        return OptionError(Phrase(template, channel=self.channel_name, scheme=self.scheme, **facts))
+
     def _settle_channel(self) -> None:
         if self.keep is not None:
             self._set("keep", checked_keep(self.keep))
-        choosing = [name for name in CHOOSING if getattr(self, name) is not None]
         if self.channel is None:
-            self._set("channel", "cover" if choosing else "ball")
+            self._set("channel", "cover" if self._first_of(CHOOSING) else "ball")
         if not isinstance(self.channel, Channel):
             _one_of("--channel", self.channel, CHANNELS)
-        laws = [f"--{name}" for name in ("types", "matrix") if getattr(self, name) is not None]
-        if self.channel_name != "cover":
-            laws.append(f"--channel {self.channel_name}")
-        if choosing and laws:
-            raise OptionError(
-                f"--{choosing[0]} lets the encoder choose the errors, so it cannot go with "
-                f"{laws[0]}, whose errors follow a law; drop one, or give --channel cover"
-            )
+
+    def _first_of(self, names: tuple[str, ...]) -> Phrase | None:
+        """The first of these options that is given."""
+        return next(
+            (option(f"--{name}") for name in names if getattr(self, name) is not None), None
+        )
 
     def _take_in_choosing(self) -> None:
+        if not (given := self._first_of(CHOOSING)):
+            return
+        law = self._first_of(("types", "matrix"))
+        if law or self.channel_name != "cover":
+            raise self._refusal(
+                "{given} lets the encoder choose the errors, so it cannot go with {law}, "
+                "whose errors follow a law; drop one, or give {--channel:cover}",
+                given=given,
+                law=law or option(f"--channel {self.channel_name}"),
+            )
+        if self.code is not None or self.scheme not in ("auto", "coins"):
+            raise self._refusal(
+                "{given} cannot go with {coder}, which places the errors itself",
+                given=given,
+                coder=self._first_of(("code",)) or option(f"--scheme {self.scheme}"),
+            )
         if self.cost is not None:
             self._set("cost", checked_cost(self.cost))
         if self.importance is not None and not isinstance(self.importance, Importance):
@@ -192,7 +209,7 @@ class Options:
         if self.chunk_size is not None:
             self._set("chunk_size", parse_size("--chunk-size", self.chunk_size, "16K or 4M"))
             if not self.chunk_size:
-                raise OptionError("--chunk-size must be 1 byte or more")
+                raise self._refusal("{--chunk-size} must be 1 byte or more")
         _one_of("--scheme", self.scheme, SCHEMES)
         _one_of("--index-code", self.index_code, INDEX_CODES)
         _one_of("--model", self.model, MODELS)
@@ -207,19 +224,21 @@ class Options:
         """A law given in full fixes the block and the alphabet."""
         if self.types is not None:
             if self.channel not in ("ball", "types"):
-                raise OptionError(f"--types cannot go with --channel {self.channel_name}")
+                raise self._refusal("{--types} cannot go with {--channel:{channel}}")
             self._set("channel", RestrictedType(_parsed_types(self.types)))
             self._set("types", None)
         if self.channel == "types":
-            raise OptionError("--channel types needs --types, such as 20,3,1")
+            raise self._refusal("{--channel:types} needs {--types}, such as 20,3,1")
         if self.matrix is not None:
             if self.channel not in ("ball", "matrix"):
-                raise OptionError(f"--matrix cannot go with --channel {self.channel_name}")
+                raise self._refusal("{--matrix} cannot go with {--channel:{channel}}")
             is_path = isinstance(self.matrix, str | os.PathLike)
             self._set("channel", Memoryless(read_matrix(self.matrix) if is_path else self.matrix))
             self._set("matrix", None)
         if self.channel == "matrix":
-            raise OptionError("--channel matrix needs --matrix, a table of P(output given input)")
+            raise self._refusal(
+                "{--channel:matrix} needs {--matrix}, a table of P(output given input)"
+            )
         if isinstance(law := self.channel, Channel):
             self._set("channel", storable(law))
             self._fix("the channel", block=law.block, alphabet=law.alphabet)
@@ -239,45 +258,50 @@ class Options:
     def _fix(self, owner: str, **values: int) -> None:
         for name, value in values.items():
             if (given := getattr(self, name)) not in (None, value):
-                raise OptionError(f"--{name} {given} does not fit {owner}, whose {name} is {value}")
+                raise self._refusal(
+                    "{given} does not fit {owner}, whose {name} is {value}",
+                    given=option(f"--{name} {given}"),
+                    owner=owner,
+                    name=name,
+                    value=value,
+                )
             self._set(name, value)
 
     def _check_together(self) -> None:
         name = self.channel_name
         sized = self.distortion is not None or self.radius is not None
         if sized and (name == "leader" or isinstance(self.channel, Channel)):
-            raise OptionError(
-                f"this {name} channel fixes the noise: drop --distortion and --radius"
+            raise self._refusal(
+                "this {channel} channel fixes the noise: drop {--distortion} and {--radius}"
             )
         is_sized = self.block not in (None, 1) or self.radius is not None
         if name in ("near", "matrix") and (is_sized or self.code is not None):
-            raise OptionError(
-                f"--channel {name} acts on each symbol alone: drop --block, --radius and --code"
+            raise self._refusal(
+                "{--channel:{channel}} acts on each symbol alone: "
+                "drop {--block}, {--radius} and {--code}"
             )
         if self.radius is not None:
-            if self.distortion is not None:
-                raise OptionError("--radius and --distortion cannot go together: give one")
-            if name == "symmetric":
-                raise OptionError("--channel symmetric has no --radius: give --distortion")
-            if self.block is None:
-                raise OptionError("--radius needs --block or --code")
-            if self.radius > self.block:
-                raise OptionError(f"--radius {self.radius} is more than the block, {self.block}")
+            self._check_radius(self.radius)
         if self.channel == "leader" and self.code is None:
-            raise OptionError("--channel leader needs --code")
+            raise self._refusal("{--channel:leader} needs {--code}")
         self._check_scheme()
-        self._check_choosing()
         if self.per_row and name not in ("ball", "weight", "cover"):
-            raise OptionError(f"--per-row needs --channel ball, weight or cover, not {name}")
+            raise self._refusal(
+                "{--per-row} needs {--channel:ball}, weight or cover, not {channel}"
+            )
 
-    def _check_choosing(self) -> None:
-        """A named code or scheme places its own errors."""
-        first = next((name for name in CHOOSING if getattr(self, name) is not None), None)
-        if first and self.code is not None:
-            raise OptionError(f"--{first} cannot go with --code, which places the errors itself")
-        if first and self.scheme not in ("auto", "coins"):
-            raise OptionError(
-                f"--{first} cannot go with --scheme {self.scheme}, which places the errors itself"
+    def _check_radius(self, radius: int) -> None:
+        if self.distortion is not None:
+            raise self._refusal("{--radius} and {--distortion} cannot go together: give one")
+        if self.channel_name == "symmetric":
+            raise self._refusal("{--channel:symmetric} has no {--radius}: give {--distortion}")
+        if self.block is None:
+            raise self._refusal("{--radius} needs {--block} or {--code}")
+        if radius > self.block:
+            raise self._refusal(
+                "{--radius:{radius}} is more than the block, {block}",
+                radius=radius,
+                block=self.block,
             )
 
     def _check_scheme(self) -> None:
@@ -285,12 +309,12 @@ class Options:
         if named is None:
             return
         if self.code is not None and not named.takes_code:
-            raise OptionError(
-                f"--code cannot go with --scheme {self.scheme}, which has its own codes"
+            raise self._refusal(
+                "{--code} cannot go with {--scheme:{scheme}}, which has its own codes"
             )
         if named not in able_to_simulate(self.channel_name):
-            raise OptionError(
-                f"--scheme {self.scheme} cannot give the noise of --channel {self.channel_name}"
+            raise self._refusal(
+                "{--scheme:{scheme}} cannot give the noise of {--channel:{channel}}"
             )
 
 
@@ -305,7 +329,14 @@ def thread_count(threads: Any) -> int:
 
 def _one_of(flag: str, value: Any, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise OptionError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+        raise OptionError(
+            Phrase(
+                "{flag} must be one of {choices}, not {value!r}",
+                flag=option(flag),
+                choices=", ".join(choices),
+                value=value,
+            )
+        )
 
 
 def _parsed_types(types: Any) -> Any:
@@ -314,4 +345,6 @@ def _parsed_types(types: Any) -> Any:
     try:
         return [[int(count) for count in text.split(",")] for text in types.split("/")]
     except ValueError:
-        raise OptionError(f"--types must be like 20,3,1 or 20,3,1/22,0,2, not {types!r}") from None
+        raise OptionError(
+            Phrase("{--types} must be like 20,3,1 or 20,3,1/22,0,2, not {types!r}", types=types)
+        ) from None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rsse_compress.channels.base import Channel, whole_number
 from rsse_compress.container.limits import MAX_CHUNK_SYMBOLS
+from rsse_compress.errors import Phrase
 from rsse_compress.planning.choose import choose, choose_tail
 from rsse_compress.planning.covering import choose_cover
 from rsse_compress.planning.levels import PACES
@@ -100,7 +101,9 @@ class Plan(StoredPlan):
 def make_plan(options: Options, alphabet: int | None = None, row: int | None = None) -> Plan:
     """`alphabet` is the input's, and `row` the length of its rows under `per_row`."""
     if row is not None:
-        row = whole_number("the length of a row under --per-row", row, 1, MAX_CHUNK_SYMBOLS // 8)
+        row = whole_number(
+            Phrase("the length of a row under {--per-row}"), row, 1, MAX_CHUNK_SYMBOLS // 8
+        )
     is_sized_alone = options.size is not None and options.distortion is None
     blocks = BlockRule.LONG if is_sized_alone else BlockRule.BY_LEVEL
     return _plan(Request(options.for_planning(), alphabet or options.alphabet or 2, row, blocks))

@@ -4,7 +4,7 @@ import dataclasses
 
 from rsse_compress.channels.standard import Bounded
 from rsse_compress.container.limits import MAX_CODE_LENGTH
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, Phrase, settings
 from rsse_compress.planning import offers
 from rsse_compress.planning.levels import SLOWEST_PACE
 from rsse_compress.planning.request import BOUNDED_CHANNELS, Request
@@ -17,13 +17,22 @@ def refusal(request: Request, block: int, trouble: str, pace: float = SLOWEST_PA
     remedies = _shorter_block(request, block, pace) + _long_schemes(request, block)
     advice = "use a shorter block"
     if remedies:
-        advice = f"the nearest that works is {', or '.join(remedies)}"
+        advice = "the nearest that works is " + Phrase(", or ").join(
+            settings(**each) for each in remedies
+        )
     return OptionError(
-        f"--scheme {request.options.scheme} on blocks of {block} would {trouble}; {advice}"
+        Phrase(
+            "{--scheme:{scheme}} on blocks of {block} would {trouble}; {advice}",
+            scheme=request.options.scheme,
+            block=block,
+            trouble=trouble,
+            advice=advice,
+            remedies=remedies,
+        )
     )
 
 
-def _shorter_block(request: Request, block: int, pace: float) -> list[str]:
+def _shorter_block(request: Request, block: int, pace: float) -> list[dict[str, object]]:
     """The longest one that works, by the named scheme if its cost has a closed form."""
     if request.options.channel_name in BOUNDED_CHANNELS:
         longest = min(block - 1, MAX_CODE_LENGTH)
@@ -37,16 +46,16 @@ def _shorter_block(request: Request, block: int, pace: float) -> list[str]:
     entries = offers.allowed(terms, is_long=False)
     for channel in map(request.channel(block).shortened, range(longest, 0, -1)):
         if any(each.pace <= pace for each in offers.in_closed_form(terms, channel, entries)):
-            radius = f" --radius {channel.bound}" if isinstance(channel, Bounded) else ""
-            return [f"--scheme {terms.scheme} --block {channel.block}{radius}"]
+            radius = {"radius": channel.bound} if isinstance(channel, Bounded) else {}
+            return [{"scheme": terms.scheme, "block": channel.block, **radius}]
     return []
 
 
-def _long_schemes(request: Request, block: int) -> list[str]:
+def _long_schemes(request: Request, block: int) -> list[dict[str, object]]:
     terms = dataclasses.replace(request.terms, scheme="auto", code=None)
     channel = request.channel(block)
     return [
-        f"--scheme {entry.name} --block {block}"
+        {"scheme": entry.name, "block": block}
         for entry in offers.allowed(terms, is_long=True)
         if entry.name != request.options.scheme and entry.load(terms).suits(channel)
     ]

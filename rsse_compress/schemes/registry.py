@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
 from rsse_compress.errors import ContainerError
 from rsse_compress.schemes.base import Decoder
@@ -45,6 +44,6 @@ def stored_decoder(decoder: Decoder, channel: Channel) -> bytes:
 def read_decoder(fields: FieldReader, channel: Channel) -> Decoder:
     kind = fields.varint("decoder kind")
     read = known("decoder kind", kind, _READERS)
-    if isinstance(channel, Memoryless) and kind != _COINS:
+    if not channel.is_additive and kind != _COINS:
         raise ContainerError(f"damaged container: decoder kind {kind} under {channel.name}")
     return read(fields, channel)

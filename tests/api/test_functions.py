@@ -96,7 +96,7 @@ def test_an_array_comes_back_as_one(original):
         (array.array("d", [0.5]), {}, "float"),
         (None, {}, "not NoneType"),
         (np.zeros(3), {}, "float"),
-        (np.array([0, 5]), {}, "give alphabet=Q"),
+        (np.arange(257), {}, "more than 256 distinct values"),
         (np.array([0, 1, 7]), {"alphabet": 4}, r"element \[2\] is 7"),
         (b"\0\1\2\3", {"alphabet": 3}, "offset 3 is 3"),
         (bitarray("01"), {"alphabet": 4}, "bitarray"),

@@ -76,7 +76,7 @@ def test_strict_mypy_finds_each_mistake_and_no_any(tmp_path):
 def test_every_option_is_in_the_signature(function):
     wanted = {field.name for field in dataclasses.fields(Options)}
     if function is RSSECodec:
-        wanted -= {"seed", "columns", "keep_columns", "header", "missing", "importance"}
+        wanted -= {"seed", "columns", "keep_columns", "header", "importance"}
     assert wanted <= inspect.signature(function).parameters.keys()
 
 

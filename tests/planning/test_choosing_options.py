@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import rsse_compress as rsse
+from rsse_compress.formats.legend import Legend
 from rsse_compress.planning.importance import Importance
 from rsse_compress.planning.options import Options
 
@@ -62,12 +63,13 @@ def test_size_limit(size, limit):
             [[0, 1, 6], [1, 0, 5], [INF, INF, 0]],
         ),
         ({"keep": ["a", "G"]}, "ACG", [[0, INF, INF], [1, 0, 1], [INF, INF, 0]]),
-        ({"keep": True}, [False, True], [[0, 1], [INF, 0]]),
+        ({"keep": True}, ["False", "True"], [[0, 1], [INF, 0]]),
         ({"cost": [[0, INF], [2, 0]]}, None, [[0, INF], [2, 0]]),
     ],
 )
 def test_cost_table(given, values, table):
-    assert Options(**given).cost_table(len(table), values).tolist() == table
+    legend = Legend(len(table), values and tuple(values))
+    assert Options(**given).cost_table(legend).tolist() == table
 
 
 @pytest.mark.parametrize(
@@ -81,8 +83,8 @@ def test_cost_table(given, values, table):
         ({"cost": [[0, 1], [math.nan, 0]]}, r"cost\[1, 0\] is nan"),
         ({"cost": [[0, 1], [1, 3]]}, "a symbol that stays costs 0"),
         ({"cost": [[0, 1], [1, 0]]}, "2 rows, but the alphabet has 4"),
-        ({"cost": "squared"}, "needs numbers, but the values are A, C, G, T"),
-        ({"keep": 1}, "names '1', but the values are A, C, G, T"),
+        ({"cost": "squared"}, "needs numbers, and the symbols are the values A, C, G, T"),
+        ({"keep": 1}, "1 is none of the symbols"),
         ({"keep": [None]}, "keep takes values"),
         ({"importance": [1, -2]}, "not -2; .* absolute"),
         ({"importance": [1, math.nan]}, "not nan"),
@@ -99,23 +101,15 @@ def test_cost_table(given, values, table):
 )
 def test_bad_values_name_their_cause(given, cause):
     with pytest.raises(rsse.OptionError, match=cause):
-        Options.of(**given).cost_table(4, "ACGT")
+        Options.of(**given).cost_table(Legend(4, tuple("ACGT")))
 
 
-@pytest.mark.parametrize("shape", [(), (4,), (3, 1), (2, 1, 4), (2, 3, 4)])
 @pytest.mark.parametrize("order", "CF")
-def test_weights_broadcast_in_the_order_of_the_file(shape, order, tmp_path):
-    weights = np.random.default_rng(1).random(shape)
-    np.save(tmp_path / "weights.npy", np.array(weights, order=order))
-    expected = np.broadcast_to(weights, (2, 3, 4)).ravel(order)[5:22].tolist()
-    for given in (weights, tmp_path / "weights.npy"):
-        assert Importance(given).span((2, 3, 4), 5, 17, order == "F").tolist() == expected
-
-
-def test_weights_that_do_not_fit_are_refused():
-    weights = Importance(np.ones((2, 3)))
-    for shape in [(6,), (3, 2), (None, 4)]:
-        with pytest.raises(rsse.OptionError, match="does not broadcast"):
-            weights.span(shape, 0, 1)
-    with pytest.raises(rsse.OptionError, match="weights for 6 symbols"):
-        weights.span((None, 3), 3, 4)
+def test_every_weight_of_a_file_is_checked(order, tmp_path):
+    weights = np.ones((3, 1 << 19), np.float16, order)
+    np.save(path := tmp_path / "weights.npy", weights)
+    assert np.array_equal(Importance(path).weights, weights)
+    weights[-1, -1] = -1
+    np.save(path, weights)
+    with pytest.raises(rsse.OptionError, match="not -1"):
+        Importance(path)

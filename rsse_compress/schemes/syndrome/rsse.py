@@ -19,7 +19,7 @@ from rsse_compress.codes.linear import LinearCode
 from rsse_compress.core import timing
 from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.entropy.design import for_geometric, geometric_bits
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, Phrase
 from rsse_compress.schemes.base import Coder, Cost, Offer
 from rsse_compress.schemes.syndrome import fused, list_rsse, noise
 from rsse_compress.schemes.syndrome.coder import (
@@ -168,8 +168,11 @@ def by_rule(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCode
     accept, flow = Network(cosets).proportional(cosets.space.law_of(channel))
     if accept * MOST_ITERATIONS < 1:
         raise OptionError(
-            f"{code.label} gives some errors of this channel too rarely, or never; "
-            "use a larger code, or --scheme grsse"
+            Phrase(
+                "{label} gives some errors of this channel too rarely, or never; use a "
+                "larger code, or {--scheme:grsse}",
+                label=code.label,
+            )
         )
     rule = rules.Rule.from_flow(rules.ENDLESS, flow, cosets.probabilities)
     certain = (rule.totals(flow.shape[1]) == CERTAIN).all()
