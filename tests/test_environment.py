@@ -50,7 +50,7 @@ def test_first_runs_race_and_leave_a_good_cache(tmp_path):
     assert runs == [(digest({}), True)] * 2
     assert elsewhere({}, RSSE_CACHE_DIR=tmp_path) == (digest({}), False)
     assert not list(tmp_path.rglob("*polar*"))
-    cached = sorted(tmp_path.rglob("rice*.nb?"))
+    cached = sorted(tmp_path.rglob("*rice*.bin"))
     assert cached
     for index, path in enumerate(cached):
         path.write_bytes(path.read_bytes()[: 50 * index])
@@ -94,7 +94,7 @@ def test_it_runs_from_a_zip_with_numba_switched_off(tmp_path):
 
 @pytest.mark.parametrize("options", [{}, {"scheme": "bch", "block": 63, "radius": 6}], ids=str)
 def test_the_bytes_do_not_depend_on_the_processor(options, tmp_path):
-    assert elsewhere(options, NUMBA_CPU_NAME="generic", RSSE_CACHE_DIR=tmp_path)[0] == digest(
+    assert elsewhere(options, RSSE_PROCESSOR="baseline", RSSE_CACHE_DIR=tmp_path)[0] == digest(
         options
     )
 

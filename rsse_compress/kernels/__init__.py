@@ -1,7 +1,6 @@
 """numba loops on plain arrays.
 
-Importing numba takes most of a second, so a submodule loads when it is first used: write
-`from rsse_compress import kernels`, then `kernels.entropy.packing.load_rows(...)`.
+Importing a kernel module loads no numba: see `runtime/jit.py`.
 """
 
 import importlib.util

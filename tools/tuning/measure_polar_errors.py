@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import block_weights, word_count
+from rsse_compress.kernels.polar import quantiser as quantiser_kernels
 from rsse_compress.schemes.polar import polar_rsse as polar
 from rsse_compress.schemes.polar import walk
 from rsse_compress.schemes.polar.polar_errors import LONGEST, LONGEST_COUNTED, TABLE
@@ -36,9 +36,9 @@ def error_weights(size: int, k: int, span: int, trials: int) -> Ints:
     words = key.child(0).words(trials * word_count(size, 2)).reshape(trials, -1)
     if size < 64:
         words &= (1 << size) - 1
-    quantiser = kernels.polar.quantiser.new_quantiser(size, span, key.child(1).stream())
+    quantiser = quantiser_kernels.new_quantiser(size, span, key.child(1).stream())
     codewords = np.empty_like(words)
-    kernels.polar.quantiser.quantise_rows(quantiser, words, size, k, codewords)
+    quantiser_kernels.quantise_rows(quantiser, words, size, k, codewords)
     return block_weights(words ^ codewords, 2)
 
 

@@ -18,7 +18,6 @@ from typing import Any
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic, digit_sum
 from rsse_compress.algebra.matrix import all_vectors
 from rsse_compress.codes import families
@@ -27,6 +26,7 @@ from rsse_compress.codes.covering import catalogue as covering_catalogue
 from rsse_compress.codes.covering.code import amalgamated_sum, covering_radius
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.syndrome import nearest
 
 SEED = 1985
 #: For each alphabet, the most check symbols of a stored code, and of one that is searched for.
@@ -130,7 +130,7 @@ def weights_of(columns: Bytes, alphabet: int) -> Bytes:
     weights = np.empty(alphabet ** columns.shape[1], np.uint8)
     no_leaders = np.empty((weights.size, 0), np.int64)
     singles = multiples(columns, alphabet)
-    kernels.syndrome.nearest.reach_cosets(singles, tables.base, 1, 1 << 62, weights, no_leaders)
+    nearest.reach_cosets(singles, tables.base, 1, 1 << 62, weights, no_leaders)
     return weights
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes, Ints, Matrix
 from rsse_compress.kernels.entropy.binary_coder import (
     finish_writing,
     read_bit,
@@ -36,7 +36,7 @@ class Numbers(NamedTuple):
 
     data: Bytes
     state: Ints  # the arithmetic coder's
-    model: Any  # for each slot: its chance less one half, and its observations
+    model: Matrix[np.int16]  # for each slot: its chance less one half, and its observations
 
 
 def new_numbers(data: Bytes) -> Numbers:

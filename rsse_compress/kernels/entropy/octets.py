@@ -7,7 +7,6 @@ import functools
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.entropy.packing import read_bits
@@ -19,8 +18,8 @@ WIDEST = 32
 #: Bytes that `pack` may touch past its last field.
 SLACK = 32
 
-load: Any = loader(Lanes(types.uint32, 8))
-fill: Any = filler(Lanes(types.uint32, 8))
+load: Any = loader(Lanes(np.uint32, 8))
+fill: Any = filler(Lanes(np.uint32, 8))
 
 # Where a layout holds its rows of eight.
 _WORD_OF_FIELD, _BIT_OF_FIELD, _FIELD_OF_WORD, _BIT_OF_WORD, _LATER_FIELDS = range(0, 40, 8)

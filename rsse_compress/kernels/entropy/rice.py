@@ -4,7 +4,7 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.entropy.packing import STEP, append, append_zeros
@@ -23,9 +23,9 @@ TILE = 512
 
 _EACH = 0x0001_0001_0001_0001  # a one in each of a word's four numbers
 
-_load_bytes = loader(Lanes(types.uint8, 8))
-_widen = converter(types.uint32)
-_fill = filler(Lanes(types.uint32, 8))
+_load_bytes = loader(Lanes(np.uint8, 8))
+_widen = converter(np.uint32)
+_fill = filler(Lanes(np.uint32, 8))
 
 
 @inline
@@ -54,7 +54,7 @@ def _write_singly(
 
 
 @kernel
-def write(numbers: Ints, bits: int, scratch: Ints, out: Bytes) -> int:
+def write(numbers: NDArray[np.uint16], bits: int, scratch: Ints, out: Bytes) -> int:
     """Code 16-bit numbers, and return the bits written. The first loop becomes vector code."""
     position = recent = np.int64(0)
     whole = numbers.size & -8
@@ -82,7 +82,7 @@ class Automaton(NamedTuple):
 
     moves: Ints  # by byte: in byte s, eight times the state that follows state s
     sums: Bytes  # by state and byte: what it has added where each code word ends
-    totals: np.ndarray  # by state and byte: all that it adds, and how many code words end
+    totals: NDArray[np.uint32]  # by state and byte: all that it adds, and how many code words end
 
 
 @functools.cache
@@ -104,7 +104,7 @@ def automaton_of(bits: int) -> Automaton:
 
 
 @kernel
-def read_sums(data: Bytes, automaton: Automaton, count: int, sums: Ints) -> int:
+def read_sums(data: Bytes, automaton: Automaton, count: int, sums: NDArray[np.uint32]) -> int:
     """The running sums of `count` numbers, in 32 bits. Returns the bytes read, or -1 if too few."""
     total = _fill(0)
     state = done = 0

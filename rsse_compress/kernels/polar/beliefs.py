@@ -9,21 +9,26 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from rsse_compress.core.arrays import Ints
-from rsse_compress.kernels.runtime.jit import inline
-from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, shuffler, store
+from rsse_compress.kernels.runtime.instructions import data_of
+from rsse_compress.kernels.runtime.jit import inline, intrinsic, ir, types
+from rsse_compress.kernels.runtime.lanes import (
+    Lanes,
+    constant_lanes,
+    filler,
+    loader,
+    shuffler,
+    store,
+)
 
 WIDTH = 8
 _WIDE = 16  # for long runs; a processor with shorter vectors takes two steps
 SIGN = 1 << 31
 
-_OCTET = Lanes(types.int32, WIDTH)
+_OCTET = Lanes(np.int32, WIDTH)
 load, fill = loader(_OCTET), filler(_OCTET)
-_load_wide = loader(Lanes(types.int32, _WIDE))
+_load_wide = loader(Lanes(np.int32, _WIDE))
 
 
 def pattern(value: float) -> int:
@@ -58,8 +63,7 @@ def _chooser(comparison: str) -> Any:
 
 def constant(values: Sequence[int]) -> Any:
     """A function that gives this vector."""
-    lanes = Lanes(types.int32, len(values))
-    return intrinsic(lambda _: (lanes(), lambda *_: lanes.llvm(list(values))))
+    return constant_lanes(np.int32, values)
 
 
 plus, minus, times, over = map(_arithmetic, ("fadd", "fsub", "fmul", "fdiv"))
@@ -174,7 +178,7 @@ def merge_and_check(beliefs: Any, half: int, sums: Ints, place: int) -> None:
 
 def _reader(bits: int) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        data = data_of(context, builder, signature.args[0], args[0])
         start = builder.bitcast(data, ir.IntType(bits).as_pointer())
         return builder.zext(builder.load(builder.gep(start, [args[1]])), ir.IntType(64))
 

@@ -7,7 +7,6 @@ the powers of two that sum to n, longest first, and each piece has a code of its
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.entropy.packing import append, read_bits
@@ -127,7 +126,7 @@ _FIRSTS = (
     0x00000000FFFFFFFF,
 )
 
-_EIGHT = Lanes(types.uint64, 8)
+_EIGHT = Lanes(np.uint64, 8)
 _load_eight = loader(_EIGHT)
 _fill_eight = filler(_EIGHT)
 # With zeros as the second vector: the word that each of the eight takes in, at that distance.

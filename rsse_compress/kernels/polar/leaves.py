@@ -7,12 +7,11 @@ They are scored side by side, so a leaf takes one short chain of instructions.
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.polar.beliefs import ONE, SIGN, constant, plus, signs, times
 from rsse_compress.kernels.polar.rows import LANES, fill_row, largest_lane, pick
-from rsse_compress.kernels.runtime.jit import inline
+from rsse_compress.kernels.runtime.jit import constant_table, inline
 from rsse_compress.kernels.runtime.lanes import Lanes, converter, loader, shuffler
 
 #: Every mask that the format's rule gives a node of 8 bits; and those of shorter pieces.
@@ -41,12 +40,12 @@ def _contenders(mask: int) -> Bytes:
     return codewords[order[:, :LANES]].astype(np.uint8)
 
 
-_CONTENDERS = np.concatenate([_contenders(mask) for mask in MASKS], axis=None)
+_all_contenders = constant_table(lambda: np.concatenate(list(map(_contenders, MASKS)), axis=None))
 _STARTS = np.zeros(256, np.int32)
 _STARTS[list(MASKS)] = np.arange(len(MASKS)) * 256 * LANES
 
-_load_bytes = loader(Lanes(types.uint8, LANES))
-_widen = converter(types.int32)
+_load_bytes = loader(Lanes(np.uint8, LANES))
+_widen = converter(np.int32)
 _spread_0, _spread_1, _spread_2, _spread_3, _spread_4, _spread_5, _spread_6, _spread_7 = (
     shuffler([place] * LANES) for place in range(8)
 )
@@ -71,7 +70,8 @@ def best_byte(beliefs: Any, mask: int) -> int:
     b = beliefs
     low = _nibble_likelihoods(_spread_0(b, b), _spread_1(b, b), _spread_2(b, b), _spread_3(b, b))
     high = _nibble_likelihoods(_spread_4(b, b), _spread_5(b, b), _spread_6(b, b), _spread_7(b, b))
-    words = _widen(_load_bytes(_CONTENDERS, _STARTS[np.uint64(mask)] + LANES * signs(beliefs)))
+    row = _STARTS[np.uint64(mask)] + LANES * signs(beliefs)
+    words = _widen(_load_bytes(_all_contenders(), row))
     # Read as integers, positive floats are nearly their logarithms, which cannot underflow.
     scores = (pick(low, words) >> 1) + (pick(high, words >> 4) >> 1)
     return largest_lane(scores & fill_row(~255) | words) & 255

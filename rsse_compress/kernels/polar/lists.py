@@ -12,6 +12,7 @@ and stay in the caller's array. A score is the probability of a path, up to a co
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Ints
 from rsse_compress.kernels.polar.beliefs import (
@@ -63,9 +64,11 @@ class Lists(NamedTuple):
     """Working memory for nodes of up to `span` bits."""
 
     span: int
-    beliefs: Any
-    words: Any  # the codewords so far, in place
-    origins: Any  # a row for each level: those of the first child, while the second is searched
+    beliefs: NDArray[np.int32]
+    words: NDArray[np.int32]  # the codewords so far, in place
+    origins: NDArray[
+        np.int32
+    ]  # a row for each level: those of the first child, while the second is searched
 
 
 def new_lists(span: int) -> Lists:

@@ -8,6 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.kernels.polar.beliefs import (
@@ -47,10 +48,10 @@ class Quantiser(NamedTuple):
     """One thread's working memory for blocks of one length."""
 
     code: Code
-    beliefs: Any
+    beliefs: NDArray[np.int32]
     lists: Lists
     coins: Ints
-    noise: Any  # empty unless the rounding is random
+    noise: NDArray[np.int32]  # empty unless the rounding is random
 
 
 def new_quantiser(n: int, span: int, coins: Ints) -> Quantiser:

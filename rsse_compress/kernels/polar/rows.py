@@ -1,41 +1,33 @@
 """Rows of sixteen 32-bit lanes: looking lanes up by number, and sorting them."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+import numpy as np
 
-from rsse_compress.kernels.polar.native import call, has_feature
-from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader
+from rsse_compress.kernels.runtime.instructions import by_feature, call, shuffle
+from rsse_compress.kernels.runtime.jit import intrinsic, ir, types
+from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, look_up_singly
 
 LANES = 16
 
-_ROW = Lanes(types.int32, LANES)
-_INT = ir.IntType(32)
+_ROW = Lanes(np.int32, LANES)
 load_row = loader(_ROW)
 fill_row = filler(_ROW)
-
-
-def _shuffle(builder: Any, left: Any, right: Any, order: Sequence[int]) -> Any:
-    indices = ir.Constant(ir.VectorType(_INT, len(order)), list(order))
-    return builder.shuffle_vector(left, right, indices)
 
 
 def _pick_by_halves(builder: Any, row: Any, order: Any) -> Any:
     """AVX2 looks up among eight lanes, so try both halves and keep the one that bit 3 names."""
     halves = (range(8), range(8, LANES))
-    low, high = (_shuffle(builder, row, row, half) for half in halves)
+    low, high = (shuffle(builder, row, row, half) for half in halves)
     picked = []
     for half in halves:
-        wanted = _shuffle(builder, order, order, half)
+        wanted = shuffle(builder, order, order, half)
         bit_3 = builder.shl(wanted, wanted.type([28] * 8))
         is_high = builder.icmp_signed("<", bit_3, wanted.type(None))
         from_high = call(builder, "llvm.x86.avx2.permd", high, wanted)
         from_low = call(builder, "llvm.x86.avx2.permd", low, wanted)
         picked.append(builder.select(is_high, from_high, from_low))
-    return _shuffle(builder, picked[0], picked[1], range(LANES))
+    return shuffle(builder, picked[0], picked[1], range(LANES))
 
 
 @intrinsic
@@ -43,17 +35,19 @@ def pick(_: Any, row: Any, order: Any) -> Any:
     """In each lane, the lane of `row` that `order` names, modulo 16."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if has_feature(context, "avx512f"):
-            return call(builder, "llvm.x86.avx512.permvar.si.512", *args)
-        if has_feature(context, "avx2"):
-            return _pick_by_halves(builder, *args)
-        picked = _ROW.llvm(None)
-        for lane in map(_INT, range(LANES)):
-            source = builder.and_(builder.extract_element(args[1], lane), _INT(LANES - 1))
-            picked = builder.insert_element(picked, builder.extract_element(args[0], source), lane)
-        return picked
+        return by_feature(
+            builder,
+            "avx512f",
+            lambda: call(builder, "llvm.x86.avx512.permvar.si.512", *args),
+            lambda: by_feature(
+                builder,
+                "avx2",
+                lambda: _pick_by_halves(builder, *args),
+                lambda: look_up_singly(builder, *args),
+            ),
+        )
 
-    return _ROW(_ROW, _ROW), emit
+    return _ROW.numba(_ROW.numba, _ROW.numba), emit
 
 
 @intrinsic
@@ -65,16 +59,16 @@ def one_hot(_: Any, places: Any) -> Any:
         bits = builder.shl(_ROW.llvm([1] * LANES), args[0])
         return builder.select(is_inside, bits, _ROW.llvm(None))
 
-    return _ROW(_ROW), emit
+    return _ROW.numba(_ROW.numba), emit
 
 
 @intrinsic
 def largest_lane(_: Any, row: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        largest = call(builder, "llvm.vector.reduce.smax.v16i32", args[0], result=_INT)
+        largest = call(builder, "llvm.vector.reduce.smax.v16i32", args[0], result=ir.IntType(32))
         return builder.sext(largest, ir.IntType(64))
 
-    return types.int64(_ROW), emit
+    return types.int64(_ROW.numba), emit
 
 
 def _sorter(is_descending: bool) -> Any:
@@ -84,7 +78,7 @@ def _sorter(is_descending: bool) -> Any:
         row = args[0]
         for stage in range(1, LANES.bit_length()):
             for distance in (1 << power for power in reversed(range(stage))):
-                other = _shuffle(builder, row, row, [lane ^ distance for lane in range(LANES)])
+                other = shuffle(builder, row, row, [lane ^ distance for lane in range(LANES)])
                 low = call(builder, "llvm.smin.v16i32", row, other)
                 high = call(builder, "llvm.smax.v16i32", row, other)
                 order = []
@@ -92,10 +86,10 @@ def _sorter(is_descending: bool) -> Any:
                     run_descends = bool(lane >> stage & 1) != is_descending
                     takes_high = bool(lane & distance) != run_descends
                     order.append(lane + LANES * takes_high)
-                row = _shuffle(builder, low, high, order)
+                row = shuffle(builder, low, high, order)
         return row
 
-    return intrinsic(lambda _, row: (_ROW(_ROW), emit))
+    return intrinsic(lambda _, row: (_ROW.numba(_ROW.numba), emit))
 
 
 ascending = _sorter(is_descending=False)

@@ -7,16 +7,14 @@ swaps can be replayed in either direction.
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.polar.beliefs import signs
-from rsse_compress.kernels.polar.native import has_feature
 from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch
-from rsse_compress.kernels.runtime.jit import inline, routine
-from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, store
+from rsse_compress.kernels.runtime.instructions import by_feature
+from rsse_compress.kernels.runtime.jit import inline, intrinsic, ir, routine, types
+from rsse_compress.kernels.runtime.lanes import Lanes, constant_lanes, filler, loader, store
 from rsse_compress.kernels.runtime.words import load_word
 
 _SPAN = 1 << 32  # the values of a draw; also how many draws further on the next attempt lies
@@ -24,14 +22,14 @@ _BATCH_DRAWS = 2 * BATCH_WORDS
 
 _GROUP = 16  # places whose draws share a vector, and whose cells are moved together
 
-_BYTES = Lanes(types.int8, 64)
-_CELLS = Lanes(types.uint8, _GROUP)
-_DRAWS = Lanes(types.uint32, _GROUP)
+_BYTES = Lanes(np.int8, 64)
+_CELLS = Lanes(np.uint8, _GROUP)
+_DRAWS = Lanes(np.uint32, _GROUP)
 _load_bytes = loader(_BYTES)
 _load_cells = loader(_CELLS)
 _load_draws = loader(_DRAWS)
 _fill_draws = filler(_DRAWS)
-_one_to_sixteen = intrinsic(lambda _: (_DRAWS(), lambda *_: _DRAWS.llvm(list(range(1, 17)))))
+_one_to_sixteen = constant_lanes(np.uint32, range(1, 17))
 
 
 class Shuffle(NamedTuple):
@@ -39,7 +37,7 @@ class Shuffle(NamedTuple):
 
     stream: Ints
     draws: Ints  # a batch of the stream, and one for further attempts
-    partners: Any  # 32 bits each, for whole batches
+    partners: NDArray[np.uint32]  # 32 bits each, for whole batches
     cells: Bytes
 
 
@@ -57,7 +55,7 @@ def spread(_: Any, word: Any) -> Any:
         bits = builder.bitcast(args[0], ir.VectorType(ir.IntType(1), 64))
         return builder.sext(bits, _BYTES.llvm)
 
-    return _BYTES(types.int64), emit
+    return _BYTES.numba(types.int64), emit
 
 
 @intrinsic
@@ -75,7 +73,7 @@ def _products(_: Any, left: Any, right: Any) -> Any:
         halves = [builder.shuffle_vector(*both, order) for order in orders]
         return context.make_tuple(builder, signature.return_type, halves)
 
-    return types.UniTuple(_DRAWS, 2)(_DRAWS, _DRAWS), emit
+    return types.UniTuple(left, 2)(left, right), emit
 
 
 @intrinsic
@@ -83,7 +81,7 @@ def _least(_: Any, left: Any, right: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.icmp_unsigned("<", *args), *args)
 
-    return _DRAWS(_DRAWS, _DRAWS), emit
+    return left(left, right), emit
 
 
 @inline
@@ -164,15 +162,19 @@ def _exchanger(is_downwards: bool) -> Any:
         if is_downwards:
             # x86 fills lanes straight from memory only in rising order. The empty assembly keeps
             # LLVM from folding the reversal back into the filling.
-            if has_feature(context, "sse4.1"):
-                shape = ir.FunctionType(_CELLS.llvm, [_CELLS.llvm])
-                found = builder.asm(shape, "", "=x,0", [found], side_effect=False)
+            shape, filled = ir.FunctionType(_CELLS.llvm, [_CELLS.llvm]), found
+            found = by_feature(
+                builder,
+                "sse4.1",
+                lambda: builder.asm(shape, "", "=x,0", [filled], side_effect=False),
+                lambda: filled,
+            )
             backwards = ir.VectorType(ir.IntType(32), _GROUP)(list(reversed(range(_GROUP))))
             found = builder.shuffle_vector(found, found, backwards)
         return found
 
     def typer(_: Any, cells: Any, partners: Any, at: Any, values: Any) -> Any:
-        return _CELLS(cells, partners, types.int64, _CELLS), emit
+        return values(cells, partners, types.int64, values), emit
 
     return intrinsic(typer)
 

@@ -1,6 +1,7 @@
 """Draws from a table of thresholds, a word of the stream each."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Ints
 from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch
@@ -14,7 +15,7 @@ SCRATCH = BATCH_WORDS + (1 << _GUIDE_BITS)
 
 
 @kernel
-def pick(stream: Ints, thresholds: Ints, scratch: Ints, choices: Ints) -> None:
+def pick(stream: Ints, thresholds: Ints, scratch: Ints, choices: NDArray[np.int32]) -> None:
     """The first index whose threshold is above a word's top 62 bits, as a 32-bit number.
 
     A guide table (Chen and Asau, 1974) gives the least index that the top bits allow. That is

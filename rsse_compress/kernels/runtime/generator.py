@@ -7,7 +7,6 @@ generator, it can start anywhere, so a decoder jumps straight to the accepted it
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from rsse_compress.core.arrays import Ints
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
@@ -25,7 +24,7 @@ _START = 13  # the byte at which the window starts
 _WINDOW = 16
 _DOUBLE_ROUNDS = 4
 
-_OCTET = Lanes(types.uint32, 8)
+_OCTET = Lanes(np.uint32, 8)
 _load, _fill = loader(_OCTET), filler(_OCTET)
 _zip_low, _zip_high = shuffler([0, 8, 1, 9, 4, 12, 5, 13]), shuffler([2, 10, 3, 11, 6, 14, 7, 15])
 _pair_low, _pair_high = shuffler([0, 1, 8, 9, 4, 5, 12, 13]), shuffler([2, 3, 10, 11, 6, 7, 14, 15])

@@ -1,103 +1,105 @@
-"""How kernels are compiled."""
+"""The decorators that kernels are written with. Importing or applying them loads no numba.
+
+So a kernel module must touch numba and llvmlite only inside functions that the compiler calls,
+through the `ir` and `types` of this module.
+"""
 
 import functools
-import logging
-import threading
+import importlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
-import numba
-from numba.core import event
+from rsse_compress.kernels.runtime import loading
 
-from rsse_compress.kernels.runtime import cache
-
-_KERNELS = "rsse_compress.kernels."
-
-_log = logging.getLogger("rsse_compress")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
-class _CompileNotice(event.Listener):
-    """Logs once that kernels are being compiled. A cache hit raises no event."""
+class _LateModule:
+    """Stands for a module, and imports it when it is first used."""
 
-    said = False
+    def __init__(self, name: str) -> None:
+        self._name = name
 
-    def on_start(self, started: Any) -> None:
-        if not self.said and _is_kernel(started):
-            self.said = True
-            _log.info("compiling the kernels that this job needs; later runs reuse them")
-
-    def on_end(self, ended: Any) -> None:
-        pass
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("__"):  # doctest and the like examine every global
+            raise AttributeError(attribute)
+        return getattr(importlib.import_module(self._name), attribute)
 
 
-class _AlwaysCompiled(event.Listener):
-    """Lifts NUMBA_DISABLE_JIT while kernels are defined or compiled, and for nothing else.
+ir: Any = _LateModule("llvmlite.ir")
+types: Any = _LateModule("numba.core.types")
 
-    They are built from machine instructions that Python cannot run.
+
+class Routine:
+    """A function that kernels call. Its attributes have the names that numba's inliner reads."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self.py_func = function
+        self.targetoptions = options
+
+
+class Intrinsic:
+    """An operation that writes LLVM instructions. `typer` is as numba's `intrinsic` takes it."""
+
+    def __init__(self, typer: Callable[..., Any]) -> None:
+        self.typer = typer
+
+
+class Kernel(Routine):
+    """An entry point. Its machine code is found, or made, when it is first called."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        functools.update_wrapper(self, function)
+        self.name = f"{function.__module__}.{function.__name__}"
+        self._run: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if self._run is None:
+            self._run = loading.load(self)
+        return self._run(*arguments, **keywords)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__name__
+
+
+def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """An entry point, which runs without the GIL, compiled for the types of its annotations.
+
+    `signatures` lists the types. A kernel cannot allocate: without reference counting, passing an
+    array costs nothing.
     """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._depth = 0
-        self._theirs = 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._depth:
-                self._theirs = numba.config.DISABLE_JIT
-                numba.config.DISABLE_JIT = 0
-            self._depth += 1
-
-    def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._depth -= 1
-            if not self._depth:
-                numba.config.DISABLE_JIT = self._theirs
-
-    def on_start(self, started: Any) -> None:
-        if _is_kernel(started):
-            self.__enter__()
-
-    def on_end(self, ended: Any) -> None:
-        if _is_kernel(ended):
-            self.__exit__()
+    return Kernel(function)
 
 
-def _is_kernel(compilation: Any) -> bool:
-    return str(compilation.data["dispatcher"].__module__).startswith(_KERNELS)
+def routine(function: Callable[..., Any]) -> Any:
+    """A function for kernels to call, compiled for whatever types they give it."""
+    return Routine(function)
 
 
-_always_compiled = _AlwaysCompiled()
-event.register("numba:compile", _CompileNotice())
-event.register("numba:compile", _always_compiled)
+def inline(function: Callable[..., Any]) -> Any:
+    """A routine that is always merged into its caller."""
+    return Routine(function, forceinline=True)
 
 
-def _lazily_compiled(function: Callable[..., Any], **options: Any) -> Any:
-    with _always_compiled:
-        return numba.njit(error_model="numpy", _nrt=False, **options)(function)
+def pasted(function: Callable[..., Any]) -> Any:
+    """A routine that is merged into its caller before types are inferred."""
+    return Routine(function, inline="always")
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile an entry point on first call, without the GIL, and cache it on disk.
-
-    A kernel cannot allocate: without reference counting, passing an array costs nothing.
-    Call it with one set of argument types only. Then processes that race to fill the cache write
-    the same file; with two sets, numba's index could name one's code for the other.
-    """
-    compiled = _lazily_compiled(function, nogil=True)
-    cache.enable(compiled)
-    return compiled
+def intrinsic(typer: Callable[..., Any]) -> Any:
+    return Intrinsic(typer)
 
 
-def _helper(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    return functools.partial(
-        _lazily_compiled, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-    )
+def constant_table(make: Callable[[], Any]) -> Any:
+    """A function that gives kernels the array that `make` returns. Only the compiler calls that."""
 
+    def typer(typing_context: Any) -> Any:
+        array = make()
+        kind = typing_context.resolve_value_type(array).copy(readonly=True)
+        return kind(), lambda context, builder, *_: context.make_constant_array(
+            builder, kind, array
+        )
 
-#: A function for kernels to call. `inline` ones are always merged into the caller.
-routine = _helper()
-inline = _helper(forceinline=True)
-#: Merges a function into its caller before compiling. numba optimises a compiled function again
-#: in every layer of callers, which for a large kernel takes seconds each time.
-pasted = functools.partial(_lazily_compiled, inline="always")
+    return Intrinsic(typer)

@@ -4,37 +4,32 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
-
-from rsse_compress.kernels.runtime.jit import inline
+from rsse_compress.kernels.runtime.instructions import data_of
+from rsse_compress.kernels.runtime.jit import inline, intrinsic, ir, types
 
 if sys.byteorder != "little":
     raise ImportError("rsse-compress needs a little-endian processor")
 
-_WORD = ir.IntType(64)
-_WIDE = ir.IntType(128)
-_int = types.int64
-
 
 def _unary(emit: Callable[[Any, Any], Any]) -> Any:
     def typer(_: Any, word: Any) -> Any:
-        return _int(_int), lambda context, builder, signature, args: emit(builder, *args)
+        return types.int64(types.int64), lambda _, builder, __, args: emit(builder, *args)
 
     return intrinsic(typer)
 
 
 def _binary(emit: Callable[[Any, Any, Any], Any]) -> Any:
     def typer(_: Any, left: Any, right: Any) -> Any:
-        return _int(_int, _int), lambda context, builder, signature, args: emit(builder, *args)
+        signature = types.int64(types.int64, types.int64)
+        return signature, lambda _, builder, __, args: emit(builder, *args)
 
     return intrinsic(typer)
 
 
 def _high_product(builder: Any, left: Any, right: Any) -> Any:
-    product = builder.mul(builder.zext(left, _WIDE), builder.zext(right, _WIDE))
-    return builder.trunc(builder.lshr(product, _WIDE(64)), _WORD)
+    wide = ir.IntType(128)
+    product = builder.mul(builder.zext(left, wide), builder.zext(right, wide))
+    return builder.trunc(builder.lshr(product, wide(64)), left.type)
 
 
 popcount = _unary(lambda builder, word: builder.ctpop(word))
@@ -47,14 +42,14 @@ shift_down = _binary(lambda builder, word, bits: builder.lshr(word, bits))
 multiply_high = _binary(_high_product)
 remainder = _binary(lambda builder, left, right: builder.urem(left, right))
 is_below = _binary(
-    lambda builder, left, right: builder.zext(builder.icmp_unsigned("<", left, right), _WORD)
+    lambda builder, left, right: builder.zext(builder.icmp_unsigned("<", left, right), left.type)
 )
 
 
 def _word_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    data = data_of(context, builder, signature.args[0], args[0])
     start = builder.bitcast(data, ir.IntType(8).as_pointer())
-    return builder.bitcast(builder.gep(start, [args[1]]), _WORD.as_pointer())
+    return builder.bitcast(builder.gep(start, [args[1]]), ir.IntType(64).as_pointer())
 
 
 @intrinsic
@@ -64,7 +59,7 @@ def load_word(_: Any, array: Any, offset: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_word_pointer(context, builder, signature, args), align=1)
 
-    return _int(array, _int), emit
+    return types.int64(array, types.int64), emit
 
 
 @intrinsic
@@ -75,7 +70,7 @@ def store_word(_: Any, array: Any, offset: Any, word: Any) -> Any:
         builder.store(args[2], _word_pointer(context, builder, signature, args), align=1)
         return context.get_dummy_value()
 
-    return types.void(array, _int, _int), emit
+    return types.void(array, types.int64, types.int64), emit
 
 
 @inline

@@ -6,7 +6,9 @@ logarithms, so one routine serves every characteristic.
 
 from typing import NamedTuple
 
-from rsse_compress.core.arrays import Blocks, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Blocks, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import field, xor_field
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.syndrome.shifts import Shifts, find_wanted
@@ -24,7 +26,7 @@ class Tables(NamedTuple):
     zech: Ints  # the logarithm of 1 + x^i
     symbol_logs: Ints
     symbols: Ints  # by logarithm; 0 for an element outside the alphabet
-    allowed: Ints  # an outcome a row
+    allowed: Matrix[np.int64]  # an outcome a row
 
 
 @inline
@@ -148,7 +150,7 @@ def search(
     syndromes: Blocks,
     tables: Tables,
     t: int,
-    work: Ints,
+    work: Matrix[np.int64],
     steps: Ints,
     errors: Blocks,
 ) -> None:

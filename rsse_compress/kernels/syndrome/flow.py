@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from rsse_compress.core.arrays import Bytes, Floats, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Floats, Ints, Matrix
 from rsse_compress.kernels.runtime.jit import kernel, routine
 
 _UNSEEN = -2
@@ -12,10 +14,10 @@ _ROOT = -1
 class Network(NamedTuple):
     """`spare` and `wanted` start as supply and demand, and end as what is left of them."""
 
-    members: Bytes  # by outcome and class: whether the class can give the outcome
+    members: Matrix[np.uint8]  # by outcome and class: whether the class can give the outcome
     spare: Floats  # by class
     wanted: Floats  # by outcome
-    flow: Floats
+    flow: Matrix[np.float64]
     blocked: Bytes  # by outcome
 
 
@@ -78,7 +80,7 @@ def _augment(target: int, network: Network, work: Ints) -> bool:
 
 
 @kernel
-def maximise(network: Network, order: Ints, work: Ints) -> None:
+def maximise(network: Network, order: Ints, work: Matrix[np.int64]) -> None:
     """The maximum flow that serves the outcomes first in `order` best. Classes go by index."""
     members, spare, wanted, flow, _ = network
     for outcome in order:

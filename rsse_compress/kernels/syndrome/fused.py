@@ -8,7 +8,7 @@ runs all eight side by side: a step stores its result, and moves on by adding th
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels import TRACK
@@ -25,9 +25,9 @@ _SPAN = TRACK + BATCH_BYTES + 48  # a finished track runs on for a round; the re
 _SYNDROMES, _RESULTS, _MESSAGES, _SHIFTS = (16 + part * _TRACKS * _SPAN for part in range(4))
 _STAMPS = _SHIFTS + _TRACKS * BATCH_BYTES
 
-_load_bytes = loader(Lanes(types.uint8, 8))
-_load_pairs = loader(Lanes(types.uint16, 8))
-_widen = converter(types.uint32)
+_load_bytes = loader(Lanes(np.uint8, 8))
+_load_pairs = loader(Lanes(np.uint16, 8))
+_widen = converter(np.uint32)
 
 
 class Table(NamedTuple):
@@ -35,19 +35,19 @@ class Table(NamedTuple):
 
     bits: int
     accepted: Bytes  # 0 or 1; all 2^16 entries, since a finished track looks up anything
-    errors: Ints  # in the message part of a block, 32 bits wide
+    errors: NDArray[np.uint32]  # in the message part of a block, 32 bits wide
 
 
 class Work(NamedTuple):
     """A shift and a result carry, above their low 16 bits, the count of shifts used so far."""
 
-    cells: np.ndarray  # 32 bits wide
+    cells: NDArray[np.uint32]  # 32 bits wide
     batch: Ints
     places: Ints  # of each track
 
 
 class Output(NamedTuple):
-    steps: Ints  # 16 bits wide
+    steps: NDArray[np.uint16]  # 16 bits wide
     messages: Bytes
     decoded: Bytes
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels import TRACK
@@ -18,8 +19,8 @@ _PIECE = 1024  # blocks that are rebuilt at once, within the first level of the 
 
 class Work(NamedTuple):
     window: Ints  # of the stream
-    shifts: Ints  # 32 bits wide, as are the messages
-    messages: Ints
+    shifts: NDArray[np.uint32]  # 32 bits wide, as are the messages
+    messages: NDArray[np.uint32]
 
 
 def new_work() -> Work:
@@ -64,7 +65,12 @@ def _last_shifts(
 
 @kernel
 def decode(
-    stream: Ints, sums: Ints, messages: Bytes, code: PackedCode, work: Work, decoded: Bytes
+    stream: Ints,
+    sums: NDArray[np.uint32],
+    messages: Bytes,
+    code: PackedCode,
+    work: Work,
+    decoded: Bytes,
 ) -> None:
     """`sums` are the running sums of the iterations, 32 bits wide."""
     shift_bytes = code.check_bits + 7 >> 3

@@ -1,6 +1,8 @@
 """Nearest-codeword searches, for covering codes over any alphabet."""
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Blocks, Bytes, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import STEP, field, xor_field
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import popcount, shift_down
@@ -23,7 +25,7 @@ def _digit_sum(left: int, right: int, base: int) -> int:
 
 @kernel
 def reach_cosets(
-    singles: Ints, base: int, width: int, budget: int, weights: Bytes, leaders: Blocks
+    singles: Matrix[np.int64], base: int, width: int, budget: int, weights: Bytes, leaders: Blocks
 ) -> int:
     """Search the syndromes breadth first, for each one's least weight and a pattern that has it.
 

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.arrays import Blocks, Bytes, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import append, peek
 from rsse_compress.kernels.runtime.generator import draw_below
 from rsse_compress.kernels.runtime.jit import inline, kernel
@@ -15,7 +16,7 @@ class Law(NamedTuple):
     n: int
     alphabet: int
     width: int  # of a symbol, in bits
-    outcomes: Ints  # a row each
+    outcomes: Matrix[np.int64]  # a row each
 
 
 @inline
@@ -27,7 +28,7 @@ def _error_symbol(stream: Ints, cursor: int, law: Law, part: int) -> tuple[int, 
 
 
 @kernel
-def draw(stream: Ints, law: Law, choices: Ints, errors: Blocks) -> None:
+def draw(stream: Ints, law: Law, choices: NDArray[np.int32], errors: Blocks) -> None:
     """Give each zeroed row a uniform pattern of its outcome. No symbol straddles two words."""
     mask = (1 << law.width) - 1
     cursor = 0
@@ -69,7 +70,7 @@ def _symbol_pattern(stream: Ints, cursor: int, law: Law, weight: int) -> tuple[i
 
 
 @kernel
-def add_packed(stream: Ints, law: Law, choices: Ints, data: Bytes, out: Bytes) -> None:
+def add_packed(stream: Ints, law: Law, choices: NDArray[np.int32], data: Bytes, out: Bytes) -> None:
     """Add what `draw` gives to packed blocks of at most `STEP` bits, under a law on weights."""
     bits = law.n * law.width
     cursor = position = recent = 0

@@ -6,6 +6,7 @@ A message has at most 32 bits and a syndrome at most 16, so each lies in a lane 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.entropy.octets import WIDEST, fill, load, pack, unpack
@@ -20,9 +21,9 @@ DIGITS = 11
 class PackedCode(NamedTuple):
     message_bits: int
     check_bits: int
-    checks: Ints  # M P for each value of each digit of M
-    message_layout: Ints
-    block_layout: Ints
+    checks: NDArray[np.uint32]  # M P for each value of each digit of M
+    message_layout: NDArray[np.uint32]
+    block_layout: NDArray[np.uint32]
 
 
 @inline

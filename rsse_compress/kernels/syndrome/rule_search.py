@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
-from rsse_compress.core.arrays import Blocks, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from rsse_compress.core.arrays import Blocks, Ints, Matrix
 from rsse_compress.kernels.runtime.generator import next_word
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import shift_down
@@ -15,9 +18,11 @@ class Classifier(NamedTuple):
     """An automaton that reads a syndrome a segment at a time, and ends in its class."""
 
     width: int
-    segments: Ints  # a row each: low, length, offset in `kinds`, kinds, offset in `moves`
-    kinds: Ints  # of each value of a segment; 16 bits wide, to stay in the cache
-    moves: Ints  # the next state, by state and kind
+    segments: Matrix[
+        np.int64
+    ]  # a row each: low, length, offset in `kinds`, kinds, offset in `moves`
+    kinds: NDArray[np.uint16]  # of each value of a segment; 16 bits wide, to stay in the cache
+    moves: NDArray[np.int32]  # the next state, by state and kind
 
 
 class Rules(NamedTuple):

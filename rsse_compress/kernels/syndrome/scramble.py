@@ -1,6 +1,8 @@
 """A fresh permutation of each short block, and nonzero multipliers for its symbols."""
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Blocks, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import field, xor_field
 from rsse_compress.kernels.runtime.generator import next_fair_word
 from rsse_compress.kernels.runtime.jit import kernel
@@ -8,7 +10,13 @@ from rsse_compress.kernels.runtime.words import multiply_high, trailing_zeros
 
 
 @kernel
-def draw(stream: Ints, bounds: Ints, groups: Ints, orders: Bytes, factors: Bytes) -> None:
+def draw(
+    stream: Ints,
+    bounds: Ints,
+    groups: Matrix[np.int64],
+    orders: Matrix[np.uint8],
+    factors: Matrix[np.uint8],
+) -> None:
     """Fisher-Yates, then the multipliers. Each row of `groups` (end, product) takes one word.
 
     Place i, counted from the block's end, will take the symbol at place `orders[row, i]`.
@@ -33,7 +41,12 @@ def draw(stream: Ints, bounds: Ints, groups: Ints, orders: Bytes, factors: Bytes
 
 @kernel
 def forward(
-    blocks: Blocks, width: int, orders: Bytes, factors: Bytes, times: Bytes, out: Blocks
+    blocks: Blocks,
+    width: int,
+    orders: Matrix[np.uint8],
+    factors: Matrix[np.uint8],
+    times: Matrix[np.uint8],
+    out: Blocks,
 ) -> None:
     n = orders.shape[1]
     for row in range(len(blocks)):
@@ -53,7 +66,12 @@ def forward(
 
 @kernel
 def backward(
-    blocks: Blocks, width: int, orders: Bytes, factors: Bytes, over: Bytes, out: Blocks
+    blocks: Blocks,
+    width: int,
+    orders: Matrix[np.uint8],
+    factors: Matrix[np.uint8],
+    over: Matrix[np.uint8],
+    out: Blocks,
 ) -> None:
     """The inverse of `forward`. It visits nonzero symbols only, since errors have few."""
     log_width = trailing_zeros(width)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.arrays import Blocks, Cube, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import field, xor_field
 from rsse_compress.kernels.runtime.generator import NONCE, bytes_at, is_fair, move_window
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
@@ -20,12 +20,12 @@ class Shifts(NamedTuple):
     checks: int
     digits: int  # the symbols that a word gives, on an alphabet that is not tight
     bound: int  # for which that word must be fair
-    subtract: Bytes
+    subtract: Matrix[np.uint8]
     wanted: Blocks  # one row, which `find_wanted` sets
 
 
 @kernel
-def tight_syndromes(blocks: Blocks, tables: Ints, out: Blocks) -> None:
+def tight_syndromes(blocks: Blocks, tables: Cube[np.int64], out: Blocks) -> None:
     """XOR one table entry for each byte of a block. `tables` is [word, byte, value]."""
     if blocks.shape[1] == 1 and tables.shape[1] == 4:  # fixed, so that the look-ups unroll
         for row in range(len(blocks)):
@@ -47,7 +47,11 @@ def tight_syndromes(blocks: Blocks, tables: Ints, out: Blocks) -> None:
 
 @kernel
 def symbol_syndromes(
-    blocks: Bytes, parity: Bytes, subtract: Bytes, times: Bytes, out: Bytes
+    blocks: Matrix[np.uint8],
+    parity: Matrix[np.uint8],
+    subtract: Matrix[np.uint8],
+    times: Matrix[np.uint8],
+    out: Matrix[np.uint8],
 ) -> None:
     """C - M P, on rows seen as bytes: last symbol first, and `parity` reversed to match."""
     k, checks = parity.shape
@@ -61,7 +65,13 @@ def symbol_syndromes(
 
 
 @kernel
-def modular_syndromes(blocks: Bytes, negated: Ints, checks: int, alphabet: int, out: Bytes) -> None:
+def modular_syndromes(
+    blocks: Matrix[np.uint8],
+    negated: Matrix[np.int64],
+    checks: int,
+    alphabet: int,
+    out: Matrix[np.uint8],
+) -> None:
     """`symbol_syndromes` for symbols that add modulo q. `out` starts as zeros.
 
     A word of `negated[group]` holds four columns of -P in 16 bits each, so one product serves four

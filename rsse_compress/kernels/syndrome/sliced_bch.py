@@ -7,9 +7,8 @@ is m planes in a row. Offsets into arrays count planes.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
 
-from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.core.arrays import Blocks, Bytes, Ints, Matrix
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, store
 from rsse_compress.kernels.runtime.words import trailing_zeros
@@ -20,7 +19,7 @@ SLOT_LANES = 16
 SLOTS = 64 * PLANE_WORDS // SLOT_LANES
 _ROW, _END, _NUMBER = range(3)  # a slot's block, the end of its track, and its next shift
 
-_load, _fill = loader(Lanes(types.int64, PLANE_WORDS)), filler(Lanes(types.int64, PLANE_WORDS))
+_load, _fill = loader(Lanes(np.int64, PLANE_WORDS)), filler(Lanes(np.int64, PLANE_WORDS))
 
 
 class Tables(NamedTuple):
@@ -32,15 +31,17 @@ class Tables(NamedTuple):
     powers: Ints  # of the primitive element
     sum_starts: Ints  # plane i of the power sums is the XOR of the syndrome's planes
     sum_terms: Ints  # sum_terms[sum_starts[i]:sum_starts[i + 1]]
-    root_offsets: Ints  # [position, j]: where term j of the locator stands in `sequences`
+    root_offsets: Matrix[
+        np.int64
+    ]  # [position, j]: where term j of the locator stands in `sequences`
     allowed: Bytes  # by weight, up to t
 
 
 class Slots(NamedTuple):
     """The tracks that are being searched, a row each."""
 
-    streams: Ints
-    places: Ints
+    streams: Matrix[np.int64]
+    places: Matrix[np.int64]
     restart: int  # blocks in a track
 
 

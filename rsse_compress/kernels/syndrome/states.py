@@ -4,8 +4,9 @@ The blocks of each state lie together, from the bit `positions[state]` of one st
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import append, peek
 from rsse_compress.kernels.runtime.jit import kernel
 from rsse_compress.kernels.runtime.words import shift_down
@@ -15,13 +16,15 @@ TALLIES = 4
 
 
 @kernel
-def tally(states: Ints, counts: Ints) -> None:
+def tally(states: NDArray[np.int32], counts: Matrix[np.int64]) -> None:
     for index in range(states.size):
         counts[np.uint64(index % TALLIES), np.uint64(states[index])] += 1
 
 
 @kernel
-def deal(data: Bytes, bits: int, states: Ints, cursors: Ints, out: Bytes) -> None:
+def deal(
+    data: Bytes, bits: int, states: NDArray[np.int32], cursors: Matrix[np.int64], out: Bytes
+) -> None:
     """A row of `cursors` is a state's position and its last bits. The states lie a word apart."""
     for index in range(states.size):
         state = np.uint64(states[index])
@@ -32,7 +35,9 @@ def deal(data: Bytes, bits: int, states: Ints, cursors: Ints, out: Bytes) -> Non
 
 
 @kernel
-def collect(dealt: Bytes, bits: int, states: Ints, positions: Ints, out: Bytes) -> None:
+def collect(
+    dealt: Bytes, bits: int, states: NDArray[np.int32], positions: Ints, out: Bytes
+) -> None:
     position = recent = 0
     for index in range(states.size):
         state = np.uint64(states[index])

@@ -7,6 +7,7 @@ every step stores its result, and moves to the next block by adding the table's 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Ints
 from rsse_compress.kernels import TRACK
@@ -26,7 +27,7 @@ _FOUND_BITS = 24
 class Work(NamedTuple):
     """A result is the count of shifts used so far, above the bits of the error's syndrome."""
 
-    syndromes: Ints  # 32 bits wide
+    syndromes: NDArray[np.int32]  # 32 bits wide
     results: Ints
     shifts: Ints
 

@@ -2,15 +2,17 @@
 
 from typing import NamedTuple
 
-from rsse_compress.core.arrays import Blocks, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Blocks, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import xor_field
 from rsse_compress.kernels.runtime.jit import inline, kernel
 
 
 class Trellis(NamedTuple):
-    last_steps: Ints  # by outcome and syndrome; 16 bits wide
+    last_steps: Matrix[np.int16]  # by outcome and syndrome; 16 bits wide
     step_syndromes: Ints
-    previous: Ints  # by outcome and symbol: the outcome without that error
+    previous: Matrix[np.int64]  # by outcome and symbol: the outcome without that error
     n: int
     alphabet: int
     width: int  # of a symbol, in bits
@@ -33,7 +35,12 @@ def _minus(left: int, right: int, base: int) -> int:
 
 
 @kernel
-def advance(last_steps: Ints, sources: Ints, previous: Ints, first_step: int) -> None:
+def advance(
+    last_steps: Matrix[np.int16],
+    sources: Matrix[np.int64],
+    previous: Matrix[np.int64],
+    first_step: int,
+) -> None:
     """Let one more position be wrong. `sources[symbol - 1]` maps each syndrome to the one before.
 
     Heavy outcomes go first, so that no pattern uses the position twice.

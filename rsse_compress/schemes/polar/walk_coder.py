@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
+from rsse_compress.kernels.entropy import packing
+from rsse_compress.kernels.polar import quantiser
+from rsse_compress.kernels.polar import walk_encode as walk_encode_kernels
 from rsse_compress.schemes.base import Cost
 from rsse_compress.schemes.polar.walk_format import COINS, SHIFTS, WalkDecoder, complement
 
@@ -60,18 +62,16 @@ class WalkCoder:
         targets, heavy = decoder.targets(count, key)
         errors = np.array(blocks, order="C")
         indices = np.empty(count, np.int64)
-        room = count * (n + decoder.flip_bits) // 8 + 2 * kernels.entropy.packing.SLACK
+        room = count * (n + decoder.flip_bits) // 8 + 2 * packing.SLACK
         data = np.empty(room, np.uint8)
-        walk_encode = kernels.polar.walk_encode
+        walk_encode = walk_encode_kernels
         aims = walk_encode.Aims(
             n, decoder.flip_bits, decoder.patience, targets, decoder.rule.at(targets)
         )
         work = walk_encode.Work(
             shifts=key.child(SHIFTS).stream(),
             shuffle=decoder.shuffle(key),
-            quantiser=kernels.polar.quantiser.new_quantiser(
-                n, self.span, key.child(COINS).stream()
-            ),
+            quantiser=quantiser.new_quantiser(n, self.span, key.child(COINS).stream()),
             error=np.empty(blocks.shape[1], np.int64),
             codeword=np.empty(blocks.shape[1], np.int64),
         )

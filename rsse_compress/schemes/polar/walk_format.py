@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.standard import Cover
 from rsse_compress.container.budget import reserve, spend
@@ -15,6 +14,7 @@ from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import frozen, to_blocks, word_count
 from rsse_compress.entropy.index_codes import IndexCode, read_index_code
 from rsse_compress.errors import ContainerError, InputError
+from rsse_compress.kernels.polar import code, shuffle, walk_decode
 
 MAX_KNOTS = 256
 MAX_PATIENCE = 1 << 15
@@ -83,7 +83,7 @@ class WalkDecoder:
     def shuffle(self, key: Key) -> Any:
         """The kernels' permutations. A covering code has none."""
         n = 0 if isinstance(self.channel, Cover) else self.channel.block
-        return kernels.polar.shuffle.new_shuffle(key.child(SWAPS).stream(), n)
+        return shuffle.new_shuffle(key.child(SWAPS).stream(), n)
 
     def decode(self, payload: FieldReader, count: int, key: Key) -> Blocks:
         spend(_CALL_WORK + _BLOCK_WORK * (count + len(self.rule.weights)))
@@ -119,14 +119,14 @@ class WalkDecoder:
     def _rebuild(self, data: Bytes, indices: Ints, dimensions: Ints, key: Key) -> Blocks | None:
         n = self.rule.n
         rows = np.empty((indices.size, word_count(n, 2)), np.int64)
-        valid = kernels.polar.walk_decode.decode(
+        valid = walk_decode.decode(
             frozen(data),
             n,
             self.flip_bits,
             dimensions,
             np.cumsum(indices) - 1,
             key.child(SHIFTS).stream(),
-            kernels.polar.code.new_code(n),
+            code.new_code(n),
             self.shuffle(key),
             rows,
         )

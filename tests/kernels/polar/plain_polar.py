@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.symbols import from_blocks, to_blocks
 from rsse_compress.kernels.polar import leaves
+from rsse_compress.kernels.runtime import generator
 
 UNIT = 1 << 30
 FLUSH, JUST_OVER_ONE = np.float32(2**-16), np.float32(1 + 2**-20)
@@ -112,7 +112,7 @@ def partners(key, count, n):
         position = first
         while products[first] % 2**32 < 2**32 % bounds[first]:
             position += 2**32
-            kernels.runtime.generator.generate(key.stream(), int(position // 128), batch)
+            generator.generate(key.stream(), int(position // 128), batch)
             products[first] = batch.view(np.uint32)[position % 128] * bounds[first]
     return (products >> 32).reshape(count, n), unfair.size
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from rsse_compress import kernels
 from rsse_compress.codes import families
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core.randomness import CERTAIN, Key
 from rsse_compress.core.symbols import from_blocks, word_count
+from rsse_compress.kernels.runtime import generator
 from tools import reference_decoder
 
 # Strömbergson's test vectors for ChaCha (draft-strombergson-chacha-test-vectors), case 1, 8 rounds.
@@ -25,7 +25,7 @@ def test_known_answer():
 @pytest.mark.parametrize("batch", [0, 1, 2**29 - 1, 2**29, 2**53 + 5])
 def test_any_batch_matches_the_plain_cipher(batch):
     out = np.empty(64, np.int64)
-    kernels.runtime.generator.generate(KEY.stream(), batch, out)
+    generator.generate(KEY.stream(), batch, out)
     assert int.from_bytes(out, "little") == reference_decoder.stream(KEY.secret, 512 * batch, 512)
 
 

@@ -1,0 +1,137 @@
+"""A kernel's types, read from its annotations, and how a call reaches its machine code.
+
+An argument is an `int` of 64 bits, a `float`, a `bool`, a C-contiguous array, or a tuple of such.
+`core/arrays.py` names the arrays. A result is None, a number or a tuple of numbers.
+
+The machine code takes one buffer. It has a word for each number or array, with tuples flattened,
+and the results overwrite its start.
+"""
+
+import ctypes
+import inspect
+import struct
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, NamedTuple, TypeAlias, get_args, get_origin
+
+import numpy as np
+
+_FORMATS = {int: "q", float: "d", bool: "?7x"}
+
+#: An array's word is the address of NumPy's own record of it, which follows the object's header.
+_HEADER = object.__basicsize__
+#: Words of that record. They are part of NumPy's stable binary interface.
+DATA_SLOT, SHAPE_SLOT = 0, 2
+
+
+class ArrayKind(NamedTuple):
+    element: np.dtype[Any]
+    axes: int
+
+    def __str__(self) -> str:
+        return f"{('NDArray', 'Matrix', 'Cube')[self.axes - 1]}[np.{self.element}]"
+
+
+class TupleKind(NamedTuple):
+    named: type | None  # the class of a named tuple
+    fields: dict[str, "Kind"]
+
+
+Kind: TypeAlias = type | ArrayKind | TupleKind
+
+
+class Signature(NamedTuple):
+    arguments: TupleKind
+    result: Kind | None
+
+
+def signature_of(function: Callable[..., Any]) -> Signature:
+    notes = inspect.get_annotations(function, eval_str=True)
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    place = f"{function.__module__}.{function.__name__}"
+    arguments = {name: _kind_of(notes.get(name), f"{place}({name})") for name in names}
+    result = notes.get("return")
+    return Signature(TupleKind(None, arguments), result and _kind_of(result, f"{place}'s result"))
+
+
+def _kind_of(note: Any, place: str) -> Kind:
+    if note in (int, float, bool):
+        return note
+    if hasattr(note, "_fields"):
+        notes = inspect.get_annotations(note, eval_str=True)
+        fields = {name: _kind_of(notes[name], f"{note.__name__}.{name}") for name in note._fields}
+        return TupleKind(note, fields)
+    if get_origin(note) is tuple:
+        parts = enumerate(get_args(note))
+        return TupleKind(None, {str(index): _kind_of(part, place) for index, part in parts})
+    array, axes = get_args(note) if get_origin(note) is Annotated else (note, 1)
+    # The scalar type ends NDArray's arguments, inside np.dtype[...] unless that is an alias.
+    element = array
+    while get_args(element):
+        element = get_args(element)[-1]
+    if element is not array and isinstance(element, type) and issubclass(element, np.generic):
+        return ArrayKind(np.dtype(element), axes)
+    raise TypeError(f"{place} is annotated {note}, which is no exact type for a kernel")
+
+
+def _leaves(kind: Kind | None) -> Iterator[Kind]:
+    if isinstance(kind, TupleKind):
+        for field in kind.fields.values():
+            yield from _leaves(field)
+    elif kind is not None:
+        yield kind
+
+
+def _layout(kind: Kind | None) -> struct.Struct:
+    formats = (_FORMATS[leaf] if isinstance(leaf, type) else "Q" for leaf in _leaves(kind))
+    return struct.Struct("=" + "".join(formats))
+
+
+def _flatten(kind: TupleKind, values: Any, words: list[Any]) -> None:
+    """Machine code trusts its arguments, so each array is checked here."""
+    if len(values) != len(kind.fields):
+        raise TypeError(f"{len(values)} values stand for {', '.join(kind.fields)}")
+    for (name, field), value in zip(kind.fields.items(), values, strict=False):
+        if type(field) is ArrayKind:
+            if not (
+                isinstance(value, np.ndarray)
+                and value.dtype == field.element
+                and value.ndim == field.axes
+                and value.flags.c_contiguous
+            ):
+                raise TypeError(f"{name} must be a contiguous {field}, not {_described(value)}")
+            words.append(id(value) + _HEADER)
+        elif type(field) is TupleKind:
+            _flatten(field, value, words)
+        else:
+            words.append(value)
+
+
+def _described(value: Any) -> str:
+    if not isinstance(value, np.ndarray):
+        return type(value).__name__
+    return f"{value.dtype} with shape {value.shape} and strides {value.strides}"
+
+
+def caller(function: Callable[..., Any], signature: Signature, address: int) -> Callable[..., Any]:
+    """A Python function that runs the machine code at `address`. ctypes releases the GIL."""
+    inward, outward = _layout(signature.arguments), _layout(signature.result)
+    new_buffer = ctypes.c_int64 * (max(inward.size, outward.size) // 8)
+    machine_code = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p)(address)
+    is_single = isinstance(signature.result, type)
+
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        words: list[Any] = []
+        buffer = new_buffer()
+        try:
+            if keywords:
+                arguments = inspect.signature(function).bind(*arguments, **keywords).args
+            _flatten(signature.arguments, arguments, words)
+            inward.pack_into(buffer, 0, *words)
+        except (TypeError, struct.error) as error:
+            raise TypeError(f"{function.__module__}.{function.__name__}: {error}") from None
+        if machine_code(buffer):
+            raise RuntimeError(f"{function.__module__}.{function.__name__} failed a check")
+        results = outward.unpack_from(buffer)
+        return results[0] if is_single else results or None
+
+    return call
