@@ -23,7 +23,13 @@ def compress(
     keep: flags.Keep = False,
     recursive: flags.Recursive = False,
     restore: Annotated[
-        bool, Flag("-d --decompress", None, "Restore, as rsse-decompress does.", flags.MODES)
+        bool,
+        Flag(
+            "-d --decompress --uncompress", None, "Restore, as rsse-decompress does.", flags.MODES
+        ),
+    ] = False,
+    compressing: Annotated[
+        bool, Flag("-z --compress", cancels=("restore", "test", "listing"))
     ] = False,
     test: flags.Test = False,
     listing: flags.List = False,
@@ -31,7 +37,10 @@ def compress(
     recover: flags.Recover = False,
     quiet: flags.Quiet = False,
     verbose: flags.Verbose = False,
+    no_progress: flags.NoProgress = False,
+    progress: flags.Progress = False,
     threads: flags.Threads = None,
+    single_thread: flags.SingleThread = False,
     *,
     coding: dict[str, Any],
 ) -> int:
@@ -45,6 +54,7 @@ def compress(
       rsse-compress --packed --per-row codes.npy   the bound holds in every row
       rsse-compress -d data.bin.rsse -o noisy.bin  restores it, with its errors
     """
+    threads = flags.threads_asked(threads, single_thread)
     if restore or test or listing:
         # The coding options are ignored, since `tar -I` restores by adding -d to the same command.
         return decompress(
@@ -59,6 +69,7 @@ def compress(
             recover=recover,
             quiet=quiet,
             verbose=verbose,
+            no_progress=no_progress,
             threads=threads,
         )
     if recover or max_output is not None:
@@ -66,7 +77,7 @@ def compress(
     from rsse_compress.pipeline.compress import Job
     from rsse_compress.planning.options import Options, thread_count
 
-    console = Console(quiet, verbose)
+    console = Console(quiet, verbose, no_progress)
     options = Options.of(**coding)
     count = thread_count(threads)
     inputs = streams.Inputs(files, recursive, containers=False)

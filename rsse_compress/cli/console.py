@@ -78,6 +78,7 @@ class _Notices(logging.Handler):
 class Console:
     quiet: bool = False
     verbose: bool = False
+    no_progress: bool = False
 
     def __post_init__(self) -> None:
         log.handlers = [_Notices()]
@@ -97,7 +98,7 @@ class Console:
     ) -> Iterator[Callable[[int], None]]:
         """A bar on a terminal, which leaves no trace. Call the result with each amount done."""
         tiny = in_bytes and total is not None and total < _LEAST_FOR_A_BAR
-        if self.quiet or tiny or not (sys.stderr and sys.stderr.isatty()):
+        if self.quiet or self.no_progress or tiny or not (sys.stderr and sys.stderr.isatty()):
             yield lambda amount: None
             return
         from rich import console, progress

@@ -13,6 +13,7 @@ from rsse_compress.errors import ContainerError, InputError, OptionError
 if TYPE_CHECKING:
     from rsse_compress.pipeline.recover import Losses
 
+_COPY_BYTES = 1 << 16
 _IN_THE_WAY = (
     "write elsewhere with -o. -f would destroy this file, which may be the only exact original"
 )
@@ -32,7 +33,10 @@ def decompress(
     recover: flags.Recover = False,
     quiet: flags.Quiet = False,
     verbose: flags.Verbose = False,
+    no_progress: flags.NoProgress = False,
+    progress: flags.Progress = False,
     threads: flags.Threads = None,
+    single_thread: flags.SingleThread = False,
 ) -> int:
     """Restore each FILE.rsse to FILE, with the errors that it promises.
 
@@ -45,8 +49,8 @@ def decompress(
     """
     from rsse_compress.planning.options import thread_count
 
-    console = Console(quiet, verbose)
-    count = thread_count(threads)
+    console = Console(quiet, verbose, no_progress)
+    count = thread_count(flags.threads_asked(threads, single_thread))
     limit = flags.output_limit(max_output)
     inputs = streams.Inputs(files, recursive, containers=True)
     targets = streams.Targets(inputs, output, stdout, force)
@@ -83,7 +87,11 @@ def decompress(
                 losses = _recover(file, write, count, limit)
             else:
                 advance = stack.enter_context(console.progress(label, streams.size_of(file)))
-                _restore(streams.Counted(file, advance), write, count, limit)
+                source = streams.Counted(file, advance)
+                if force and path == streams.STANDARD and _is_foreign(source):
+                    _copy(source, write, limit)
+                else:
+                    _restore(source, write, count, limit)
         if losses:
             _list_losses(label, losses)
             raise ContainerError("damaged container" + ("" if test else ": the rest is saved"))
@@ -104,6 +112,24 @@ def _restored_name(name: str, file: BinaryIO) -> str:
     raise InputError(
         f"the name does not end in {streams.SUFFIX}: name the output with -o, or use -c"
     )
+
+
+def _is_foreign(source: streams.Counted) -> bool:
+    """Whether it is no container, nor the start of one."""
+    from rsse_compress.container.records import MAGIC
+
+    start = source.peek(len(MAGIC))
+    return not (start and MAGIC.startswith(start))
+
+
+def _copy(source: streams.Counted, write: Callable[[Any], None], limit: int | None) -> None:
+    """As zstd and xz do under -dcf, so that one command shows any file."""
+    from rsse_compress.container.budget import Budget
+
+    budget = Budget(limit)
+    while data := source.read(_COPY_BYTES):
+        budget.take(len(data))
+        write(data)
 
 
 def _restore(file: Any, write: Callable[[Any], None], threads: int, limit: int | None) -> None:

@@ -1,17 +1,20 @@
 """The three commands, and how each process starts and ends.
 
-Each imports only what its job needs: `--help` loads no NumPy, and a well-formed call no typer.
+Each imports only what its job needs: `--help` loads no NumPy.
 """
 
 import ctypes
+import functools
 import gc
 import importlib
 import os
 import sys
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
+from rsse_compress import __version__
 from rsse_compress.cli import parsing, signals
-from rsse_compress.cli.console import EXPECTED, complain
+from rsse_compress.cli.console import EXPECTED, WRONG_CALL, complain, program, show
+from rsse_compress.cli.parsing import Flag
 
 #: Each command of `rsse`, and the module that has it.
 COMMANDS = {
@@ -42,33 +45,81 @@ def load(name: str) -> parsing.Command:
     return getattr(importlib.import_module(f"{__package__}.{COMMANDS[name]}"), name)
 
 
+def overview(command: Annotated[str, Flag("", "COMMAND")]) -> int:
+    """Lossy compression of bits and symbols, with a hard bound and exact noise.
+
+    Examples:
+      rsse compress -D 5% data.npy                writes data.npy.rsse
+      rsse decompress data.npy.rsse -o noisy.npy  restores it, with its errors
+      rsse verify data.npy data.npy.rsse          measures those errors
+      rsse report data.npy -o report              finds the options that suit it
+      rsse compress --help                        lists a command's options
+    """
+    raise parsing.unknown("command", command, list(COMMANDS))
+
+
 def run(name: str | None, words: list[str]) -> int:
     """The exit status of the command `name`, or with None of the one that the first word names."""
     try:
-        chosen, rest = (name, words) if name or not words else (words[0], words[1:])
-        if chosen and chosen in COMMANDS and not _is_completing():
-            command = load(chosen)
-            if (values := parsing.parse(command, rest)) is not None:
-                return command(**values)
-        return _run_with_typer(name, words)
+        if request := _completion_request():
+            from rsse_compress.cli import completion
+
+            return completion.answer(request, functools.partial(_choices, name))
+        if not name and not words:
+            print(_help(program(), overview), file=sys.stderr)
+            return WRONG_CALL
+        command, rest = _chosen(name, words)
+        settings, positional = parsing.split(command, rest)
+        for setting in settings:
+            if setting.parameter in parsing.GENERAL:
+                show(_general_answer(setting, name, command))
+                return 0
+        return command(**parsing.keywords(command, settings, positional))
     except EXPECTED as error:
         return complain(error)
 
 
-def _is_completing() -> bool:
+def _chosen(name: str | None, words: list[str]) -> tuple[parsing.Command, list[str]]:
+    """The command, and the words that it reads."""
+    if name:
+        return load(name), words
+    first, *rest = words[words[:1] == ["--"] :] or ["--"]
+    return (load(first), rest) if first in COMMANDS else (overview, [first])
+
+
+def _general_answer(setting: parsing.Setting, name: str | None, command: parsing.Command) -> str:
+    asked = setting.parameter.name
+    if asked == "version":
+        return f"rsse-compress {__version__}"
+    if asked == "help":
+        is_subcommand = not name and command is not overview
+        return _help(f"{program()} {command.__name__}" if is_subcommand else program(), command)
+    from rsse_compress.cli import completion
+
+    if asked == "script":
+        return completion.script(program(), setting.text).rstrip()
+    return f"wrote {completion.install(program(), setting.text)}; a new shell will use it"
+
+
+def _help(called: str, command: parsing.Command) -> str:
+    from rsse_compress.cli.help import help_text
+
+    return help_text(called, command, [*map(load, COMMANDS)] if command is overview else [])
+
+
+def _completion_request() -> str | None:
     """A shell asks for completions by running the program with _PROGRAM_COMPLETE set."""
-    return any(key.startswith("_RSSE") and key.endswith("_COMPLETE") for key in os.environ)
+    keys = (key for key in os.environ if key.startswith("_RSSE") and key.endswith("_COMPLETE"))
+    return next(filter(None, map(os.environ.get, keys)), None)
 
 
-def _run_with_typer(name: str | None, words: list[str]) -> int:
-    from rsse_compress.cli.typer_app import group_app, single_app
+def _choices(name: str | None, words: list[str]) -> dict[str, str]:
+    from rsse_compress.cli.help import first_line
 
-    app = single_app(load(name)) if name else group_app([*map(load, COMMANDS)])
-    try:
-        app(words)
-    except SystemExit as ended:
-        return int(ended.code or 0)
-    return 0
+    command, _ = _chosen(name, words)
+    flags = parsing.flags_of(command).items()
+    found = {word: each.flag.help for word, each in flags if each.flag.help}
+    return found if name or words else found | {each: first_line(load(each)) for each in COMMANDS}
 
 
 def _keep_freed_memory() -> None:

@@ -26,7 +26,9 @@ _UNITS = "KMGTP"
 
 Files = Annotated[list[str] | None, Flag("", "FILE")]
 Destination = Annotated[str | None, Flag("-o --output", "OUT", "Write to OUT.", FILES)]
-ToStdout = Annotated[bool, Flag("-c --stdout", None, "Write to standard output.", FILES)]
+ToStdout = Annotated[
+    bool, Flag("-c --stdout --to-stdout", None, "Write to standard output.", FILES)
+]
 Force = Annotated[bool, Flag("-f --force", None, "Replace an existing output.", FILES)]
 Keep = Annotated[bool, Flag("-k --keep", None, "Keep the input (always so).", FILES)]
 Recursive = Annotated[bool, Flag("-r --recursive", None, "Go through folders.", FILES)]
@@ -47,6 +49,9 @@ Recover = Annotated[
 Quiet = Annotated[bool, Flag("-q --quiet", None, "Say nothing but errors.")]
 Verbose = Annotated[bool, Flag("-v --verbose", None, "Say more.")]
 Threads = Annotated[int | None, Flag("-T --threads", "N", "Threads; 0 is all cores, the default.")]
+SingleThread = Annotated[bool, Flag("--single-thread", cancels=("threads",))]
+NoProgress = Annotated[bool, Flag("--no-progress", None, "Draw no progress bar.")]
+Progress = Annotated[bool, Flag("--progress", cancels=("no_progress",))]
 Json = Annotated[bool, Flag("--json", None, "Print a JSON object.")]
 
 # Name, type, placeholder, help. `Options` checks the values, so that the API refuses the same.
@@ -93,7 +98,7 @@ _CODING = {
 
 # Parameter: the level that it sets, and its flag.
 _LEVELS = {
-    "fast": (1, Flag("--fast", None, "Level 1.", EFFORT)),
+    "fast": (1, Flag("--fast", None, "Level 1.", EFFORT, bare="1")),
     "best": (9, Flag("--best", None, "Level 9.", EFFORT)),
     **{f"level{level}": (level, Flag(f"-{level}")) for level in range(1, 10)},
 }
@@ -123,11 +128,16 @@ def with_coding_options(*only: str) -> Callable[[Command], Command]:
                 names = "-D " * (name == "distortion") + flag_name(name)
                 coding.append(_parameter(name, kind, Flag(names, metavar, help, group)))
     levels = {} if only else _LEVELS
-    added = coding + [_parameter(name, bool, flag) for name, (_, flag) in levels.items()]
+    added = coding + [
+        _parameter(name, int if flag.bare else bool, flag) for name, (_, flag) in levels.items()
+    ]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def wrapper(**values: Any) -> int:
+            # zstd's --fast=N is faster still than its level 1. Here nothing is.
+            if (speed := values.get("fast")) is not None and speed < 1:
+                raise OptionError(f"--fast={speed} is no speed: they go from 1 up")
             asked = {level for name, (level, _) in levels.items() if values.pop(name)}
             if asked:
                 values["level"] = _one_level(asked | {values["level"]} - {None})
@@ -150,6 +160,11 @@ def _one_level(levels: set[int]) -> int:
     if len(levels) > 1:
         raise OptionError(f"give one level, not {' and '.join(map(str, sorted(levels)))}")
     return min(levels)
+
+
+def threads_asked(threads: int | None, single_thread: bool) -> int | None:
+    """`--single-thread` cancels a -T before it, and yields to one after it."""
+    return 1 if single_thread and threads is None else threads
 
 
 def output_limit(text: str | None) -> int | None:

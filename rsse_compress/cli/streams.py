@@ -61,9 +61,19 @@ class Counted(io.BufferedIOBase):
 
     def __init__(self, stream: BinaryIO, advance: Callable[[int], None]) -> None:
         self._stream, self._advance, self.count = stream, advance, 0
+        self._ahead = b""
+
+    def peek(self, size: int) -> bytes:
+        """The next `size` bytes, or fewer at the end. They stay to be read."""
+        self._ahead += self._stream.read(max(0, size - len(self._ahead)))
+        return self._ahead[:size]
 
     def read(self, size: int | None = -1) -> bytes:
-        data = self._stream.read(-1 if size is None else size)
+        if size is None or size < 0:
+            data, self._ahead = self._ahead + self._stream.read(), b""
+        else:
+            data = self.peek(size)
+            self._ahead = self._ahead[size:]
         self.count += len(data)
         self._advance(len(data))
         return data

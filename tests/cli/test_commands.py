@@ -9,7 +9,7 @@ import pytest
 
 import rsse_compress as rsse
 from rsse_compress.cli.main import COMMANDS, load
-from rsse_compress.cli.parsing import parse
+from rsse_compress.cli.parsing import keywords, split
 from tests.cli.running import PROGRAMS, names, run, spawn
 from tests.data import random_bytes
 from tools.corpus import forge
@@ -126,6 +126,8 @@ def test_a_terminal_gets_a_bar_and_no_container(folder):
     spawn("rsse-compress a", folder, stderr=theirs, env=environment)
     drawn = re.sub(r"\x1b\[[\d;]*m", "", os.read(ours, 1 << 16).decode())
     assert re.search(r"100% +29.3/29.3 KiB +(\?|[\d.]+ \w+/s) +\d:\d\d:\d\d", drawn), drawn
+    spawn("rsse-compress --no-progress -f a", folder, stderr=theirs, env=environment)
+    assert re.fullmatch(rb"a: lossy[^\x1b]*", os.read(ours, 1 << 16))
     assert "terminal" in spawn("rsse-compress -c a", folder, 2, stdout=theirs).lines[0]
     os.close(ours)
     os.close(theirs)
@@ -136,17 +138,20 @@ def test_help_and_version_load_no_numba(name, folder):
     done = spawn(f"{name} --help", folder, env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     assert b"--install-completion" in done.stdout
     loaded = {line.rpartition("|")[2].strip() for line in done.lines}
-    assert "typer" in loaded and not {"numba", "numpy"} & loaded
+    assert "rsse_compress.cli.help" in loaded and not {"numba", "numpy"} & loaded
     assert run(f"{name} --version", folder).stdout.split()[1].decode() == rsse.__version__
 
 
-def test_restoring_loads_neither_typer_nor_rich(folder):
+def test_restoring_loads_neither_help_nor_rich(folder):
     (folder / "b.rsse").write_bytes(rsse.compress(DATA[:1000]))
     done = spawn(
         "rsse-decompress b.rsse", folder, env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}
     )
     loaded = {line.rpartition("|")[2].strip() for line in done.lines}
-    assert "numpy" in loaded and not {"typer", "rich", "rsse_compress.reports"} & loaded
+    assert (
+        "numpy" in loaded
+        and not {"rsse_compress.cli.help", "rich", "rsse_compress.reports"} & loaded
+    )
     assert (folder / "b").stat().st_size == 1000
 
 
@@ -159,14 +164,9 @@ def test_help_starts_with_examples_and_fits_80_columns(name, folder, monkeypatch
     for example in examples:
         program, *words = example.partition(" |")[0].split()
         chosen = PROGRAMS[program] or words.pop(0)
-        assert words == ["--help"] or parse(load(chosen), words) is not None
+        assert words == ["--help"] or keywords(load(chosen), *split(load(chosen), words))
     if name == "compress":
         assert lines.index("Errors:") < lines.index("Files:") < lines.index("Other options:")
-
-
-def test_the_shell_completes_flags(folder):
-    asking = {"_RSSE_COMPLETE": "complete_bash", "COMP_WORDS": "rsse plan --dis", "COMP_CWORD": "2"}
-    assert spawn("rsse", folder, env={**os.environ, **asking}).stdout == b"--distortion\n"
 
 
 def test_the_package_runs_as_a_module():

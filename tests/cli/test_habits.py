@@ -139,3 +139,26 @@ def test_frames_in_a_row_get_their_own_noise_from_one_seed(folder):
     assert spawn("rsse-compress --seed 1 -c a a", folder).stdout == joined  # through a pipe
     restored = rsse.decompress(joined)
     assert restored[:3000] == rsse.decompress(CONTAINER) != restored[3000:]
+
+
+@pytest.mark.parametrize(
+    "flags", ["-z", "-dz", "--no-progress", "--single-thread", "--fast=3", "--keep"]
+)
+def test_flags_of_zstd_compress(folder, flags):
+    run(f"rsse-compress --seed 1 {flags} a -o=out", folder)
+    level = 1 if "fast" in flags else 3
+    assert (folder / "out").read_bytes() == rsse.compress(DATA, seed=1, level=level)
+
+
+@pytest.mark.parametrize("plain", [DATA * 30, b"", b"\x89P"], ids=len)
+def test_dcf_shows_any_file(folder, plain):
+    (folder / "a").write_bytes(plain)
+    done = run("rsse-compress --uncompress -cf a b.rsse -", folder, stdin=plain)
+    assert done.stdout == plain + rsse.decompress(CONTAINER) + plain
+    for flags in ("-dc", "-df -o out", "-tcf"):
+        assert "not an rsse container" in run(f"rsse-compress {flags} a", folder, 1).lines[0]
+
+
+def test_dcf_hides_no_damage_and_keeps_the_cap(folder):
+    assert "truncated" in run("rsse-compress -dcf", folder, 1, stdin=CONTAINER[:3]).lines[0]
+    assert run("rsse-compress -dcf a --max-output 1K", folder, 1).stdout == b""
