@@ -11,7 +11,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from rsse_compress.cli.console import show
 from rsse_compress.errors import OptionError
 
 #: From the words before the cursor's word, to all that may follow them, each with its help.
@@ -104,7 +103,7 @@ def answer(request: str, choices: Choices) -> int:
         lines = [form.format(word, about) for word, about in found.items()]
     if os.environ.get("_TYPER_COMPLETE_FISH_ACTION") != "is-args":  # that asks for the status only
         for line in lines:
-            show(line)
+            print(line)
     return int(shell == "fish" and not found)
 
 

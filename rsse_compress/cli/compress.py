@@ -14,13 +14,15 @@ if TYPE_CHECKING:
     from rsse_compress.pipeline.compress import Job, Summary
 
 
-@flags.with_coding_options()
+@flags.with_coding_options(has_zstd_keep=True)
 def compress(
     files: flags.Files = None,
     output: flags.Destination = None,
     stdout: flags.ToStdout = False,
     force: flags.Force = False,
-    keep: flags.Keep = False,
+    keep_input: Annotated[
+        bool, Flag("-k", None, "Keep the input (always so).", flags.FILES)
+    ] = False,
     recursive: flags.Recursive = False,
     restore: Annotated[
         bool,
@@ -78,7 +80,8 @@ def compress(
     from rsse_compress.planning.options import Options, thread_count
 
     console = Console(quiet, verbose, no_progress)
-    options = Options.of(**coding)
+    kept = coding.pop("keep", [])
+    options = Options.of(**coding, keep=[value for value in kept if value])
     count = thread_count(threads)
     inputs = streams.Inputs(files, recursive, containers=False)
     targets = streams.Targets(inputs, output, stdout, force)
@@ -96,6 +99,8 @@ def compress(
             counted = streams.Counted(file, advance)
             job = Job.open(cast(BinaryIO, counted), options)
             job.plan.check_time(size or 0, count)
+            if "" in kept:
+                _warn_of_bare_keep(job, [*inputs.names, f"-{coding.get('level')}"], console)
             _announce(job, label, console)
             summary = job.run(sink.write, count, offset=sink.offset)
         if job.source.late_warning and not wording.is_lossless(job.plan.as_dict()):
@@ -103,6 +108,16 @@ def compress(
         console.note(f"{label}: {_summary(job, summary, counted.count, path)}")
 
     return inputs.each(work)
+
+
+def _warn_of_bare_keep(job: "Job", words: list[str], console: Console) -> None:
+    """A file's name or a level after `--keep` is no value, but may have been meant as one."""
+    for value in job.source.value_names or map(str, range(job.source.alphabet)):
+        if value in words:
+            console.note(
+                f"{program()}: warning: --keep was read as -k; "
+                f"to keep the value {value} unchanged, write --keep={value}"
+            )
 
 
 def _announce(job: "Job", label: str, console: Console) -> None:

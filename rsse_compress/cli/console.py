@@ -21,7 +21,7 @@ _LABEL_WIDTH = 24
 
 
 def printable(line: str) -> str:
-    """One line, whatever a file's name holds."""
+    """One line, whatever a file or its name holds."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
 
 
@@ -32,8 +32,9 @@ def say(line: str) -> None:
 
 
 def show(text: str) -> None:
-    """Print a result, with escapes for what the encoding of standard output lacks."""
+    """Print a result, with escapes for what would steer a terminal, or the encoding lacks."""
     if sys.stdout:
+        text = "\n".join(map(printable, text.split("\n")))
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding))
 

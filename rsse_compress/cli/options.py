@@ -2,16 +2,19 @@
 
 import functools
 import inspect
+import os
 import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
 from rsse_compress.cli.parsing import Command, Flag
+from rsse_compress.core.sizes import parse_size
 from rsse_compress.errors import OptionError
 
 #: The headings of `--help`, in order.
 GROUPS = (
     NOISE := "Errors",
+    CHOOSING := "Choosing the errors (each implies --channel cover)",
     EFFORT := "Time against size",
     MODES := "Restoring and checking",
     MEASURING := "Measuring",
@@ -22,7 +25,8 @@ GROUPS = (
     Flag("").group,
 )
 
-_UNITS = "KMGTP"
+#: What a symbol may stand for, and few files are called: a number, a base or a call.
+_VALUE = re.compile(r"[0-9][0-9.]*|[^-].{0,2}")
 
 Files = Annotated[list[str] | None, Flag("", "FILE")]
 Destination = Annotated[str | None, Flag("-o --output", "OUT", "Write to OUT.", FILES)]
@@ -68,14 +72,26 @@ _CODING = {
          "20,3,1/22,0,2."),
         ("seed", int, "INT", "Make the output repeatable; fresh by default."),
     ),
+    CHOOSING: (
+        ("size", str, "SIZE", "The fewest errors that fit in SIZE: bytes, as 40K, or a share of "
+         "the input, as 5%."),
+        ("keep", list[str], "VALUE", "A value that never changes. May be repeated."),
+        ("cost", str, "COST", "What a change costs: squared, absolute, or a file with a row for "
+         "each input. inf forbids a change."),
+        ("importance", str, "FILE", "A .npy array of weights that broadcasts to the symbols. "
+         "Errors go to the light ones."),
+    ),
     EFFORT: (
         ("level", int, "1..9", "Also as -1 to -9 (default 3). From 6 on, the bound holds over "
          "long blocks only."),
         ("model", str, "NAME", "auto (default) uses the data's structure; none treats it as "
          "uniform."),
+        ("chunk_size", str, "SIZE", "Bytes of input in a chunk. Small chunks make single rows "
+         "quick to read."),
     ),
     READING: (
-        ("format", str, "NAME", "auto (default), raw, bytes, npy, pnm, fasta, fps or text."),
+        ("format", str, "NAME", "auto (default), raw, bytes, npy, pnm, fasta, fps, text, vcf, "
+         "ped, tped, bed or hapmap."),
         ("alphabet", int, "Q", "Alphabet size, 2 to 256; from the input, else 2."),
         ("packed", bool, None, "An 8-bit array holds packed bits."),
     ),
@@ -84,7 +100,8 @@ _CODING = {
          "such as 7-, with commas between."),
         ("keep_columns", str, "LIST", "The columns to keep exactly."),
         ("header", int, "N", "Lines to keep exactly at the top."),
-        ("missing", list[str], "VALUE", "A value that is no symbol, such as -9. May be repeated."),
+        ("missing", list[str], "VALUE", "A value that is no symbol, such as -9, in a table or "
+         "an array. May be repeated."),
     ),
     SCHEME: (
         ("scheme", str, "NAME", "auto (default), rsse, grsse, bch, polar, walk, coins or cover."),
@@ -116,17 +133,27 @@ def _parameter(name: str, kind: Any, flag: Flag) -> inspect.Parameter:
     )
 
 
-def with_coding_options(*only: str) -> Callable[[Command], Command]:
+def _is_value(word: str) -> bool:
+    return bool(_VALUE.fullmatch(word)) and not os.path.lexists(word)
+
+
+def with_coding_options(*only: str, has_zstd_keep: bool = False) -> Callable[[Command], Command]:
     """Give a command the coding flags: all, or those of the groups and names in `only`.
 
-    It gets those that the user gave as one dictionary, `coding`.
+    It gets those that the user gave as one dictionary, `coding`. With `has_zstd_keep`, `--keep`
+    is also the long form of -k. It then gives an empty value, unless a value follows it.
     """
     coding = []
     for group, rows in _CODING.items():
         for name, kind, metavar, help in rows:
             if not only or group in only or name in only:
                 names = "-D " * (name == "distortion") + flag_name(name)
-                coding.append(_parameter(name, kind, Flag(names, metavar, help, group)))
+                flag = Flag(names, metavar, help, group)
+                if name == "keep" and has_zstd_keep:
+                    flag = flag._replace(
+                        help=f"{help} With no VALUE, -k.", bare="", takes=_is_value
+                    )
+                coding.append(_parameter(name, kind, flag))
     levels = {} if only else _LEVELS
     added = coding + [
         _parameter(name, int if flag.bare else bool, flag) for name, (_, flag) in levels.items()
@@ -169,17 +196,3 @@ def threads_asked(threads: int | None, single_thread: bool) -> int | None:
 
 def output_limit(text: str | None) -> int | None:
     return None if text is None else parse_size("--max-output", text)
-
-
-def parse_size(flag: str, text: str) -> int:
-    """Bytes. As in zstd and xz, K, KB and KiB all mean 1024.
-
-    >>> parse_size("--max-output", "1.5M"), parse_size("--max-output", "100")
-    (1572864, 100)
-    """
-    pattern = rf"(\d{{1,20}}(?:\.\d{{1,9}})?) ?(?:([{_UNITS}])i?)?B?"
-    if not (match := re.fullmatch(pattern, text.strip(), re.IGNORECASE | re.ASCII)):
-        raise OptionError(f"{flag} must be a size such as 4096, 64K or 2GiB, not {text!r}")
-    whole, _, fraction = match[1].partition(".")
-    scale = 1024 ** (_UNITS.index(match[2].upper()) + 1) if match[2] else 1
-    return int(whole + fraction) * scale // 10 ** len(fraction)

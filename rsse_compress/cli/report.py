@@ -9,6 +9,7 @@ from rsse_compress.cli import streams
 from rsse_compress.cli.console import EXPECTED, Console, complain, program, show
 from rsse_compress.cli.options import MEASURING
 from rsse_compress.cli.parsing import Flag
+from rsse_compress.core.sizes import parse_size
 from rsse_compress.errors import OptionError
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def report(
     console = Console(quiet)
     if not output:
         raise OptionError("-o needs a name")
-    if (size := flags.parse_size("--sample", sample)) not in _SAMPLES:
+    if (size := parse_size("--sample", sample)) not in _SAMPLES:
         raise OptionError(f"--sample must be from 1K to 1G, not {sample}")
     progress = functools.partial(console.progress, "measuring", in_bytes=False)
     if not plots.can_draw():

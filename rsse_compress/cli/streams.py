@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO, NamedTuple
 
 from rsse_compress.cli.console import EXPECTED, complain, log
-from rsse_compress.core.outputs import Output, write_position
+from rsse_compress.core.outputs import Output, is_temporary, write_position
 from rsse_compress.errors import InputError, OptionError
 
 SUFFIX = ".rsse"
@@ -62,6 +62,22 @@ class Counted(io.BufferedIOBase):
     def __init__(self, stream: BinaryIO, advance: Callable[[int], None]) -> None:
         self._stream, self._advance, self.count = stream, advance, 0
         self._ahead = b""
+        self.name = getattr(stream, "name", None)  # some formats need a file that lies beside it
+
+    def seekable(self) -> bool:
+        return status_of(self._stream) is not None
+
+    def tell(self) -> int:
+        return self._stream.tell() - len(self._ahead)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """What is read twice counts once."""
+        before = self._stream.seek(self.tell())
+        self._ahead = b""
+        after = self._stream.seek(offset, whence)
+        self.count += after - before
+        self._advance(after - before)
+        return after
 
     def peek(self, size: int) -> bytes:
         """The next `size` bytes, or fewer at the end. They stay to be read."""
@@ -97,11 +113,19 @@ class Inputs:
 
     def _below(self, top: str) -> Iterator[str]:
         """Links are not followed, as in zstd: they could lead in a circle, or out of the tree."""
-        for folder, folders, files in os.walk(top, onerror=self._unreadable.append):
-            folders.sort()
-            for name in sorted(files):
-                if os.path.isfile(path := os.path.join(folder, name)) and not os.path.islink(path):
-                    yield path
+        waiting = [top]  # os.walk recurses before Python 3.12, and a tree may be too deep for it
+        while waiting:
+            try:
+                with os.scandir(waiting.pop()) as found:
+                    entries = sorted(found, key=lambda entry: entry.name)
+                waiting += [
+                    each.path for each in entries[::-1] if each.is_dir(follow_symlinks=False)
+                ]
+                files = [each for each in entries if each.is_file(follow_symlinks=False)]
+            except OSError as error:
+                self._unreadable.append(error)
+            else:
+                yield from (each.path for each in files if not is_temporary(each.name))
 
     def each(self, work: Callable[[str], None]) -> int:
         """Do every input, and return the worst status."""

@@ -5,11 +5,8 @@ import errno
 import functools
 import os
 import re
-import secrets
-import shutil
 import stat
 import sys
-import tempfile
 import threading
 from types import TracebackType
 from typing import Any, BinaryIO, Self
@@ -37,6 +34,11 @@ def _forget_unfinished() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_forget_unfinished)
+
+
+def is_temporary(name: str) -> bool:
+    """Whether a file of this name is an output that is not whole yet, or never became so."""
+    return re.fullmatch(r"\.rsse-[0-9a-f]{16}", name) is not None
 
 
 def descriptor_named(path: str) -> int | None:
@@ -71,13 +73,19 @@ def write_position(stream: Any) -> int | None:
 class Output:
     """Writes beside `path`, and takes its name on `commit`.
 
-    Devices, pipes and open descriptors are written directly. `like` is a file whose permissions and
-    times the output gets.
+    Devices, pipes and open descriptors are written directly. A link to a file is replaced, unless
+    `follow_links`. The output gets the owner, permissions and times of `like`, or else the owner
+    and permissions of the file that it replaces.
     """
 
-    def __init__(self, path: str, replace: bool, like: os.stat_result | None = None) -> None:
+    def __init__(
+        self,
+        path: str,
+        replace: bool,
+        like: os.stat_result | None = None,
+        follow_links: bool = False,
+    ) -> None:
         self._name = path
-        self._path = os.path.realpath(path)
         self._replace = replace
         self._like = like
         self._temporary = ""
@@ -89,28 +97,42 @@ class Output:
             except OSError as error:
                 raise OSError(error.errno, error.strerror, path) from None
             return
-        model = like
-        with contextlib.suppress(FileNotFoundError):
-            status = os.stat(path)
-            if not stat.S_ISREG(status.st_mode):
-                self.file = open(path, "wb")  # noqa: SIM115
-                return
-            model = like or status
+        replaces_link = not follow_links and os.path.islink(path)
+        old = None
+        with contextlib.suppress(OSError if replaces_link else FileNotFoundError):
+            old = os.stat(path)
+        if old and not stat.S_ISREG(old.st_mode):
+            self.file = open(path, "wb")  # noqa: SIM115
+            return
         if not replace and os.path.lexists(path):
             raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
-        self._temporary = os.path.join(os.path.dirname(self._path), f".rsse-{secrets.token_hex(8)}")
+        # The target of a link is no model: whoever made the link chose it.
+        self._model = like or (None if replaces_link else old)
+        folder, name = os.path.split(path if replaces_link else os.path.realpath(path))
+        folder = os.path.realpath(folder)
+        self._path = os.path.join(folder, name)
+        self._temporary = os.path.join(folder, f".rsse-{os.urandom(8).hex()}")
         _unfinished.add(self._temporary)
-        mode = model.st_mode & 0o777 if model else 0o666
         try:
-            opener = functools.partial(os.open, mode=mode)
+            opener = functools.partial(os.open, mode=0o600 if self._model else 0o666)
             with _creating:
                 self.file = open(self._temporary, "xb", opener=opener)  # noqa: SIM115
         except OSError as error:
             _unfinished.discard(self._temporary)
             raise OSError(error.errno, error.strerror, path) from None
 
+    def divert(self, ending: str) -> str | None:
+        """Spare the file to replace, if any: go to its path with `ending`, and return that."""
+        if not self._temporary or not os.path.exists(self._path):
+            return None
+        self._name = self._path = self._path + ending
+        self._replace = False
+        return self._path
+
     def commit(self) -> None:
         try:
+            if self._temporary and self._model and not self.file.closed:
+                _take_owner_and_permissions(self.file.fileno(), self._model)
             self.file.close()
             if self._temporary:
                 self._take_name()
@@ -126,9 +148,8 @@ class Output:
 
     def _take_name(self) -> None:
         if like := self._like:
-            with contextlib.suppress(OSError):  # some file systems keep neither
+            with contextlib.suppress(OSError):  # some file systems keep none
                 os.utime(self._temporary, ns=(like.st_atime_ns, like.st_mtime_ns))
-                os.chmod(self._temporary, like.st_mode & 0o777)
         if not self._replace:
             with contextlib.suppress(OSError):  # a link never replaces; not every system has them
                 os.link(self._temporary, self._path)
@@ -149,37 +170,19 @@ class Output:
             self.abandon()
 
 
-class Addition:
-    """Gathers what is to follow a file's content, and appends it if the `with` block ends well."""
-
-    def __init__(self, path: str) -> None:
-        with contextlib.ExitStack() as stack:
-            self._target = stack.enter_context(open(path, "ab"))
-            try:
-                # Beside the file, since the system's temporary folder may be held in memory.
-                self.file = tempfile.TemporaryFile(dir=os.path.dirname(os.path.abspath(path)))  # noqa: SIM115
-            except OSError:
-                self.file = tempfile.TemporaryFile()  # noqa: SIM115
-            stack.pop_all()
-        self.offset = self._target.tell()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
-        with self._target, self.file:
-            if kind is None:
-                self._append()
-
-    def _append(self) -> None:
-        descriptor = self._target.fileno()
-        size = os.fstat(descriptor).st_size
-        self.file.seek(0)
-        try:
-            with open(descriptor, "ab", closefd=False) as target:
-                shutil.copyfileobj(self.file, target)
-        except BaseException:
-            os.ftruncate(descriptor, size)
-            raise
+def _take_owner_and_permissions(descriptor: int, model: os.stat_result) -> None:
+    """As far as this user and this file system may. Only root can give a file away."""
+    if sys.platform == "win32":
+        return
+    mode = model.st_mode & 0o777
+    try:
+        os.fchown(descriptor, -1, model.st_gid)
+    except OSError:
+        if os.fstat(descriptor).st_gid != model.st_gid:
+            # Our own group must get no right that the model denies to others.
+            rights_of_others = mode & stat.S_IRWXO
+            mode &= ~stat.S_IRWXG | (rights_of_others << 3)
+    with contextlib.suppress(OSError):
+        os.fchmod(descriptor, mode)
+    with contextlib.suppress(OSError):
+        os.fchown(descriptor, model.st_uid, -1)

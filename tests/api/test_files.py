@@ -1,6 +1,7 @@
 import gzip
 import io
 import os
+import pickle
 
 import numpy as np
 import pytest
@@ -203,3 +204,40 @@ def test_appended_frames_have_noise_of_their_own(tmp_path, target):
     first, second = changed_bits(DATA * 2, rsse.decompress(container)).reshape(2, -1)
     assert (first & second).sum() < 0.2 * first.sum()
     assert container == written(tmp_path / "two")
+
+
+@pytest.mark.parametrize("source", [io.BytesIO, Pipe])
+@pytest.mark.parametrize(
+    ("container", "kind"),
+    [
+        (b"foreign", rsse.ContainerError),
+        (FRAMES[:-9], rsse.ContainerError),
+        (forge.flipped(FRAMES, forge.spans(FRAMES)[6].stop - 9), rsse.ContainerError),
+        (FRAMES[:5] + b"\2" + FRAMES[6:], rsse.UnsupportedError),
+    ],
+    ids=["foreign", "cut", "damaged", "newer"],
+)
+def test_damage_is_an_os_error_as_in_gzip(source, container, kind):
+    with pytest.raises(OSError, match=r"container|version") as caught:
+        rsse.open(source(container), "rt", encoding="latin-1").read()
+    assert isinstance(caught.value, kind) and not isinstance(caught.value, EOFError)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+@pytest.mark.parametrize("opener", [gzip.open, rsse.open])
+def test_empty_files_rewind_and_keywords_are_as_in_gzip(tmp_path, opener):
+    (path := tmp_path / "x").touch()
+    for source in (path, io.BytesIO(), Pipe()):
+        with opener(filename=source) as file:
+            assert (file.read(), file.read(1), list(file), file.tell()) == (b"", b"", [], 0)
+    (link := tmp_path / "link").symlink_to(path)
+    path.chmod(0o666)
+    with opener(filename=link, mode="wb", compresslevel=1) as file:
+        file.write(DATA)
+        with pytest.raises(OSError, match=r"rew(i|ou)nd"):
+            file.rewind()
+    assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o666
+    with opener(path, compresslevel=9) as file:
+        first = file.read()
+        file.rewind()
+        assert (file.tell(), file.read(), len(first)) == (0, first, len(DATA))

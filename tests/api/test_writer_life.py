@@ -1,11 +1,15 @@
 """A writer that is never closed, is forked, or works while the program ends."""
 
+import contextlib
 import gc
+import io
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
@@ -14,6 +18,7 @@ from tests.data import random_bytes
 
 OLD = rsse.compress(b"old", 0, format="raw")
 DATA = random_bytes(3 << 20)
+FORK = multiprocessing.get_context("fork")
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 
@@ -144,3 +149,99 @@ def test_parent_and_child_both_read_on(path):
         file.read(len(DATA))
         assert in_a_child(read_on)
         read_on()
+
+
+def leave_open(path, mode, status, wrapped=False):
+    """Ends by returning if `status` is "return", by an error if it is "raise", or else exits."""
+    file = rsse.open(path, mode, distortion=0, format="raw")
+    file = io.TextIOWrapper(io.BufferedWriter(file), "ascii") if wrapped else file
+    file.write("new" if wrapped else b"new")
+    if status == "raise":
+        raise KeyError
+    if status != "return":
+        raise SystemExit(status)
+
+
+def left_in(path):
+    assert list(path.parent.iterdir()) == [path]
+    return rsse.decompress(path.read_bytes())
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("runner", [threading.Thread, FORK.Process])
+@pytest.mark.parametrize(("mode", "wrapped"), [("wb", False), ("ab", False), ("wb", True)])
+def test_only_a_thread_or_process_that_ends_well_changes_the_path(
+    path, runner, mode, wrapped, monkeypatch
+):
+    monkeypatch.setattr(threading, "excepthook", lambda arguments: None)
+    for status in ("raise", "fatal", 1, 0, "return"):
+        path.write_bytes(OLD)
+        worker = runner(target=leave_open, args=(path, mode, status, wrapped))
+        worker.start()
+        worker.join()
+        new = b"old" * (mode == "ab") + b"new"
+        assert left_in(path) == (new if status in (0, "return") else b"old"), status
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("kind", ["threads", "processes", "pool"])
+def test_only_a_task_that_ends_well_changes_the_path(path, kind):
+    def run_task(status):
+        if kind == "pool":
+            with contextlib.closing(FORK.Pool(1)) as pool:
+                pool.apply_async(leave_open, (path, "wb", status))
+            pool.join()
+            return
+        with ThreadPoolExecutor(1) if kind == "threads" else ProcessPoolExecutor(1, FORK) as pool:
+            pool.submit(leave_open, path, "wb", status)
+
+    for status, content in (("raise", b"old"), ("return", b"new")):
+        run_task(status)
+        gc.collect()
+        assert left_in(path) == content
+
+
+def test_a_writer_that_a_dead_thread_used_is_whole_only_if_closed(path, monkeypatch):
+    def write_and_die(file):
+        file.write(b"new")
+        raise KeyError
+
+    def used():
+        file = rsse.open(path, "wb", distortion=0, format="raw")
+        worker = threading.Thread(target=write_and_die, args=[file])
+        worker.start()
+        worker.join()
+        return file
+
+    monkeypatch.setattr(threading, "excepthook", lambda arguments: None)
+    leave = sys.exit
+    with pytest.warns(rsse.RSSEWarning, match="abandoned"):
+        used()
+    assert left_in(path) == b"old"
+    used().close()
+    assert (left_in(path), sys.exit) == (b"new", leave)
+
+
+@pytest.mark.parametrize(
+    ("ending", "content"),
+    [("sys.exit('fatal')", b"old"), ("sys.exit(0)", b"new"), ("raise SystemExit(1)", None)],
+)
+def test_the_exit_status_decides_and_an_unseen_one_loses_nothing(tmp_path, ending, content):
+    script = f"""
+import sys, rsse_compress as rsse
+def main():
+    global lasting
+    lasting, local = rsse.open("a", "ab", **options), rsse.open("w", "wb", **options)
+    lasting.write(b"new"), local.write(b"new")
+    {ending}
+main()
+"""
+    for name in "aw":
+        (tmp_path / name).write_bytes(OLD)
+    errors = run(script, tmp_path).stderr
+    found = [rsse.decompress(each.read_bytes()) for each in sorted(tmp_path.iterdir())]
+    if content:
+        assert found == [b"old" + content * (content == b"new"), content]
+    else:
+        assert found == [b"old", b"new"] * 2
+        assert all(str(each) in errors for each in tmp_path.glob("*.unclosed-*"))

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import rsse_compress as rsse
+from rsse_compress.cli.console import show
 from rsse_compress.cli.main import COMMANDS, load
 from rsse_compress.cli.parsing import keywords, split
 from tests.cli.running import PROGRAMS, names, run, spawn
@@ -171,3 +172,18 @@ def test_help_starts_with_examples_and_fits_80_columns(name, folder, monkeypatch
 
 def test_the_package_runs_as_a_module():
     assert b"verify" in subprocess.check_output([sys.executable, "-m", "rsse_compress", "--help"])
+
+
+def test_text_from_a_file_cannot_steer_the_terminal(folder):
+    name = "\x1b]0;x\x07\x9b2J\u202e"
+    rows = [f"{byte & 1},{byte >> 1 & 1}" for byte in DATA[:300]]
+    (folder / name).write_text("\n".join([f"a{name},b", *rows, ""]), "utf-8")
+    for line in ("rsse-compress -v {}", "rsse-compress -l {}.rsse", "rsse info a {}.rsse"):
+        done = run(line.format(f"'{name}'"), folder, status="info" in line)
+        printed = (done.stdout + done.stderr).decode()
+        assert r"\x1b]0;x\x07\x9b2J\u202e" in printed and printed.replace("\n", "").isprintable()
+
+
+def test_no_result_is_shown_raw(capsys):
+    show("a\x1b[2J\rb\nc")
+    assert capsys.readouterr().out == "a\\x1b[2J\\rb\nc\n"

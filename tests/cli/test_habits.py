@@ -10,6 +10,7 @@ import tarfile
 import pytest
 
 import rsse_compress as rsse
+from rsse_compress.core.outputs import Output
 from tests.cli.running import SCRIPTS, names, run, spawn
 from tests.data import random_bytes
 
@@ -162,3 +163,48 @@ def test_dcf_shows_any_file(folder, plain):
 def test_dcf_hides_no_damage_and_keeps_the_cap(folder):
     assert "truncated" in run("rsse-compress -dcf", folder, 1, stdin=CONTAINER[:3]).lines[0]
     assert run("rsse-compress -dcf a --max-output 1K", folder, 1).stdout == b""
+
+
+@pytest.mark.parametrize("target", ["b.rsse", "nowhere", "link"])
+def test_f_replaces_a_link_and_spares_its_target(folder, target):
+    (link := folder / "link").symlink_to(target)
+    assert "already exists" in run("rsse-compress a -o link", folder, 1).lines[0]
+    run("rsse-compress -D 0 -f a -o link", folder)
+    assert not link.is_symlink() and rsse.decompress(link.read_bytes()) == DATA
+    assert (folder / "b.rsse").read_bytes() == CONTAINER
+    assert names(folder) == ["a", "b.rsse", "link"]
+
+
+def test_r_goes_to_any_depth_and_skips_unfinished_outputs(tmp_path):
+    deep = tmp_path
+    for _ in range(1100):
+        (deep := deep / "d").mkdir()
+    try:
+        for name in ("x", ".rsse-notes"):
+            (deep / name).write_bytes(DATA)
+        with Output(str(deep / "unfinished"), replace=False):
+            run("rsse-compress -r d", tmp_path)
+        assert names(deep) == [".rsse-notes", ".rsse-notes.rsse", "unfinished", "x", "x.rsse"]
+    finally:
+        subprocess.run(["rm", "-r", tmp_path / "d"], check=True)  # shutil.rmtree recurses too
+
+
+@pytest.mark.parametrize(
+    ("words", "options", "warned"),
+    [
+        ("--keep 1 a", {"keep": [1]}, False),
+        ("a --keep=0 -k", {"keep": [0]}, False),
+        ("--keep a", {}, False),
+        ("--keep -2 a", {"level": 2}, False),
+        ("--keep 0", {}, True),
+    ],
+)
+def test_keep_is_zstd_s_unless_a_value_follows(folder, words, options, warned):
+    (folder / "0").write_bytes(DATA)
+    done = run(f"rsse-compress --seed 1 -c {words}", folder)
+    assert done.stdout == rsse.compress(DATA, seed=1, **options)
+    assert ("write --keep=0" in done.lines[0]) == warned
+
+
+def test_a_mistyped_name_after_keep_is_no_value(folder):
+    assert "a.bin: No such file" in run("rsse-compress --keep a.bin", folder, 1).lines[0]

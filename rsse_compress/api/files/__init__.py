@@ -1,16 +1,23 @@
 """Containers as file objects, in the manner of `gzip.open`."""
 
-import builtins
 import contextlib
+import functools
 import io
 import os
-from typing import IO, Any, BinaryIO, Literal, Protocol, TextIO, TypeAlias, Unpack, overload
+from typing import Any, BinaryIO, Literal, Protocol, TextIO, TypeAlias, Unpack, overload
 
-from rsse_compress.api.files.reading import ContainerFile, ContainerReader, OwnPosition, TextReader
+from rsse_compress.api.files.appending import Addition, between_appends
+from rsse_compress.api.files.damage import damage_as_os_error
+from rsse_compress.api.files.reading import (
+    ContainerFile,
+    ContainerReader,
+    TextReader,
+    opened_to_read,
+)
 from rsse_compress.api.files.writing import ContainerWriter, Destination, TextWriter
 from rsse_compress.api.options import CodingOptions, Distortion, checked_cap, shows
 from rsse_compress.container.records import Readable
-from rsse_compress.core.outputs import Addition, Output, descriptor_named, write_position
+from rsse_compress.core.outputs import Output, descriptor_named, write_position
 from rsse_compress.errors import OptionError
 from rsse_compress.planning.options import Options, thread_count
 
@@ -66,9 +73,11 @@ def open(
 ) -> TextIO: ...
 @overload
 def open(
-    file: _Path | Readable | _Writable,
-    mode: str,
+    file: _Path | Readable | _Writable = ...,
+    mode: str = "rb",
     *,
+    filename: _Path | Readable | _Writable = ...,
+    compresslevel: int | None = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -79,9 +88,11 @@ def open(
 ) -> BinaryIO | TextIO: ...
 @shows(CodingOptions)
 def open(
-    file: Any,
+    file: Any = None,
     mode: str = "rb",
     *,
+    filename: Any = None,
+    compresslevel: int | None = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -94,13 +105,21 @@ def open(
 
     Reading can seek, and decodes only the chunks that it needs. Writing takes the coding options.
     A path that is written gets its new content on `close`, or none if an error comes first.
+    `filename` and `compresslevel` are gzip's names for `file` and `level`.
     """
+    if file is not None and filename is not None:
+        raise OptionError("file and filename are the same: give one")
+    file = filename if file is None else file
     if mode not in _MODES:
         raise OptionError(f"the mode must be one of {', '.join(_MODES)}, not {mode!r}")
     is_text = mode.endswith("t")
     reading = mode[0] == "r"
     if distortion is not None:
         options["distortion"] = distortion
+    if compresslevel is not None and not reading:
+        if options.get("level") is not None:
+            raise OptionError("level and compresslevel are the same: give one")
+        options["level"] = compresslevel or 1
     if not is_text and (encoding, errors, newline) != (None, None, None):
         raise OptionError("encoding, errors and newline are for text modes, such as 'rt'")
     if reading and options:
@@ -134,22 +153,23 @@ def _name(file: Any) -> Any:
 
 
 def _reader(file: Any, threads: int, max_output: int | None) -> ContainerFile:
-    with contextlib.ExitStack() as owned:
-        stream = file
-        if _is_path(file):
-            stream = owned.enter_context(builtins.open(file, "rb", 0))
-            if stream.seekable() and hasattr(os, "pread"):
-                stream = OwnPosition(stream)
-        return ContainerFile(ContainerReader(stream, threads, max_output, owned), _name(file))
+    with contextlib.ExitStack() as owned, damage_as_os_error():
+        stream = owned.enter_context(opened_to_read(file)) if _is_path(file) else file
+        make = functools.partial(ContainerReader, stream, threads, max_output, owned)
+        return ContainerFile(
+            between_appends(stream, make) if _is_path(file) else make(), _name(file)
+        )
 
 
 def _destination(file: Any, letter: str) -> Destination:
     if not _is_path(file):
         return Destination(file, _name(file), write_position(file), None)
     path = os.fsdecode(file)
-    owned = contextlib.ExitStack()
-    if letter == "a" and os.path.isfile(path) and descriptor_named(path) is None:
-        addition = owned.enter_context(Addition(path))
-        return Destination(addition.file, _name(file), addition.offset, owned)
-    stream: IO[bytes] = owned.enter_context(Output(path, replace=letter != "x")).file
-    return Destination(stream, _name(file), write_position(stream), owned)
+    is_special = descriptor_named(path) is not None or (
+        os.path.exists(path) and not os.path.isfile(path)
+    )
+    if letter == "a" and not is_special:
+        addition = Addition(path)
+        return Destination(addition.file, _name(file), addition.offset, addition)
+    output = Output(path, replace=letter != "x", follow_links=True)
+    return Destination(output.file, _name(file), write_position(output.file), output)

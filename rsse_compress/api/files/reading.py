@@ -10,9 +10,10 @@ import os
 from collections.abc import Callable, Generator, Iterator
 from typing import Any, BinaryIO, NoReturn, cast
 
+from rsse_compress.api.files.damage import damage_as_os_error
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.seeking import find_frames
-from rsse_compress.errors import RSSEError
+from rsse_compress.errors import ContainerError, RSSEError
 from rsse_compress.pipeline.chunks import Decoded, FrameDecoder
 from rsse_compress.pipeline.decompress import restore
 from rsse_compress.pipeline.pool import in_order
@@ -42,6 +43,27 @@ class OwnPosition(io.RawIOBase):
         return data
 
 
+@contextlib.contextmanager
+def opened_to_read(path: Any) -> Iterator[BinaryIO]:
+    """With no buffer, which would read more than a small chunk."""
+    with open(path, "rb", 0) as file:
+        has_offsets = file.seekable() and hasattr(os, "pread")
+        yield cast(BinaryIO, OwnPosition(file) if has_offsets else file)
+
+
+class _Watched:
+    """Notes whether a stream has given any byte."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self.is_empty = True
+
+    def read(self, size: int) -> bytes:
+        data = self._stream.read(size)
+        self.is_empty &= not data
+        return data
+
+
 class ContainerReader(io.RawIOBase):
     """Seeks by the index. Pipes, and gzip output, which has no fixed offsets, are read through."""
 
@@ -59,7 +81,10 @@ class ContainerReader(io.RawIOBase):
         self._failure: BaseException | None = None
         self._origin = stream.tell() if getattr(stream, "seekable", bool)() else None
         budget = Budget(max_output)
-        frames = [] if self._origin is None else find_frames(stream, budget)
+        frames = []
+        if self._origin is not None and stream.read(1):
+            stream.seek(self._origin)
+            frames = find_frames(stream, budget)
         self._indexed = bool(frames) and not any(frame.header.gzipped for frame in frames)
         self._chunks = [(frame, at) for frame in frames for at in range(len(frame.entries))]
         sizes = (frame.entries[at].output_size for frame, at in self._chunks)
@@ -140,7 +165,8 @@ class ContainerReader(io.RawIOBase):
         assert self._pieces is not None
         while position >= self._start + len(self._piece):
             try:
-                piece = next(self._pieces, None)
+                with damage_as_os_error():
+                    piece = next(self._pieces, None)
             except BaseException as error:
                 self._pieces = None
                 self._failure = error
@@ -165,7 +191,16 @@ class ContainerReader(io.RawIOBase):
             self._stream.seek(self._origin)
         elif self._failure:
             raise self._failure
-        self._pieces = restore(self._stream, self._threads, self._max_output)
+        self._pieces = self._from_start()
+
+    def _from_start(self) -> Generator[memoryview, None, None]:
+        """As in gzip, an empty file holds no bytes."""
+        stream = _Watched(self._stream)
+        try:
+            yield from restore(stream, self._threads, self._max_output)
+        except ContainerError:
+            if not stream.is_empty:
+                raise
 
     def _from_chunk(self, first: int) -> Generator[memoryview, None, None]:
         """Reads ahead on threads only once reading has gone on past two chunks."""
@@ -216,6 +251,9 @@ class ContainerFile(io.BufferedIOBase):
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         return self._buffer.seek(offset, whence)
+
+    def rewind(self) -> None:
+        self.seek(0)
 
     def peek(self, size: int = 0) -> bytes:
         return self._buffer.peek(size)

@@ -14,8 +14,11 @@ import weakref
 from types import TracebackType
 from typing import IO, Any, BinaryIO, NamedTuple, cast
 
+from rsse_compress.api.files.appending import Addition, is_locking
+from rsse_compress.api.files.endings import Ending, Users
 from rsse_compress.api.files.feeding import Feeder
 from rsse_compress.api.objects import warnings_for
+from rsse_compress.core.outputs import Output
 from rsse_compress.errors import InputError, RSSEWarning
 from rsse_compress.pipeline.compress import Job
 from rsse_compress.pipeline.pool import THREAD_NAME
@@ -35,7 +38,7 @@ class Destination(NamedTuple):
     stream: IO[bytes]
     name: str | bytes | int
     offset: int | None  # of the new frame; None if the stream cannot tell
-    owned: contextlib.ExitStack | None  # for a path. Leaving it with an error undoes the writing
+    owned: Output | Addition | None  # for a path. Leaving it with an error undoes the writing
 
 
 class _Frame:
@@ -87,9 +90,10 @@ class ContainerWriter(io.BufferedIOBase):
         self._failure: BaseException | None = None
         self._lock = threading.RLock()
         self._process = os.getpid()
-        self._opener = threading.current_thread()
+        self._users = Users()
         self._side_door: IO[bytes] | None = None
         self._descriptor_lent = False
+        self._wrapper_dropped = False
         _in_use[id(self)] = [destination, self._feeder]
         _unclosed.add(self)
 
@@ -112,6 +116,9 @@ class ContainerWriter(io.BufferedIOBase):
         for start in range(0, gap, _STEP_BYTES):
             self.write(bytes(min(_STEP_BYTES, gap - start)))
         return self._position
+
+    def rewind(self) -> None:
+        raise io.UnsupportedOperation("a container that is being written cannot be rewound")
 
     def fileno(self) -> int:
         """For a file object, its own. For a path, a temporary file's, whose content is taken in.
@@ -138,6 +145,7 @@ class ContainerWriter(io.BufferedIOBase):
         view = memoryview(data)
         view = view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
         with self._lock:
+            self._users.add_current()
             self._push(view)
         return len(view)
 
@@ -167,7 +175,15 @@ class ContainerWriter(io.BufferedIOBase):
         with contextlib.suppress(Exception):
             self.close()
 
+    def _dealloc_warn(self, wrapper: object) -> None:
+        """A wrapper from `io` calls this before it closes us, if it was dropped and not closed."""
+        self._wrapper_dropped = True
+
     def close(self) -> None:
+        if self._wrapper_dropped:
+            self._wrapper_dropped = False
+            self.__del__()
+            return
         if self._process != os.getpid():
             super().close()
             return
@@ -176,6 +192,7 @@ class ContainerWriter(io.BufferedIOBase):
                 return
             super().close()
             del _in_use[id(self)]
+            self._users.release()
             with self._destination.owned or contextlib.nullcontext():
                 self._finish()
         for warning in self._frame.warnings:
@@ -214,22 +231,35 @@ class ContainerWriter(io.BufferedIOBase):
         if self._failure or sys.is_finalizing():
             self.abandon()
         elif _may_hold_up_compression():
-            _close_later(self)
+            _close_later(self, self._users.ending())
         else:
-            self.close()
+            self.close_after(self._users.ending())
 
     def close_at_exit(self) -> None:
-        """What a failed program or an unfinished thread wrote must not replace a whole file."""
         if self.closed or self._process != os.getpid():
             return
-        failed = hasattr(sys, "last_value") and not hasattr(sys, "ps1")
-        if failed or self._failure or (self._opener.daemon and self._opener.is_alive()):
+        ending = Ending.FAILED if self._failure else self._users.ending_at_exit()
+        if ending != Ending.FAILED:
+            _flush_wrappers(self)
+        self.close_after(ending)
+
+    def close_after(self, ending: Ending) -> None:
+        """For a writer that was left open. What may be partial must not replace a whole file."""
+        owned = self._destination.owned
+        beside = None
+        if ending == Ending.UNKNOWN and owned:
+            beside = owned.divert(f".unclosed-{os.urandom(4).hex()}")
+        if ending == Ending.FAILED:
             self.abandon()
             message = f"the container {self.name!r} was abandoned: it was open when its writer died"
             warnings.warn(message, RSSEWarning, stacklevel=1)
-        else:
-            _flush_wrappers(self)
-            self.close()
+        self.close()
+        if beside:
+            message = (
+                f"{self.name!r} stays as it was, since the program may have failed with it open; "
+                f"what was written is in {beside!r}. Close the file, or use `with`"
+            )
+            warnings.warn(message, RSSEWarning, stacklevel=1)
 
 
 class TextWriter(io.TextIOWrapper):
@@ -248,12 +278,12 @@ def _may_hold_up_compression() -> bool:
     """The garbage collector can strike in a thread, or under a lock, that closing waits for."""
     compiler = sys.modules.get("numba.core.compiler_lock")
     compiling = compiler is not None and compiler.global_compiler_lock.is_locked()
-    return compiling or threading.current_thread().name == THREAD_NAME
+    return compiling or is_locking() or threading.current_thread().name == THREAD_NAME
 
 
-def _close_later(writer: ContainerWriter) -> None:
+def _close_later(writer: ContainerWriter, ending: Ending) -> None:
     try:
-        threading.Thread(target=writer.close, daemon=False).start()
+        threading.Thread(target=writer.close_after, args=[ending], daemon=False).start()
     except RuntimeError:
         _left_for_exit.append(writer)
         _unclosed.add(writer)
