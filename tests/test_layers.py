@@ -17,6 +17,7 @@ LAYERS = [
     "reports",  # they measure the product as its users call it
     "api",
     "pipeline",
+    "methods",
     "planning",
     "models",  # the mixer reads a skeleton, to find the rows
     "formats",

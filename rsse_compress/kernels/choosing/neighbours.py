@@ -1,0 +1,139 @@
+"""Changing one cell at a time, where that lowers its bits and those of the cells that see it.
+
+The model is the counted law of a cell, given its *template*: the cells at some distances before
+it. A context is a weighted sum of those, so one change moves each context by a known amount.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rsse_compress.core.arrays import Bytes, Ints, Matrix
+from rsse_compress.kernels.choosing.units import Ledger, log_units
+from rsse_compress.kernels.runtime.jit import inline, kernel
+
+_PRIOR = 6  # sixteenths of a count, for each value
+_LEAST_COST = 1 / 256  # so that a price can hold back errors that cost nothing
+
+#: The columns of a table. A cell that leaves a place is not counted among its own evidence.
+_CONTEXT, _SLOT = 0, 2
+_ARRIVING, _LEAVING = 0, 1
+
+
+class Canvas(NamedTuple):
+    inputs: Bytes
+    blocks: NDArray[np.int32]
+    importance: NDArray[np.float32]  # may be empty
+    costs: Matrix[np.float32]
+    outputs: Bytes  # with `margin` cells on either side
+    contexts: NDArray[np.int32]  # likewise
+    margin: int
+    row: int  # the distance to the cell above
+
+
+class Template(NamedTuple):
+    distances: Ints
+    weights: Ints  # that of the cell itself is 1
+    counts: Matrix[np.int32]  # of each context, and of each context plus a cell: a power of 2 rows
+    units: Matrix[np.int16]  # their logarithms
+
+
+@kernel
+def find_contexts(canvas: Canvas, template: Template) -> None:
+    """Fill `contexts`, which start at zero."""
+    contexts = canvas.contexts[canvas.margin :]
+    for index in range(template.distances.size):
+        cells = canvas.outputs[canvas.margin - template.distances[index] :]
+        weight = np.int32(template.weights[index])
+        for position in range(contexts.size):
+            contexts[position] += weight * np.int32(cells[position])
+
+
+@kernel
+def fit_template(canvas: Canvas, template: Template) -> int:
+    """Count the outputs into `counts`, which start at zero. Returns the units that they take."""
+    counts, units = template.counts, template.units
+    mask = counts.shape[0] - 1
+    for position in range(canvas.margin, canvas.margin + canvas.inputs.size):
+        context = canvas.contexts[np.uint64(position)]
+        counts[np.uint64(context + canvas.outputs[np.uint64(position)] & mask), 1] += 1
+        counts[np.uint64(context & mask), 0] += 1
+    values = min(canvas.costs.shape[0], 4)  # a context seldom sees more
+    total = 0
+    for place in range(counts.shape[0]):
+        for own in (_ARRIVING, _LEAVING):
+            contexts, slots = max(counts[place, 0] - own, 0), max(counts[place, 1] - own, 0)
+            units[place, _CONTEXT + own] = log_units(16 * contexts + values * _PRIOR)
+            units[place, _SLOT + own] = log_units(16 * slots + _PRIOR)
+        total += np.int64(counts[place, 0]) * units[place, _CONTEXT]
+        total -= np.int64(counts[place, 1]) * units[place, _SLOT]
+    return total
+
+
+@inline
+def _units(template: Template, context: int, cell: int, own: int) -> int:
+    mask = template.units.shape[0] - 1
+    total = template.units[np.uint64(context & mask), _CONTEXT + own]
+    return total - template.units[np.uint64(context + cell & mask), _SLOT + own]
+
+
+@inline
+def _units_around(canvas: Canvas, template: Template, position: int, value: int) -> int:
+    """What this cell and all that see it would take, if it had this value."""
+    step = value - np.int64(canvas.outputs[np.uint64(position)])
+    own = _ARRIVING if step else _LEAVING
+    total = _units(template, canvas.contexts[np.uint64(position)], value, own)
+    for index in range(template.distances.size):
+        seer = np.uint64(position + template.distances[index])
+        context = canvas.contexts[seer] + step * template.weights[index]
+        total += _units(template, context, canvas.outputs[seer], own)
+    return total
+
+
+@inline
+def _charge(canvas: Canvas, index: int, value: int, price: float) -> float:
+    """Infinite, or no number, if the change is forbidden."""
+    if value == canvas.inputs[index]:
+        return 0.0
+    cost = np.float64(canvas.costs[canvas.inputs[index], value])
+    if canvas.importance.size:
+        cost *= canvas.importance[index]
+    return price * (cost + _LEAST_COST)
+
+
+@kernel
+def sweep(canvas: Canvas, template: Template, ledger: Ledger) -> None:
+    """Give each cell the best of its input and the values of its four neighbours."""
+    outputs = canvas.outputs
+    for index in range(canvas.inputs.size):
+        at = index + canvas.margin
+        now, input = outputs[np.uint64(at)], canvas.inputs[index]
+        left, right = outputs[np.uint64(at - 1)], outputs[np.uint64(at + 1)]
+        above, below = outputs[np.uint64(at - canvas.row)], outputs[np.uint64(at + canvas.row)]
+        unlike = int(now != left) + int(now != right) + int(now != above) + int(now != below)
+        if unlike + 2 * int(now != input) < 2:  # inside a shape or along a straight edge
+            continue
+        block = canvas.blocks[index]
+        price = np.float64(ledger.prices[block])
+        best = np.int64(now)
+        least = _units_around(canvas, template, at, best) + _charge(canvas, index, best, price)
+        tried = 1 << (now & 63)
+        for neighbour in (input, left, right, above, below):
+            value = np.int64(neighbour)
+            if not tried >> (value & 63) & 1:
+                tried |= 1 << (value & 63)
+                total = _units_around(canvas, template, at, value)
+                charged = total + _charge(canvas, index, value, price)
+                if charged < least:
+                    best, least = value, charged
+        if best == now:
+            continue
+        if now == input and ledger.room[block] == 0:
+            ledger.refused[block] += 1
+            continue
+        ledger.room[block] += int(best == input) - int(now == input)
+        outputs[at] = best
+        for place in range(template.distances.size):
+            moved = (best - now) * template.weights[place]
+            canvas.contexts[at + template.distances[place]] += moved

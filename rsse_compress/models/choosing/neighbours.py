@@ -1,0 +1,79 @@
+"""Errors that make cells agree with their neighbours, in an image or a sequence."""
+
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.choosing import neighbours, tiles
+from rsse_compress.kernels.choosing.units import BIT, Ledger
+from rsse_compress.models.choosing import prices
+from rsse_compress.models.choosing.problem import Problem
+
+#: Rows up and columns to the left, the most telling first.
+_TEMPLATE = np.array(
+    [
+        *[(0, 1), (1, 0), (1, -1), (1, 1), (0, 2), (2, 0), (1, -2), (1, 2)],
+        *[(2, -1), (2, 1), (0, 3), (3, 0)],
+    ]
+)
+_TABLE_BITS = 13
+_FEWEST_NEIGHBOURS = 4
+_TILE_SIDES = 2, 3, 4, 8, 16, 64, 4096
+_MOST_REFUSED = 0.1  # of the errors that a coarser image needs
+_SCATTER = 0x9E3779B1  # odd, so its powers hash a template that is too large for the table
+
+
+def _template(alphabet: int, row: int) -> tuple[Ints, Ints]:
+    """The distances and weights of as many neighbours as the table holds."""
+    width = (alphabet - 1).bit_length()
+    fitting = _TABLE_BITS // width - 1
+    count = max(fitting, _FEWEST_NEIGHBOURS if row else 1)
+    distances = _TEMPLATE[:count] @ [row, 1] if row else np.arange(1, count + 1)
+    base = 1 << width if count == fitting else _SCATTER
+    weights = [pow(base, 1 + place, 1 << _TABLE_BITS) for place in range(count)]
+    return distances, np.array(weights)
+
+
+def _canvas(problem: Problem, row: int, margin: int) -> neighbours.Canvas:
+    outputs = np.pad(problem.cells, margin)
+    return neighbours.Canvas(
+        inputs=problem.cells,
+        blocks=problem.blocks,
+        importance=problem.importance,
+        costs=problem.costs,
+        outputs=outputs,
+        contexts=np.zeros(outputs.size, np.int32),
+        margin=margin,
+        row=row or 1,
+    )
+
+
+def _start(problem: Problem, row: int, margin: int) -> tuple[neighbours.Canvas, Ledger]:
+    """The coarsest image that the bound allows, or else the input."""
+    best = _canvas(problem, row, margin), prices.new_ledger(problem.radii)
+    for side in _TILE_SIDES:
+        canvas, ledger = _canvas(problem, row, margin), prices.new_ledger(problem.radii)
+        tile = (row, side, side) if row else (problem.cells.size, 1, side * side)
+        tiles.coarsen(canvas, *tile, ledger)
+        if ledger.refused.sum() > _MOST_REFUSED * (problem.radii - ledger.room).sum():
+            break
+        best = canvas, ledger
+    return best
+
+
+def smooth(problem: Problem, row: int, sweeps: int) -> Bytes:
+    """The cells, with their errors. `row` is 0 for a sequence, and otherwise at least 4."""
+    distances, weights = _template(problem.alphabet, row)
+    margin = int(distances.max())
+    canvas, ledger = _start(problem, row, margin)
+    counts = np.empty((1 << _TABLE_BITS, 2), np.int32)
+    template = neighbours.Template(distances, weights, counts, np.empty((len(counts), 4), np.int16))
+    neighbours.find_contexts(canvas, template)
+    for number in range(sweeps):
+        counts[:] = 0
+        bits = neighbours.fit_template(canvas, template) / BIT
+        if number:
+            prices.adjust(ledger, problem.radii)
+        else:
+            prices.guess(ledger, problem.radii, bits)
+        neighbours.sweep(canvas, template, ledger)
+    return canvas.outputs[margin:-margin]

@@ -1,0 +1,118 @@
+"""Errors that make rows agree with the rows that predict them."""
+
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes
+from rsse_compress.kernels.choosing import states, tree
+from rsse_compress.kernels.choosing.units import BIT
+from rsse_compress.models.choosing import prices
+from rsse_compress.models.choosing.problem import Problem
+from rsse_compress.models.mixing import search
+from rsse_compress.models.mixing.presets import Effort
+
+_MOST_STATES = 5
+_COMMON_SHARE = 0.95
+_ROUNDS_PER_SEARCH = 3  # for references, which change as the rows do
+
+# A row that has lost its surprises will not take them back at any price, so the search comes to
+# the bound from below. It holds back this share of the errors for each round that is left.
+_RESERVE = 0.03
+
+# How much a cell hears from the rows that have it as their second reference, for each bit of the
+# price. Those rows are held still, which is the less true the cheaper an error is.
+_SECOND_SHARE = 0.15
+_MOST_SECOND_SHARE = 0.45
+
+
+def _ranked(cells: Bytes, alphabet: int, ranks: Bytes) -> Bytes:
+    """The value of each state but the last, in each column. Fills `ranks` with the cells' states.
+
+    Where a few values make up nearly all the cells, a state means the same in every column, and
+    the model can learn which changes are likely.
+    """
+    counts = np.sort(np.bincount(cells.ravel(), minlength=alphabet))
+    are_few = counts[-_MOST_STATES:].sum() > _COMMON_SHARE * cells.size
+    columns = 1 if are_few else cells.shape[1]
+    values = np.empty((_MOST_STATES - 1, columns), np.uint8)
+    states.rank_values(cells.reshape(-1, columns), counts, values, ranks.reshape(-1, columns))
+    return values.repeat(cells.shape[1] // columns, axis=1)
+
+
+class RowSearch:
+    """A problem of whole rows. Each row has `links` references, 1 or 2."""
+
+    def __init__(self, problem: Problem, period: int, links: int, effort: Effort) -> None:
+        self._problem = problem
+        self._links = links
+        self._effort = effort
+        self._cells = problem.cells.reshape(-1, period)
+        self._size = size = min(problem.alphabet, _MOST_STATES)
+        rows = len(self._cells) + 1
+        inputs = np.zeros((rows, period), np.uint8)
+        if problem.alphabet > size:
+            self._values = _ranked(self._cells, problem.alphabet, inputs[1:])
+        else:
+            self._values = np.arange(size, dtype=np.uint8).repeat(period).reshape(size, period)
+            inputs[1:] = self._cells
+        self._tree = tree.Tree(
+            inputs=inputs,
+            outputs=inputs.copy(),
+            fees=np.zeros((rows, size, period), np.uint8),
+            blocks=problem.blocks.reshape(-1, period),
+            references=np.zeros((rows, 2), np.int64),
+            tables=np.empty((rows, size**3), np.int16),
+            pooled=np.zeros(size**3, np.int64),
+            beliefs=np.empty((rows, size, period), np.int16),
+        )
+        self._scratch = tree.RowScratch(
+            codes=np.empty(period, np.uint8),
+            counts=np.empty(size**3, np.int64),
+            prices=np.empty(period, np.float32),
+            found=np.empty(period, np.int16),
+            sums=np.empty((size, period), np.int16),
+            best=np.empty(period, np.int16),
+            columns=np.empty(period, np.int64),
+        )
+        self._find_references()
+        #: What the input takes under the model, apart from the references' names.
+        self.bits = tree.fit_rows(self._tree, self._scratch) / BIT
+
+    def _find_references(self) -> None:
+        outputs = self._tree.outputs[1:]
+        period = outputs.shape[1]
+        reach = search.Reach.of(period * (self._size - 1).bit_length(), self._effort)
+        numbers = np.arange(len(outputs))
+        vectors = search.as_vectors(outputs, self._size, reach)
+        distances = search.find_similar(vectors, numbers, self._links, period, reach)
+        self._tree.references[1:, : self._links] = np.maximum(numbers[:, None] + 1 - distances, 0)
+
+    def run(self, rounds: int) -> Bytes:
+        """The cells, with their errors."""
+        problem, inputs = self._problem, self._tree.inputs[1:]
+        roots = states.UNIT_FEE * np.sqrt(problem.costs)
+        importance = problem.importance.reshape(-1, inputs.shape[1])
+        states.list_fees(self._cells, inputs, self._values, roots, importance, self._tree.fees[1:])
+        ledger = prices.new_ledger(problem.radii)
+        prices.guess(ledger, problem.radii, self.bits)
+        for number in range(rounds):
+            if number:
+                if number % _ROUNDS_PER_SEARCH == 0 and number + 1 < rounds:
+                    self._find_references()
+                tree.fit_rows(self._tree, self._scratch)
+                prices.adjust(ledger, problem.radii, _RESERVE * (rounds - number - 1))
+            price = float(np.median(ledger.prices[:-1])) / BIT
+            share = min(_SECOND_SHARE * price, _MOST_SECOND_SHARE)
+            ledger.room[:] = problem.radii
+            self._tree.beliefs[:] = 0
+            tree.pass_up(self._tree, ledger, int(64 * share), self._scratch)
+            tree.pass_down(self._tree, ledger, self._scratch)
+        return self._output_cells()
+
+    def _output_cells(self) -> Bytes:
+        outputs = self._tree.outputs[1:].ravel()
+        if self._problem.alphabet == self._size:
+            return outputs
+        changed = np.flatnonzero(outputs != self._tree.inputs[1:].ravel())
+        cells = self._problem.cells.copy()
+        cells[changed] = self._values[outputs[changed], changed % self._cells.shape[1]]
+        return cells
