@@ -18,13 +18,14 @@ class FrameWriter:
         self.entries: list[Entry] = []
         self.size = 0
 
-    def add(self, chunk: Chunk) -> None:
+    def add(self, chunk: Chunk) -> Entry:
         """Append the next chunk, and give it its offset."""
         chunk = dataclasses.replace(chunk, offset=self._offset)
         parts = [chunk.start_of_body(), bytes(chunk.data)]
         self._emit(records.seal(records.CHUNK, parts, self._chain))
         self.entries.append(chunk.entry)
         self._offset += chunk.output_size
+        return self.entries[-1]
 
     def finish(self) -> None:
         body = index_body(len(self._header), self.entries)

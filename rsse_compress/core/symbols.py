@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic, prime_power
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
+from rsse_compress.kernels.entropy import packing
 
 #: Alphabets that fill their field of bits. Their symbols add by XOR, a whole word at a time.
 TIGHT_WIDTHS = {2: 1, 4: 2, 16: 4, 256: 8}
@@ -50,7 +50,7 @@ class Symbols:
         if width == 1:
             return cls(np.packbits(flat), flat.size, alphabet)
         data = np.empty(-(-flat.size * width // 8), np.uint8)
-        kernels.entropy.packing.pack_values(frozen(flat), width, data)
+        packing.pack_values(frozen(flat), width, data)
         return cls(data, flat.size, alphabet)
 
     @classmethod
@@ -64,11 +64,9 @@ class Symbols:
         count = self.count + len(rows) * length
         held = -(-self.count * width // 8)  # bytes
         size = -(-count * width // 8)
-        data = np.empty(size + kernels.entropy.packing.SLACK, np.uint8)
+        data = np.empty(size + packing.SLACK, np.uint8)
         data[:held] = self.data[:held]
-        kernels.entropy.packing.store_rows(
-            rows, length * width, skip * width, data, self.count * width
-        )
+        packing.store_rows(rows, length * width, skip * width, data, self.count * width)
         return Symbols(data[:size], count, self.alphabet)
 
     def values(self) -> Bytes:
@@ -85,9 +83,7 @@ class Symbols:
         """`count` runs of `length` symbols from symbol `start` on, each followed by `pad` zeros."""
         out = np.empty((count, word_count(length + pad, self.alphabet)), np.int64)
         width = self.width
-        kernels.entropy.packing.load_rows(
-            frozen(self.data), start * width, length * width, pad * width, out
-        )
+        packing.load_rows(frozen(self.data), start * width, length * width, pad * width, out)
         return out
 
 

@@ -26,8 +26,6 @@ class Bid(Generic[_Draft]):
     is_floor: bool = False
     #: How much of the level's saving a slower method must make to replace this one.
     margin: float = 1
-    #: The symbols that the chunk would hold, if they are not the input's. Only `cover` allows it.
-    changed: Symbols | None = None
 
 
 class ChunkMethod(abc.ABC, Generic[_Draft]):
@@ -39,6 +37,8 @@ class ChunkMethod(abc.ABC, Generic[_Draft]):
     numbers: ClassVar[tuple[int, ...]]
     #: Whether it stores symbols as they are. The decoder then adds the noise.
     is_lossless: ClassVar[bool] = True
+    #: Whether it keeps within a task's allowance, as a method that changes nothing does.
+    heeds_preferences: ClassVar[bool] = False
 
     @abc.abstractmethod
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[_Draft] | None:
@@ -50,7 +50,10 @@ class ChunkMethod(abc.ABC, Generic[_Draft]):
 
     @abc.abstractmethod
     def encode(self, task: Task, bid: Bid[_Draft], key: Key, out: FieldWriter) -> Symbols:
-        """Write the chunk's skeleton and data, and return what `decode` will."""
+        """Write the chunk's skeleton and data, and return what `decode` will.
+
+        Under `cover`, even a lossless method may store and return other symbols than the input's.
+        """
 
     @abc.abstractmethod
     def decode(self, chunk: StoredChunk) -> Symbols:

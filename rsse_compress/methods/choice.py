@@ -20,7 +20,8 @@ def choose(task: Task) -> Bid[Any]:
     best: Bid[Any] | None = None
     floors = []
     for method in METHODS:
-        if (bid := method.bid(task, best)) is None:
+        may_bid = method.heeds_preferences or not task.is_steered
+        if not may_bid or (bid := method.bid(task, best)) is None:
             continue
         if bid.is_floor:
             floors.append(bid)

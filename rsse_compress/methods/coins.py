@@ -16,7 +16,7 @@ from rsse_compress.methods.task import Task
 from rsse_compress.schemes.coins import payload
 from rsse_compress.schemes.coins.coder import CoinsCoder
 from rsse_compress.schemes.coins.cost import Load, best_shape, entropy
-from rsse_compress.schemes.coins.payload import Recipe
+from rsse_compress.schemes.coins.payload import CoinsRecipe
 from rsse_compress.schemes.coins.posteriors import marginal_matrix
 
 _COIN_TIME, _ROUND_TIME = 15, 30  # nanoseconds for each bit
@@ -28,14 +28,14 @@ def fitting_time(task: Task) -> float:
     return (_COIN_TIME + _ROUND_TIME * rounds) * math.log2(task.plan.alphabet)
 
 
-class UniformCoins(ChunkMethod[Recipe | None]):
+class UniformCoins(ChunkMethod[CoinsRecipe | None]):
     """Stands in for a plan of the scheme `coins`. It is as slow as a model, so has no margin."""
 
     name = "coins"
     numbers = (Method.COINS,)
     is_lossless = False
 
-    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[Recipe | None] | None:
+    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[CoinsRecipe | None] | None:
         coder, count = task.plan.encoder, task.layout.count
         if not isinstance(coder, CoinsCoder) or count == 0:
             return None
@@ -45,7 +45,9 @@ class UniformCoins(ChunkMethod[Recipe | None]):
             self, Method.COINS, size, coder.cost.nanoseconds / task.plan.block, recipe, margin=0
         )
 
-    def encode(self, task: Task, bid: Bid[Recipe | None], key: Key, out: FieldWriter) -> Symbols:
+    def encode(
+        self, task: Task, bid: Bid[CoinsRecipe | None], key: Key, out: FieldWriter
+    ) -> Symbols:
         assert bid.draft is not None
         layout = task.layout
         out.raw(task.survey.stored_skeleton)
@@ -67,7 +69,7 @@ class UniformCoins(ChunkMethod[Recipe | None]):
 class FittedCoins(UniformCoins):
     """Its floor comes from a sample's statistics. Settling a bid fits the prior."""
 
-    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[Recipe | None] | None:
+    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[CoinsRecipe | None] | None:
         survey, channel = task.survey, task.layout.channel
         modelling = survey.modelling
         if modelling is None or not payload.serves(channel) or channel.bound == 0:
@@ -87,8 +89,10 @@ class FittedCoins(UniformCoins):
         floor = len(survey.stored_skeleton) + bits / 8
         return Bid(self, Method.COINS, floor, fitting_time(task), None, is_floor=True)
 
-    def settle(self, task: Task, bid: Bid[Recipe | None], to_beat: float) -> Bid[Recipe | None]:
-        from rsse_compress.models.priors.fit import Effort, fit
+    def settle(
+        self, task: Task, bid: Bid[CoinsRecipe | None], to_beat: float
+    ) -> Bid[CoinsRecipe | None]:
+        from rsse_compress.models.priors.fit import FitEffort, fit
 
         survey, layout = task.survey, task.layout
         assert survey.modelling is not None
@@ -96,6 +100,6 @@ class FittedCoins(UniformCoins):
         # The coins take the rows of a layout one by one, however they are stored.
         period, phase = (layout.row, 0) if layout.row else (survey.period, survey.phase)
         values = layout.by_rows(task.symbols).values()
-        effort = Effort(modelling.classes, modelling.rounds, 8 * (to_beat - skeleton))
+        effort = FitEffort(modelling.classes, modelling.rounds, 8 * (to_beat - skeleton))
         fitted = fit(values, layout.channel, period, phase, modelling.search, effort)
         return replace(bid, size=skeleton + fitted.bits / 8, draft=fitted.recipe, is_floor=False)

@@ -2,11 +2,18 @@
 
 import functools
 from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.limits import MAX_CHUNK_BLOCKS
+from rsse_compress.core.arrays import Ints
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import ContainerError
+
+_Item = TypeVar("_Item", bound=np.generic)
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,22 @@ class Layout:
         whole = [(self.channel, self.blocks)]
         return [*whole, (self.tail_channel, self.tails)] if self.tail else whole
 
+    def radii(self) -> Ints:
+        """The most errors in each block and tail, row after row."""
+        row = [self.channel.bound or 0] * (self.length // self.channel.block)
+        tail = [self.tail_channel.bound or 0] if self.tail else []
+        return np.tile(np.array(row + tail, np.int64), self.rows)
+
+    def block_numbers(self) -> NDArray[np.int32]:
+        """For each symbol as it is stored, its place in `radii`."""
+        n = self.channel.block
+        per_row = -(-self.length // n)
+        within_row = np.arange(per_row, dtype=np.int32).repeat(min(n, self.length))[: self.length]
+        if self.rows == 1:
+            return within_row
+        numbers = np.arange(self.rows, dtype=np.int32)[:, None] * np.int32(per_row) + within_row
+        return self._transposed(numbers.ravel(), self.rows)
+
     def split(self, symbols: Symbols) -> list[Symbols]:
         """The symbols of each part, block after block. A part's data may run on past its count."""
         q = symbols.alphabet
@@ -90,14 +113,21 @@ class Layout:
 
     def by_rows(self, symbols: Symbols) -> Symbols:
         """Row after row, from the order in which the chunk stores them."""
-        return self._transposed(symbols, self.length // (self.group or 1), self.rows)
+        if not self.group:
+            return symbols
+        return Symbols.from_values(self.in_row_order(symbols.values()), symbols.alphabet)
+
+    def in_row_order(self, array: NDArray[_Item]) -> NDArray[_Item]:
+        """`by_rows`, for an array with an entry for each symbol."""
+        return self._transposed(array, self.length // (self.group or 1))
 
     def as_stored(self, symbols: Symbols) -> Symbols:
         """The inverse of `by_rows`."""
-        return self._transposed(symbols, self.rows, self.length // (self.group or 1))
-
-    def _transposed(self, symbols: Symbols, outer: int, inner: int) -> Symbols:
         if not self.group:
             return symbols
-        matrix = symbols.values().reshape(outer, inner, self.group)
-        return Symbols.from_values(matrix.transpose(1, 0, 2), symbols.alphabet)
+        return Symbols.from_values(self._transposed(symbols.values(), self.rows), symbols.alphabet)
+
+    def _transposed(self, array: NDArray[_Item], outer: int) -> NDArray[_Item]:
+        if not self.group:
+            return array
+        return array.reshape(outer, -1, self.group).transpose(1, 0, 2).ravel()

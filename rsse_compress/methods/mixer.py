@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldWriter
@@ -11,6 +11,7 @@ from rsse_compress.core.symbols import Symbols
 from rsse_compress.methods.base import Bid, ChunkMethod
 from rsse_compress.methods.hints import hints_at_structure
 from rsse_compress.methods.stored import StoredChunk
+from rsse_compress.methods.survey import Survey
 from rsse_compress.methods.task import Task
 
 _ESTIMATE_ERROR = 1.15  # the mixer learns as it goes, so a sample overstates its size
@@ -24,32 +25,33 @@ def mixing_time(task: Task) -> float:
     return bit_time * math.log2(task.plan.alphabet)
 
 
-class Mixer(ChunkMethod[bytes]):
-    """Settling a bid codes the chunk, and the draft is then its bytes."""
+class Mixed(NamedTuple):
+    symbols: Symbols
+    stored: bytes  # with the skeleton
+
+
+class Mixer(ChunkMethod[Mixed | None]):
+    """Settling a bid codes the chunk."""
 
     name = "mixer"
     numbers = (Method.MIXED,)
+    heeds_preferences = True
 
-    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[bytes] | None:
-        survey = task.survey
-        if not task.is_open or survey.modelling is None:
+    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[Mixed | None] | None:
+        modelling = task.survey.modelling
+        if task.may_choose_errors and not (modelling and modelling.thorough):
+            return None  # there is time to code the chunk once, and chosen errors seldom lose
+        if (size := _least_size(task, best)) is None:
             return None
-        is_worth_trying = (
-            survey.modelling.thorough or hints_at_structure(task, best) or survey.has_similar_rows
-        )
-        if not is_worth_trying or (estimate := survey.mixer_estimate) is None:
-            return None
-        floor = estimate.size / _ESTIMATE_ERROR
-        return Bid(self, Method.MIXED, floor, mixing_time(task), b"", is_floor=True)
+        return Bid(self, Method.MIXED, size, mixing_time(task), None, is_floor=True)
 
-    def settle(self, task: Task, bid: Bid[bytes], to_beat: float) -> Bid[bytes]:
-        assert task.survey.mixer_estimate is not None
-        stored = task.survey.mixer_estimate.encode()
-        return replace(bid, size=len(stored), draft=stored, is_floor=False)
+    def settle(self, task: Task, bid: Bid[Mixed | None], to_beat: float) -> Bid[Mixed | None]:
+        return _coded(task.survey, bid)
 
-    def encode(self, task: Task, bid: Bid[bytes], key: Key, out: FieldWriter) -> Symbols:
-        out.raw(bid.draft)
-        return task.symbols
+    def encode(self, task: Task, bid: Bid[Mixed | None], key: Key, out: FieldWriter) -> Symbols:
+        assert bid.draft is not None
+        out.raw(bid.draft.stored)
+        return bid.draft.symbols
 
     def decode(self, chunk: StoredChunk) -> Symbols:
         from rsse_compress.models import mixing
@@ -60,3 +62,51 @@ class Mixer(ChunkMethod[bytes]):
         )
         chunk.take_skeleton(skeleton)
         return symbols
+
+
+class ChoosingMixer(Mixer):
+    """Under `cover`: it codes the symbols within the allowance that it finds cheapest."""
+
+    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[Mixed | None] | None:
+        if not task.may_choose_errors or (size := _least_size(task, best)) is None:
+            return None
+        # An error helps only where the model predicts, so on noise the search is never begun.
+        predicted = max(1 - size * _ESTIMATE_ERROR / task.survey.uniform_size, 0)
+        floor = size - predicted * task.most_saving
+        return Bid(self, Method.MIXED, floor, mixing_time(task), None, is_floor=True)
+
+    def settle(self, task: Task, bid: Bid[Mixed | None], to_beat: float) -> Bid[Mixed | None]:
+        from rsse_compress.models.choosing import choose_errors
+
+        survey, piece = task.survey, task.survey.piece
+        assert survey.modelling is not None
+        chosen = choose_errors(
+            piece.symbols,
+            survey.period,
+            survey.phase,
+            piece.skeleton,
+            task.allowance,
+            survey.modelling.thorough,
+        )
+        if chosen is not piece.symbols:
+            survey = replace(survey, piece=replace(piece, symbols=chosen))
+        return _coded(survey, bid)
+
+
+def _least_size(task: Task, best: Bid[Any] | None) -> float | None:
+    """The bytes that the input could take as it is. None if the mixer is not worth its time."""
+    survey = task.survey
+    if not task.is_open or survey.modelling is None:
+        return None
+    is_worth_trying = (
+        survey.modelling.thorough or hints_at_structure(task, best) or survey.has_similar_rows
+    )
+    if not is_worth_trying or (estimate := survey.mixer_estimate) is None:
+        return None
+    return estimate.size / _ESTIMATE_ERROR
+
+
+def _coded(survey: Survey, bid: Bid[Mixed | None]) -> Bid[Mixed | None]:
+    assert survey.mixer_estimate is not None
+    mixed = Mixed(survey.piece.symbols, survey.mixer_estimate.encode())
+    return replace(bid, size=len(mixed.stored), draft=mixed, is_floor=False)

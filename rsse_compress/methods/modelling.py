@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from rsse_compress.planning.options import Options
-from rsse_compress.schemes.coins.offers import setting_of
-from rsse_compress.schemes.coins.streams import Search
+from rsse_compress.core.levels import LEVELS
+from rsse_compress.planning.options import CHOOSING, Options
+from rsse_compress.schemes.coins.streams import SEARCHES, PolarSearch
 
 
 @dataclass(frozen=True)
@@ -12,27 +12,29 @@ class Modelling:
     saving: float  # the share of a chunk's size that a slower method must save
     classes: int  # the most classes of rows in a prior
     rounds: int  # of moving rows between those
-    search: Search
+    search: PolarSearch
     thorough: bool  # the mixer's best effort; and priors are fitted even if a sample shows little
 
 
-#: The saving, classes and rounds of each level. Levels 1 and 2 keep to the fast paths.
-_LEVELS = {
-    3: (0.1, 16, 2),
-    4: (0.1, 32, 4),
-    5: (0.08, 64, 4),
-    6: (0.04, 16, 2),
-    7: (0.02, 32, 3),
-    8: (0.01, 48, 3),
-    9: (0.003, 64, 4),
-}
-_THOROUGH_LEVELS = (5, 8, 9)
+_FIRST_MODELLED = min(number for number, level in LEVELS.items() if level.model_saving)
+
+
+def is_asked_to_choose(options: Options) -> bool:
+    """Whether an option steers the errors. That takes a model, whatever the level."""
+    return any(getattr(options, name) is not None for name in CHOOSING)
+
+
+def chooses_errors(options: Options) -> bool:
+    """Whether the encoder may spend its errors where they save the most."""
+    return options.channel_name == "cover" and modelling_for(options) is not None
 
 
 def modelling_for(options: Options) -> Modelling | None:
     """None if the input is taken to be uniform. A named code or scheme is kept to, as asked."""
     is_open = options.scheme in ("auto", "coins") and options.code is None
-    if options.model == "none" or options.level not in _LEVELS or not is_open:
+    is_wanted = options.model != "none" and options.level >= _FIRST_MODELLED and is_open
+    if not (is_wanted or is_asked_to_choose(options)):
         return None
-    search = setting_of(options.level).search
-    return Modelling(*_LEVELS[options.level], search, options.level in _THOROUGH_LEVELS)
+    level = LEVELS[max(options.level, _FIRST_MODELLED)]
+    search = SEARCHES[level.coins_effort]
+    return Modelling(level.model_saving or 0, level.classes, level.rounds, search, level.thorough)

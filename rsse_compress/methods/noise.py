@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols, frozen
+from rsse_compress.kernels.coins import memoryless
 from rsse_compress.methods import demands
 from rsse_compress.methods.layout import Layout
 from rsse_compress.schemes.syndrome.noise import Noise
@@ -17,7 +17,7 @@ def with_noise(symbols: Symbols, layout: Layout, key: Key) -> Symbols:
         inputs = frozen(np.ascontiguousarray(layout.by_rows(symbols).values()))
         outputs = np.empty(inputs.size, np.uint8)
         stream = key.child(0).stream()
-        kernels.coins.memoryless.pick_outputs(stream, layout.channel.thresholds, inputs, outputs)
+        memoryless.pick_outputs(stream, layout.channel.thresholds, inputs, outputs)
         return layout.as_stored(Symbols.from_values(outputs, symbols.alphabet))
     if Noise.of(layout.channel).is_silent:
         return symbols

@@ -5,7 +5,6 @@ from rsse_compress.container.fields import FieldReader
 from rsse_compress.container.limits import MAX_SKELETON_BYTES
 from rsse_compress.container.zstd_strings import read_zstd_string
 from rsse_compress.core.randomness import Key
-from rsse_compress.core.symbols import symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats import rendered_size
 from rsse_compress.formats.tables import MAX_SPELLING
@@ -33,7 +32,7 @@ class StoredChunk:
         record, alphabet = self.record, self.plan.alphabet
         demands.of_skeleton(skeleton, alphabet)
         most = rendered_size(record.symbols, alphabet, skeleton)
-        least = max(most // MAX_SPELLING, record.symbols * symbol_width(alphabet) // 8)
+        least = max(most // MAX_SPELLING, record.symbols // 8)
         if not least <= record.output_size <= most:  # or a false size could slip under a cap
             raise self.wrong("size")
         demands.of_chunk(record, self.layout, most if skeleton else 0)

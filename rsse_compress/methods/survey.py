@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from rsse_compress.container.zstd_strings import QUICK, THOROUGH, fastest_zstd_string, zstd_string
 from rsse_compress.core.caching import once
 from rsse_compress.formats import Piece
-from rsse_compress.methods.modelling import Modelling, modelling_for
-from rsse_compress.models.priors.look import Look, look
+from rsse_compress.methods.modelling import Modelling, is_asked_to_choose, modelling_for
+from rsse_compress.models.priors.statistics import SymbolStatistics, sample_statistics
 from rsse_compress.planning.options import Options
 
 if TYPE_CHECKING:
@@ -41,8 +41,8 @@ class Survey:
     @once
     def modelling(self) -> Modelling | None:
         """None if no model is to be tried."""
-        is_large = self.piece.symbols.count >= _FEWEST_MODELLED
-        return modelling_for(self.options) if is_large else None
+        fewest = 1 if is_asked_to_choose(self.options) else _FEWEST_MODELLED
+        return modelling_for(self.options) if self.piece.symbols.count >= fewest else None
 
     @property
     def uniform_size(self) -> float:
@@ -69,8 +69,8 @@ class Survey:
         return stored is not None and len(stored) < _SHRUNK * self.uniform_size
 
     @once
-    def statistics(self) -> Look:
-        return look(self.piece.symbols, self.period)
+    def statistics(self) -> SymbolStatistics:
+        return sample_statistics(self.piece.symbols, self.period)
 
     @once
     def mixer_estimate(self) -> "Estimate | None":
@@ -78,7 +78,8 @@ class Survey:
         from rsse_compress.models import mixing
 
         piece = self.piece
-        if self.modelling is None or piece.symbols.count > mixing.MAX_SYMBOLS:
+        is_wanted = self.options.model != "none" and piece.symbols.count <= mixing.MAX_SYMBOLS
+        if self.modelling is None or not is_wanted:
             return None
         effort = mixing.Effort.BEST if self.modelling.thorough else mixing.Effort.QUICK
         return mixing.estimate(piece.symbols, self.period, piece.skeleton, effort, self.phase)
@@ -86,7 +87,8 @@ class Survey:
     @once
     def mixer_gains(self) -> bool:
         estimate = self.mixer_estimate
-        return estimate is not None and estimate.size < _MIXED * self.uniform_size
+        plain = _MIXED * self.uniform_size + len(self.stored_skeleton)
+        return estimate is not None and estimate.size < plain
 
     @property
     def has_similar_rows(self) -> bool:

@@ -8,7 +8,7 @@ from rsse_compress.container.contents import Entry
 from rsse_compress.container.fields import unsupported
 from rsse_compress.methods.base import ChunkMethod
 from rsse_compress.methods.coins import FittedCoins, UniformCoins
-from rsse_compress.methods.mixer import Mixer
+from rsse_compress.methods.mixer import ChoosingMixer, Mixer
 from rsse_compress.methods.planned import Planned
 from rsse_compress.methods.zstd import Zstd
 
@@ -18,6 +18,7 @@ METHODS: list[ChunkMethod[Any]] = [
     UniformCoins(),
     Zstd(),
     Mixer(),
+    ChoosingMixer(),
     FittedCoins(),
 ]
 

@@ -27,6 +27,7 @@ class Zstd(ChunkMethod[bytes]):
 
     name = "zstd"
     numbers = (Method.PACKED, Method.SPREAD)
+    heeds_preferences = True
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[bytes] | None:
         if not task.is_open:

@@ -1,37 +1,24 @@
 """Compressing one input into one frame."""
 
-import contextlib
-import functools
-from collections.abc import Callable, Iterable, Iterator
+import dataclasses
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from rsse_compress.container.contents import Header, Origin
-from rsse_compress.container.writer import FrameWriter
-from rsse_compress.core.randomness import Key
-from rsse_compress.formats import FORMATS, Piece, Source, open_source
-from rsse_compress.methods.layout import Layout
-from rsse_compress.methods.survey import Survey
-from rsse_compress.methods.table import count_methods, is_lossless
-from rsse_compress.methods.task import Task
-from rsse_compress.pipeline.cutting import cut
-from rsse_compress.pipeline.encoding import encode_chunk
-from rsse_compress.pipeline.lean import lean_plan
-from rsse_compress.pipeline.pool import in_order
+from rsse_compress.container.contents import Origin
+from rsse_compress.core.arrays import Floats
+from rsse_compress.errors import Phrase
+from rsse_compress.formats import Piece, Source, open_source
+from rsse_compress.formats.grid import SymbolWeights
+from rsse_compress.methods.modelling import chooses_errors
+from rsse_compress.pipeline import sizing
+from rsse_compress.pipeline.cutting import cut, longest_block
+from rsse_compress.pipeline.framing import Framer, Summary, Write
 from rsse_compress.pipeline.rare import SymbolCounts
-from rsse_compress.pipeline.seeds import frame_seed
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan, make_plan
 
-_PROBED = 512  # chunks that one probe speaks for
-
-
-@dataclass(frozen=True)
-class Summary:
-    size: int  # of the frame
-    symbols: int
-    lossless_symbols: int  # in chunks that get their noise on decoding
-    methods: dict[str, int]  # the number of chunks that each stored
+__all__ = ["Job", "Summary", "source_of"]
 
 
 def source_of(stream: BinaryIO, options: Options) -> Source:
@@ -52,77 +39,64 @@ class Job:
 
     source: Source
     options: Options
-    plan: Plan
+    plan: Plan  # under `size`, the one with the most errors that may be needed
     origin: Origin
+    costs: Floats | None  # of each change, if the encoder may choose the errors
 
     @classmethod
     def of(cls, source: Source, options: Options, origin: Origin = Origin.BYTES) -> "Job":
-        row = source.row_length if options.per_row else None
-        return cls(source, options, make_plan(options, source.alphabet, row), origin)
+        costs = options.cost_table(source.legend) if chooses_errors(options) else None
+        if options.importance:
+            SymbolWeights(source, options.importance.weights)  # making them checks their shape
+        return cls(source, options, _plan_for(source, options), origin, costs)
 
     @classmethod
     def open(cls, stream: BinaryIO, options: Options, origin: Origin = Origin.BYTES) -> "Job":
         return cls.of(source_of(stream, options), options, origin)
 
+    @property
+    def may_err(self) -> bool:
+        """Whether any symbol may change."""
+        return self.plan.expected_distortion > 0
+
     def run(
-        self,
-        write: Callable[[bytes], object],
-        threads: int,
-        chunk_symbols: int | None = None,
-        offset: int = 0,
+        self, write: Write, threads: int, chunk_symbols: int | None = None, offset: int = 0
     ) -> Summary:
         """`offset` is the number of bytes that the output holds before this frame."""
-        plan = self.plan
-        pieces = cut(self.source, plan, self.options.packed, chunk_symbols)
-        seed = self.options.seed_bytes()
-        if self.options.seed is not None:
-            seed, pieces = frame_seed(seed, offset, plan.stored, pieces)
-        key = Key.from_seed(seed)
-        counts = SymbolCounts(plan.alphabet)
-        jobs = (
-            functools.partial(encode_chunk, task, number, key)
-            for number, task in enumerate(self._tasks(pieces, counts))
-        )
-        with contextlib.closing(in_order(jobs, threads)) as chunks:
-            stored_plan, all_chunks = lean_plan(plan, chunks)
-            writer = FrameWriter(write, self._header(seed, stored_plan))
-            for chunk in all_chunks:
-                writer.add(chunk)
-        writer.finish()
-        # Under `cover`, a lossless chunk gets no errors.
-        is_unchanged = plan.channel == "cover" and all(map(is_lossless, writer.entries))
-        if not (self.source.warning or is_unchanged) and (rare := counts.warning(plan.law)):
-            self.source.late_warning = "; ".join(filter(None, [self.source.late_warning, rare]))
-        return Summary(
-            size=writer.size,
-            symbols=sum(entry.symbols for entry in writer.entries),
-            lossless_symbols=sum(entry.symbols for entry in writer.entries if is_lossless(entry)),
-            methods=count_methods(writer.entries, plan.scheme),
-        )
+        source, options = self.source, self.options
+        framer = Framer(source, options, self.origin, self.costs, threads, offset)
+        counts = SymbolCounts(self.plan.alphabet)
+        content_size = 0
 
-    def _tasks(
-        self, pieces: Iterable[tuple[Piece, Layout]], counts: SymbolCounts
-    ) -> Iterator[Task]:
-        probe = None
-        start = 0
-        for number, (piece, layout) in enumerate(pieces):
-            counts.add(piece.symbols, number)
-            if number % _PROBED == 0:
-                probe = None
-            survey = Survey(piece, self.options, self.source.period, start, probe)
-            if probe is None and survey.period and survey.modelling:
-                probe = survey
-            yield Task(survey, layout, self.plan)
-            start += layout.count
+        def pieces() -> Iterator[Piece]:
+            nonlocal content_size
+            for number, piece in enumerate(cut(source, self.plan, options, chunk_symbols)):
+                counts.add(piece.symbols, number)
+                content_size += piece.source_size
+                yield piece
 
-    def _header(self, seed: bytes, plan: bytes) -> Header:
-        return Header(
-            seed=seed,
-            format=FORMATS.index(self.source.format),
-            origin=self.origin,
-            gzipped=self.source.gzipped,
-            packed=self.options.packed,
-            per_row=self.options.per_row,
-            plan=plan,
-            bgzf=self.source.bgzf,
-        )
+        if options.size is None:
+            summary = framer.write(pieces(), self.plan, write)
+        else:
+            summary = sizing.write_within(
+                framer, pieces(), self.plan, lambda: options.size_limit(content_size) or 0, write
+            )
+        warnings = [source.late_warning, summary.wasted_noise]
+        if not source.warning and summary.errors is None:  # chosen errors spare rare symbols
+            warnings.append(counts.warning(summary.plan.law, source.legend))
+        source.late_warning = Phrase("; ").join(filter(None, warnings)) or None
+        return summary
+
+
+def _plan_for(source: Source, options: Options) -> Plan:
+    """A block cannot span chunks, so a small `chunk_size` shortens long blocks."""
+    row = source.row_length if options.per_row else None
+    planner = make_plan if options.size is None else sizing.loosest_plan
+    plan = planner(options, source.alphabet, row)
+    if (
+        options.block is None
+        and row is None
+        and plan.block > (most := longest_block(source, options))
+    ):
+        return planner(dataclasses.replace(options, block=most), source.alphabet, row)
+    return plan

@@ -3,27 +3,28 @@
 import math
 from collections.abc import Iterator
 
-from rsse_compress.container.limits import MAX_CHUNK_BLOCKS, MAX_CHUNK_SYMBOLS
+from rsse_compress.container.limits import MAX_BLOCK, MAX_CHUNK_BLOCKS, MAX_CHUNK_SYMBOLS
 from rsse_compress.core.symbols import symbol_width
-from rsse_compress.errors import InputError
+from rsse_compress.errors import InputError, Phrase
 from rsse_compress.formats import Piece, Source
 from rsse_compress.methods.layout import Layout
+from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan
 
 _CHUNK_BITS = 1 << 23
 _MOST_BLOCKS = 1 << 19  # keeps the working arrays of very short blocks small
 _LONGEST_CHUNK = 1e9  # nanoseconds: a slow plan gets small chunks, so that threads share them
 _FEWEST_SYMBOLS = 1 << 16
+_SHORTEST_LONG_BLOCK = 1 << 12
 
 
-def cut(
-    source: Source, plan: Plan, packed: bool, want: int | None
-) -> Iterator[tuple[Piece, Layout]]:
-    """Pieces of about `want` symbols, by default 1 MiB, which end between blocks or rows."""
+def cut(source: Source, plan: Plan, options: Options, want: int | None = None) -> Iterator[Piece]:
+    """Pieces of about `want` symbols, or of `chunk_size`, or 1 MiB. They end between blocks."""
     n, row = plan.block, plan.request.row
-    columns = source.column_length if row else None
-    group = (8 if packed else 1) if columns else 0
+    columns, group = _columns(source, plan, options.packed)
     unit = math.lcm(8, columns * math.lcm(n, group) if columns else row or n)
+    if want is None and options.chunk_size:
+        want = _in_whole_rows(source, plan, _symbols_in(source, options.chunk_size), unit)
     want = want or _wanted(plan)
     want += -want % unit
     if row and columns:
@@ -31,17 +32,55 @@ def cut(
         held = min(want, columns * row)
         if held > MAX_CHUNK_SYMBOLS // 2 or held // n + columns > MAX_CHUNK_BLOCKS:
             raise InputError(
-                f"under --per-row, {columns} rows are too many for an array in Fortran order; "
-                "save it in C order"
+                Phrase(
+                    "under {--per-row}, {rows} rows are too many for an array in Fortran order; "
+                    "save it in C order",
+                    rows=columns,
+                )
             )
     while piece := source.read(want, unit):
-        count = piece.symbols.count
-        if not row or not count:
-            yield piece, Layout(plan.law, count)
-        elif count % (columns or row):
-            raise InputError(f"under --per-row, rows of {row} symbols are too long for one chunk")
-        else:
-            yield piece, Layout(plan.law, count, count // columns if columns else row, group)
+        yield piece
+
+
+def layout_of(piece: Piece, source: Source, plan: Plan, packed: bool) -> Layout:
+    count, row = piece.symbols.count, plan.request.row
+    if not row or not count:
+        return Layout(plan.law, count)
+    columns, group = _columns(source, plan, packed)
+    if count % (columns or row):
+        raise InputError(
+            Phrase("under {--per-row}, rows of {row} symbols are too long for one chunk", row=row)
+        )
+    return Layout(plan.law, count, count // columns if columns else row, group)
+
+
+def longest_block(source: Source, options: Options) -> int:
+    """The largest power of two that fits in a chunk of `chunk_size`."""
+    if not options.chunk_size:
+        return MAX_BLOCK
+    symbols = max(_symbols_in(source, options.chunk_size), _SHORTEST_LONG_BLOCK)
+    return 1 << (symbols.bit_length() - 1)
+
+
+def _columns(source: Source, plan: Plan, packed: bool) -> tuple[int | None, int]:
+    """If bounded rows lie column by column: their number, and the symbols in an element."""
+    if plan.request.row and source.column_length:
+        return source.column_length, 8 if packed else 1
+    return None, 0
+
+
+def _symbols_in(source: Source, size: int) -> int:
+    bits = symbol_width(source.alphabet) if source.format == "raw" else 8
+    return max(int(8 * min(size, MAX_CHUNK_SYMBOLS // 2) / bits), 1)
+
+
+def _in_whole_rows(source: Source, plan: Plan, want: int, unit: int) -> int:
+    """The nearest number of symbols that ends a block, and a row too where both end that often."""
+    shortest = min(plan.block, plan.request.row or plan.block)
+    want = min(want, MAX_CHUNK_SYMBOLS // 4, MAX_CHUNK_BLOCKS // 4 * shortest)
+    both = math.lcm(unit, source.period or 1)
+    step = both if both <= want else unit
+    return max(round(want / step), 1) * step
 
 
 def _wanted(plan: Plan) -> int:

@@ -53,14 +53,19 @@ def restore(
     threads: int,
     max_output: int | None = None,
     seen: Callable[[Header, int], object] = lambda header, symbols: None,
+    *,
+    noise: bool = True,
 ) -> Generator[memoryview, None, None]:
-    """The output, piece by piece. `seen` is told of each frame once that is whole."""
+    """The output, piece by piece. `seen` is told of each frame once that is whole.
+
+    Without `noise` it is the exact input, up to the first chunk that does not hold that.
+    """
     budget = Budget(max_output)
     output = Budget(max_output)  # gzip can make the output longer than the content
     for header, chunks in read_frames(stream, budget):
         wrapper = Wrapper(header)
         symbols = 0
-        for decoded in decode_chunks(FrameDecoder.of(header, budget), chunks, threads):
+        for decoded in decode_chunks(FrameDecoder.of(header, budget, noise), chunks, threads):
             symbols += decoded.symbols.count
             output.take(len(piece := wrapper.wrap(decoded.output)))
             yield piece

@@ -112,8 +112,14 @@ class _Pool(Generic[_Result]):
                 return None
 
 
-def in_order(jobs: Iterable[Callable[[], _Result]], threads: int) -> Generator[_Result, None, None]:
-    """The results of `jobs`. A forked child may go on where its parent was."""
+def in_order(
+    jobs: Iterable[Callable[[], _Result]], threads: int, waiting: int | None = None
+) -> Generator[_Result, None, None]:
+    """The results of `jobs`, of which `waiting` may stand ready beside those that run.
+
+    A forked child may go on where its parent was.
+    """
+    most = threads + (threads + 1 if waiting is None else waiting)
     jobs = iter(jobs)
     first = collections.deque(itertools.islice(jobs, 2 if threads > 1 else 0))
     if len(first) < 2:
@@ -126,7 +132,7 @@ def in_order(jobs: Iterable[Callable[[], _Result]], threads: int) -> Generator[_
             running.append(pool.submit(first.popleft()))
         for job in jobs:
             running.append(pool.submit(job))
-            while running and (len(running) > 2 * threads + 1 or running[0].finished.is_set()):
+            while running and (len(running) > most or running[0].finished.is_set()):
                 yield pool.result(running.popleft())
         while running:
             yield pool.result(running.popleft())

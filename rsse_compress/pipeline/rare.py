@@ -8,6 +8,8 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.channels.memoryless import Memoryless, Near
 from rsse_compress.core.arrays import Ints
 from rsse_compress.core.symbols import Symbols
+from rsse_compress.errors import Phrase
+from rsse_compress.formats.legend import Legend
 from rsse_compress.schemes.coins.posteriors import marginal_matrix
 
 _FEWEST_SYMBOLS = 1000  # among fewer, any symbol may be rare by chance
@@ -28,7 +30,7 @@ class SymbolCounts:
             self._counts += counts * self._waiting / counts.sum()
             self._waiting = 0
 
-    def warning(self, channel: Channel) -> str | None:
+    def warning(self, channel: Channel, legend: Legend) -> str | None:
         """If a symbol would more often be an error than itself. A matrix is taken as meant."""
         total, alphabet = self._counts.sum(), channel.alphabet
         if total < _FEWEST_SYMBOLS or type(channel) is Memoryless:
@@ -43,11 +45,14 @@ class SymbolCounts:
         # At this D, one in three of the symbol's occurrences would be an error.
         gentler = channel.expected_distortion * shares[symbol] / false[symbol] / 2
         ordered = alphabet > 2 and not isinstance(channel, Near)
-        return (
-            f"errors will outnumber the rare symbol {symbol}: it is {_percent(shares[symbol])} of "
-            f"the input, and errors add {_percent(false[symbol])}; use --distortion "
-            f"{_percent(gentler, 1)} or less, or --distortion 0, which still uses its rarity"
-            + ("; or --channel near, if the values are ordered" if ordered else "")
+        return Phrase(
+            "errors will outnumber the rare symbol {name}: it is {share} of the input, and errors "
+            "add {added}; use {--distortion:{gentler}} or less, or {--distortion:0}, which still "
+            "uses its rarity" + "; or {--channel:near}, if the values are ordered" * ordered,
+            name=legend.name_of(symbol),
+            share=_percent(shares[symbol]),
+            added=_percent(false[symbol]),
+            gentler=_percent(gentler, 1),
         )
 
 

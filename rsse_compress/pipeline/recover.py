@@ -54,8 +54,11 @@ class _Output:
         self._wrapper = Wrapper(header)
         self._start = self._position
 
-    def put(self, offset: int, content: memoryview) -> bool:
-        """False if the offset is too far on to be true."""
+    def put(self, offset: int, size: int, content: memoryview) -> bool:
+        """False if the offset is too far on to be true.
+
+        `size` is that of the content with its noise, which may spell symbols at another length.
+        """
         missing = self._start + offset - self._position
         if self._wrapper is None or missing < 0:
             return True  # a repeat
@@ -68,13 +71,13 @@ class _Output:
         for left in range(missing, 0, -len(_ZEROS)):
             self._write(self._wrapper.wrap(_ZEROS[:left]))
         self._write(self._wrapper.wrap(content))
-        self._position += missing + len(content)
+        self._position += missing + size
         return True
 
     def end(self, size: int | None) -> None:
         if self._wrapper is None:
             return
-        if size is None or not self.put(size, memoryview(b"")):
+        if size is None or not self.put(size, 0, memoryview(b"")):
             self.lose_rest()
         self._write(self._wrapper.end())
         self._wrapper = None
@@ -90,7 +93,12 @@ class _Output:
 
 
 def recover(
-    stream: BinaryIO, write: Callable[[memoryview], object], threads: int, max_output: int | None
+    stream: BinaryIO,
+    write: Callable[[memoryview], object],
+    threads: int,
+    max_output: int | None,
+    *,
+    noise: bool = True,
 ) -> Losses:
     """Write every intact chunk in its place, and zeros for the others. `stream` must seek."""
     start = stream.tell()
@@ -100,7 +108,8 @@ def recover(
     budget = Budget(max_output)
     output = _Output(write, max_output, MAX_CHUNK_OUTPUT + _ZEROS_PER_BYTE * size)
     frames = 0
-    with contextlib.closing(in_order(_jobs(stream, budget), budget.threads(threads))) as results:
+    jobs = _jobs(stream, budget, noise)
+    with contextlib.closing(in_order(jobs, budget.threads(threads))) as results:
         for item, content in results:
             if isinstance(item, Header):
                 output.begin(item)
@@ -109,7 +118,7 @@ def recover(
                 output.losses.damaged.append((item.start, item.stop))
             elif isinstance(item, End):
                 output.end(item.output_size)
-            elif content is not None and not output.put(item.offset, content):
+            elif content is not None and not output.put(item.offset, item.output_size, content):
                 output.lose_rest()
     output.end(None)
     if not frames:
@@ -122,7 +131,7 @@ _Item = Header | Chunk | End | Gap
 
 
 def _jobs(
-    stream: BinaryIO, budget: Budget
+    stream: BinaryIO, budget: Budget, noise: bool
 ) -> Iterator[Callable[[], tuple[_Item, memoryview | None]]]:
     """A chunk that would end past the cap is refused before it is decoded."""
     decoder = None
@@ -130,12 +139,13 @@ def _jobs(
     reach = 0  # and that this one does, so far
     for item in salvage(stream, budget):
         if isinstance(item, Header):
-            decoder = FrameDecoder.of(item, budget)
+            decoder = FrameDecoder.of(item, budget, noise)
             earlier += reach
             reach = 0
         elif isinstance(item, Chunk):
             if decoder is None or item.offset > item.number * MAX_CHUNK_OUTPUT:
                 continue
+            decoder.check_exact(item)  # that is no damage, so it must not be filled with zeros
             reach = max(reach, item.offset + item.output_size)
             budget.check_output(earlier + reach)
         yield functools.partial(_content, decoder, item)

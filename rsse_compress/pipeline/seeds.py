@@ -7,9 +7,8 @@ from collections.abc import Iterator
 
 from rsse_compress.container.contents import SEED_BYTES
 from rsse_compress.formats import Piece
-from rsse_compress.methods.layout import Layout
 
-_Pieces = Iterator[tuple[Piece, Layout]]
+_Pieces = Iterator[Piece]
 
 _ENOUGH_SYMBOLS = 1 << 15  # fewer than any full chunk has
 _MOST_PIECES = 8  # they are held in memory
@@ -23,9 +22,9 @@ def frame_seed(seed: bytes, offset: int, plan: bytes, pieces: _Pieces) -> tuple[
     all skeleton, which noise never changes, the next ones count too.
     """
     digest = hashlib.sha256(seed + offset.to_bytes(8, "little") + hashlib.sha256(plan).digest())
-    seen: collections.deque[tuple[Piece, Layout]] = collections.deque()
-    for piece, layout in itertools.islice(pieces, _MOST_PIECES):
-        seen.append((piece, layout))
+    seen: collections.deque[Piece] = collections.deque()
+    for piece in itertools.islice(pieces, _MOST_PIECES):
+        seen.append(piece)
         digest.update(piece.symbols.count.to_bytes(8, "little"))
         digest.update(piece.symbols.data.data)
         digest.update(hashlib.sha256(piece.skeleton).digest())

@@ -26,12 +26,12 @@ class Palindrome(ChunkMethod):
         wrong = np.bitwise_count(mirrored.data ^ data).sum()
         if wrong > (task.plan.channel == "cover"):
             return None
-        return Bid(self, 99, half.size, 0, half, changed=mirrored if wrong else None)
+        return Bid(self, 99, half.size, 0, mirrored)
 
     def encode(self, task, bid, key, out):
         out.raw(task.survey.stored_skeleton)
-        out.sized(bid.draft.data)
-        return bid.changed or task.symbols
+        out.sized(bid.draft.data[: bid.draft.data.size // 2].data)
+        return bid.draft
 
     def decode(self, chunk):
         chunk.read_skeleton()

@@ -8,6 +8,8 @@ import zstandard
 import rsse_compress as rsse
 from tests.data import block_errors, changed_bits, random_bytes, random_symbols
 
+pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
+
 MIB = 1 << 20
 
 
@@ -48,9 +50,9 @@ def test_a_named_scheme_is_always_used():
     assert rsse.info(rsse.compress(bytes(5000), scheme="rsse")).lossless_chunks == 0
 
 
-def test_under_cover_a_lossless_chunk_comes_back_unchanged():
+def test_under_cover_a_fast_level_s_lossless_chunk_comes_back_unchanged():
     data = INPUTS["sparse"]()[:20_000]
-    assert rsse.decompress(rsse.compress(data, channel="cover")) == data
+    assert rsse.decompress(rsse.compress(data, channel="cover", level=2)) == data
 
 
 def test_biased_bits_get_the_zstd_level_that_suits_them():

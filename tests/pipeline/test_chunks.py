@@ -14,6 +14,8 @@ from rsse_compress.core.randomness import Key
 from tests import laws
 from tests.data import random_bytes, random_symbols
 
+pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
+
 TAILS = {
     "ball": (rsse.Ball(12, 4), rsse.Ball(7, 2)),
     "weight": (rsse.ConstantWeight(12, 4), rsse.ConstantWeight(7, 2)),

@@ -15,7 +15,7 @@ def warned(data, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         rsse.compress(data, level=1, **options)
-    return " ".join(str(warning.message) for warning in caught)
+    return " ".join(str(each.message) for each in caught if "rare symbol" in str(each.message))
 
 
 @pytest.mark.parametrize(("data", "symbol"), [(SPARSE, 1), (~SPARSE, 0)])

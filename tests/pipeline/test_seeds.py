@@ -7,6 +7,8 @@ from rsse_compress.formats import Piece
 from rsse_compress.pipeline.seeds import frame_seed
 from tests.data import changed_bits, random_bytes
 
+pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
+
 SIZE = 20_000
 
 
@@ -33,7 +35,7 @@ def test_inputs_that_differ_in_one_bit_share_no_noise():
 def test_a_first_chunk_without_symbols_does_not_decide_alone():
     def seed_of(value):
         comment = Piece(Symbols(np.empty(0, np.uint8), 0, 2), b"skeleton", 8)
-        pieces = [(comment, None), (Piece(Symbols(np.uint8([value]), 8, 2), b"", 1), None)]
+        pieces = [comment, Piece(Symbols(np.uint8([value]), 8, 2), b"", 1)]
         seed, again = frame_seed(bytes(16), 0, b"", iter(pieces))
         assert list(again) == pieces
         return seed

@@ -1,0 +1,48 @@
+"""The plan that a header stores. It depends on the chunks, so the first of those are held back."""
+
+import collections
+import dataclasses
+import itertools
+from collections.abc import Iterator
+
+from rsse_compress.container.contents import Method
+from rsse_compress.pipeline.encoding import Encoded
+from rsse_compress.planning.stored import StoredPlan
+from rsse_compress.schemes.registry import stored_decoder
+from rsse_compress.schemes.syndrome.noise import verbatim_decoder
+
+_LARGE_DECODER = 64  # bytes
+_MOST_HELD = 1 << 22  # bytes of chunks; beside more, no decoder's size matters
+
+
+def header_plan(
+    plan: StoredPlan, may_choose: bool, chunks: Iterator[Encoded]
+) -> tuple[bytes, Iterator[Encoded]]:
+    """The plan as the header should store it, and `chunks` from their start again.
+
+    A large decoder is left out if no chunk uses it. The mark for chosen errors is left out if no
+    chunk has any. A frame too long to hold back keeps both.
+    """
+    may_drop_decoder = len(stored_decoder(plan.decoder, plan.law)) >= _LARGE_DECODER
+    may_drop_mark = may_choose
+    held = collections.deque[Encoded]()
+    size = 0
+    while (may_drop_decoder or may_drop_mark) and (encoded := next(chunks, None)):
+        held.append(encoded)
+        size += len(encoded.chunk.data)
+        may_drop_decoder &= size <= _MOST_HELD and encoded.chunk.method != Method.CODED
+        may_drop_mark &= size <= _MOST_HELD and not encoded.errors
+    if may_drop_decoder:
+        plan = dataclasses.replace(plan, decoder=verbatim_decoder(plan.law))
+    if may_choose and not may_drop_mark:
+        plan = dataclasses.replace(plan, expected_iterations=0.0)
+    again = (held.popleft() for _ in range(len(held)))
+    return plan.stored, itertools.chain(again, chunks)
+
+
+def has_chosen_errors(plan: StoredPlan) -> bool:
+    """Whether a frame's lossless chunks may hold other symbols than the input.
+
+    The mark is a figure that no plan has, and on which no output depends.
+    """
+    return plan.channel == "cover" and plan.expected_iterations == 0
