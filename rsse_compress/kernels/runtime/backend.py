@@ -7,13 +7,22 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
-from rsse_compress.kernels.runtime.processors import VARIANTS, Variant
+from rsse_compress.kernels.runtime.processors import IS_LINKABLE, PLATFORM, VARIANTS, Variant
 
 #: Names a constant that says whether the variant has a feature. The feature's name follows.
 FEATURE_PREFIX = "has."
 
 #: numba's own wrappers of functions that the C library has with the same meaning.
 _C_NAMES = {f"numba_{name}": name for name in ("ldexp", "frexp", "erf", "erfc", "lgamma")}
+
+
+def _addressing() -> dict[str, Any]:
+    if IS_LINKABLE:
+        return {"reloc": "pic", "codemodel": "default"}
+    # What numba asks for, and so is known to load wherever numba runs.
+    is_x86 = PLATFORM.endswith(("86", "x86_64", "amd64"))
+    relocation = "static" if is_x86 else "pic" if "ppc" in PLATFORM else "default"
+    return {"reloc": relocation, "codemodel": "jitdefault", "jit": True}
 
 
 def target_machine(variant: Variant) -> Any:
@@ -24,8 +33,7 @@ def target_machine(variant: Variant) -> Any:
         cpu=variant.cpu,
         features=",".join(f"+{name}" for name in variant.features),
         opt=3,
-        reloc="pic",
-        codemodel="jitdefault" if os.name == "nt" else "default",  # there, the loader's format
+        **_addressing(),
     )
 
 
@@ -99,9 +107,12 @@ def load(code: bytes, symbol: str) -> int:
     """Put object code into memory for good, and return the address of its entry."""
     machine = target_machine(VARIANTS[-1])  # the engine takes it over
     # llvmlite's own memory manager keeps code and constants within reach of each other.
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine, use_lmm=True)
+    use_lmm = IS_LINKABLE or None  # None leaves the choice to llvmlite
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine, use_lmm=use_lmm)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     address = int(engine.get_function_address(symbol))
     engine.detach()
+    if not address:
+        raise OSError(f"the machine code of {symbol} could not be loaded")
     return address

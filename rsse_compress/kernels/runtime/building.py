@@ -5,6 +5,7 @@
 It compiles through the cache, so a second build costs only what has changed.
 """
 
+import ctypes
 import os
 import shlex
 import shutil
@@ -21,7 +22,7 @@ from rsse_compress.kernels.runtime.processors import Variant
 
 def _link(objects: Sequence[Path], library: Path) -> bool:
     """Make one shared library of the cached objects. False if there is no toolchain that can."""
-    if os.name == "nt":  # the objects have the format that llvmlite loads, not the system's
+    if not processors.IS_LINKABLE:
         return False
     with tempfile.TemporaryDirectory() as scratch:
         plain = [Path(scratch, f"{path.stem}.o") for path in objects]
@@ -30,6 +31,7 @@ def _link(objects: Sequence[Path], library: Path) -> bool:
         linker = shlex.split(os.environ.get("CC") or "cc")
         try:
             subprocess.run([*linker, "-shared", "-o", library, *plain, "-lm"], check=True)
+            ctypes.CDLL(str(library))  # a cross-compiler, say, makes one that does not load
         except (OSError, subprocess.CalledProcessError) as error:
             print(f"no shared library ({type(error).__name__}): llvmlite will load the kernels")
             library.unlink(missing_ok=True)
@@ -44,7 +46,7 @@ def build(destination: Path, wanted: Sequence[Kernel], variants: Sequence[Varian
         warming.fill(folder, wanted, variants)
         destination.mkdir(parents=True, exist_ok=True)
         for variant in variants:
-            objects = [warming.path_of(kernel, variant, folder) for kernel in wanted]
+            objects = [folder / warming.name_of(kernel, variant) for kernel in wanted]
             if not _link(objects, loading.library_path(destination, variant)):
                 for path in objects:
                     copy = destination / path.relative_to(folder)

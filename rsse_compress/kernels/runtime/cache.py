@@ -31,17 +31,32 @@ def _candidates() -> Iterator[Path]:
             yield private
 
 
+def _is_writable(root: Path) -> bool:
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return False
+    return True
+
+
 @functools.cache
 def folder() -> Path | None:
     """The first that can be written."""
+    return next(filter(_is_writable, _candidates()), None)
+
+
+def find(name: Path) -> bytes | None:
+    """The machine code of that name. A folder that was filled and made read-only still serves."""
     for root in _candidates():
-        try:
-            root.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root).close()
-        except OSError:
-            continue
-        return root
+        if (code := read(root / name)) or root == folder():
+            return code
     return None
+
+
+def _checksum(path: Path, code: bytes) -> bytes:
+    """It covers the name, since one kernel's code must never run on another's arguments."""
+    return hashlib.sha256(f"{path.parent.name}/{path.name}".encode() + code).digest()
 
 
 def read(path: Path) -> bytes | None:
@@ -51,7 +66,7 @@ def read(path: Path) -> bytes | None:
     except OSError:
         return None
     checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-    return code if hashlib.sha256(code).digest() == checksum else None
+    return code if _checksum(path, code) == checksum else None
 
 
 def write(path: Path, code: bytes) -> None:
@@ -59,7 +74,7 @@ def write(path: Path, code: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(f".{os.urandom(8).hex()}")
     try:
-        draft.write_bytes(hashlib.sha256(code).digest() + code)
+        draft.write_bytes(_checksum(path, code) + code)
         draft.replace(path)
     finally:
         with contextlib.suppress(OSError):

@@ -1,6 +1,7 @@
 """Runs a kernel whose annotations are not yet exact, for the types of its first call."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -30,6 +31,8 @@ def load(kernel: Any) -> Callable[..., Any]:
             if not keywords:
                 signatures._flatten(signature.arguments, arguments, [])
         except TypeError:
+            if os.environ.get("RSSE_EXACT"):
+                raise
             kinds: Any = _kind_of(arguments)
             result = function.__annotations__["return"]
             signature = Signature(kinds, result and signatures._kind_of(result, kernel.name))

@@ -9,7 +9,7 @@ import importlib
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
-from rsse_compress.kernels.runtime import loading
+from rsse_compress.kernels.runtime import loading, sources
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -50,9 +50,13 @@ class Kernel(Routine):
     """An entry point. Its machine code is found, or made, when it is first called."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        if function.__qualname__ != function.__name__:  # its name would not tell its code
+            raise TypeError(f"the kernel {function.__qualname__} must stand at module level")
         super().__init__(function)
         functools.update_wrapper(self, function)
         self.name = f"{function.__module__}.{function.__name__}"
+        # Read now: by the first call, an upgrade may have put other source in its place.
+        self.digest = sources.digest(function.__module__)
         self._run: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
@@ -68,7 +72,7 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     """An entry point, which runs without the GIL, compiled for the types of its annotations.
 
     `signatures` lists the types. A kernel cannot allocate: without reference counting, passing an
-    array costs nothing.
+    array costs nothing. It checks no index, and may be given a read-only array that it only reads.
     """
     return Kernel(function)
 

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rsse_compress.kernels.runtime import processors, signatures, sources
+from rsse_compress.kernels.runtime import processors, signatures
 
 if TYPE_CHECKING:
     from rsse_compress.kernels.runtime.jit import Kernel
@@ -24,14 +24,14 @@ BUILT = Path(__file__).parent.with_name("built")
 
 def symbol_of(kernel: "Kernel") -> str | None:
     """Names the machine code. It changes with the source, so stale code is never found."""
-    digest = sources.digest(kernel.py_func.__module__)
     checks = "_checked" if os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0") else ""
     name = "_".join(kernel.name.split(".")[2:])
-    return digest and f"{name}{checks}_{digest}"
+    return kernel.digest and f"{name}{checks}_{kernel.digest}"
 
 
-def object_path(folder: Path, variant: processors.Variant, symbol: str) -> Path:
-    return folder / f"{processors.PLATFORM}-{variant.name}" / f"{symbol}.bin"
+def object_name(variant: processors.Variant, symbol: str) -> Path:
+    """Within the cache, or within `BUILT`."""
+    return Path(f"{processors.PLATFORM}-{variant.name}", f"{symbol}.bin")
 
 
 def library_path(folder: Path, variant: processors.Variant) -> Path:
@@ -78,17 +78,13 @@ def _address(kernel: "Kernel", signature: signatures.Signature, symbol: str | No
         return address
     from rsse_compress.kernels.runtime import cache
 
-    variant = processors.best_variant()
-    if code := cache.read(object_path(BUILT, variant, symbol)):
-        return _loaded_address(code, symbol)
-    folder = cache.folder()
-    path = folder and object_path(folder, variant, symbol)
-    code = cache.read(path) if path else None
+    name = object_name(processors.best_variant(), symbol)
+    code = cache.read(BUILT / name) or cache.find(name)
     if code is None:
         code = _compiled(kernel, signature, symbol)
-        if path:
+        if folder := cache.folder():
             with contextlib.suppress(OSError):  # a full disk costs only the next compilation
-                cache.write(path, code)
+                cache.write(folder / name, code)
     return _loaded_address(code, symbol)
 
 

@@ -22,6 +22,9 @@ _AVX512 = (*_AVX2, "avx512f", "avx512vbmi", "avx512vbmi2", "avx512bitalg", "avx5
 #: The machine code of one platform is of no use to another, even with the same processor.
 PLATFORM = f"{sys.platform}-{platform.machine().lower()}"
 
+#: Where kernels are tested in a shared library. Elsewhere llvmlite loads them, as it does numba's.
+IS_LINKABLE = PLATFORM == "linux-x86_64" and sys.maxsize >> 32 != 0
+
 #: The best first. The last runs everywhere.
 VARIANTS = (
     (
@@ -41,4 +44,7 @@ def best_variant() -> Variant:
     names = [variant.name for variant in VARIANTS]
     limit = os.environ.get("RSSE_PROCESSOR")
     allowed = VARIANTS[names.index(limit) :] if limit in names else VARIANTS
+    # Newer NumPy also knows the whole level, which an emulator with AVX2 may lack a part of.
+    if not present.get("X86_V3", True):
+        return VARIANTS[-1]
     return next(variant for variant in allowed if all(map(present.get, variant.needs)))

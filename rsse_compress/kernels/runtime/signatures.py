@@ -49,8 +49,11 @@ def signature_of(function: Callable[..., Any]) -> Signature:
     names = function.__code__.co_varnames[: function.__code__.co_argcount]
     place = f"{function.__module__}.{function.__name__}"
     arguments = {name: _kind_of(notes.get(name), f"{place}({name})") for name in names}
-    result = notes.get("return")
-    return Signature(TupleKind(None, arguments), result and _kind_of(result, f"{place}'s result"))
+    result = notes.get("return") and _kind_of(notes["return"], f"{place}'s result")
+    parts = result.fields.values() if isinstance(result, TupleKind) else _leaves(result)
+    if not all(isinstance(part, type) for part in parts) or getattr(result, "named", None):
+        raise TypeError(f"{place} must return None, a number or a plain tuple of numbers")
+    return Signature(TupleKind(None, arguments), result)
 
 
 def _kind_of(note: Any, place: str) -> Kind:
@@ -88,6 +91,8 @@ def _layout(kind: Kind | None) -> struct.Struct:
 
 def _flatten(kind: TupleKind, values: Any, words: list[Any]) -> None:
     """Machine code trusts its arguments, so each array is checked here."""
+    if not isinstance(values, tuple):  # which keeps its arrays alive while the code runs
+        raise TypeError(f"{', '.join(kind.fields)} must be a tuple, not {_described(values)}")
     if len(values) != len(kind.fields):
         raise TypeError(f"{len(values)} values stand for {', '.join(kind.fields)}")
     for (name, field), value in zip(kind.fields.items(), values, strict=False):

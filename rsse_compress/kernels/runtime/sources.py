@@ -9,7 +9,11 @@ from typing import Any
 _PACKAGE = __name__.partition(".")[0]
 _FOLDER = __file__.rsplit(os.sep, __name__.count(".") + 1)[0]  # that holds the package
 
-_IMPORT = re.compile(rf"from ({_PACKAGE}[\w.]*) import (\([^)]*|.*)|import ({_PACKAGE}[\w.]*)")
+_COMPILER = f"{__package__}.compiler"
+_FINDERS = {f"{__package__}.loading", __name__}  # they find machine code, and shape none
+
+# What follows the package's name in either form of import. A fixed start makes the search quick.
+_IMPORT = re.compile(rf" ({_PACKAGE}[\w.]*)(?: import (\([^)]*|.*))?")
 _WORD = re.compile(r"\w+")
 
 
@@ -33,19 +37,19 @@ def _imports(module: str) -> frozenset[str]:
     """The package's modules that this one takes anything from, even inside a function."""
     found = set()
     for line in _IMPORT.finditer(_source_of(module) or ""):
-        parent, names, whole = line.groups()
-        if whole or _source(parent, False) is not None:
-            found.add(whole or parent)
+        parent, names = line.groups()
+        if not names or _source(parent, False) is not None:
+            found.add(parent)
             continue
         for name in _WORD.findall(re.sub(r" as \w+|#.*", "", names)):
             child = f"{parent}.{name}"
             found.add(parent if _source_of(child) is None else child)
-    return frozenset(found)
+    return frozenset(found - _FINDERS)
 
 
 def dependencies(module: str) -> set[str]:
-    """The module, and all of the package that it imports at any remove: the compiler too."""
-    found, waiting = set(), {module}
+    """The module, the compiler, and all of the package that they import at any remove."""
+    found, waiting = set(), {module, _COMPILER}
     while waiting:
         found |= waiting
         waiting = {name for importer in waiting for name in _imports(importer)} - found

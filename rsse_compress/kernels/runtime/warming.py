@@ -38,11 +38,11 @@ def all_kernels() -> list[Kernel]:
     return sorted(set(found), key=lambda kernel: kernel.name)
 
 
-def path_of(kernel: Kernel, variant: Variant, folder: Path) -> Path:
+def name_of(kernel: Kernel, variant: Variant) -> Path:
     symbol = loading.symbol_of(kernel)
     if symbol is None:
         raise OSError("kernels cannot be kept, since their source cannot be read")
-    return loading.object_path(folder, variant, symbol)
+    return loading.object_name(variant, symbol)
 
 
 def _compile(jobs: list[tuple[Kernel, Variant, Path]]) -> int:
@@ -75,7 +75,7 @@ def fill(
     progress: Progress | None = None,
 ) -> int:
     """Compile what the folder lacks, and return how much that was."""
-    jobs = [(k, variant, path_of(k, variant, folder)) for k in wanted for variant in variants]
+    jobs = [(k, variant, folder / name_of(k, variant)) for k in wanted for variant in variants]
     jobs = [job for job in jobs if cache.read(job[2]) is None]
     # The kernels of a module share routines, which one process lowers only once.
     by_module = itertools.groupby(jobs, lambda job: job[0].py_func.__module__)
@@ -88,8 +88,8 @@ def fill(
 
 
 def _is_built(kernel: Kernel, variant: Variant) -> bool:
-    path = path_of(kernel, variant, loading.BUILT)
-    return bool(loading.linked_address(path.stem) or cache.read(path))
+    name = name_of(kernel, variant)
+    return bool(loading.linked_address(name.stem) or cache.read(loading.BUILT / name))
 
 
 def warm(progress: Progress | None = None) -> Warmed:
