@@ -1,13 +1,12 @@
 """Counting one frame's errors, and holding them against its law."""
 
 import collections
+import itertools
 
 import numpy as np
 
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.channels.base import Channel, Outcome
-from rsse_compress.channels.custom import ListedLaw
-from rsse_compress.channels.standard import ConstantWeight, Cover, Symmetric
 from rsse_compress.container.budget import spend
 from rsse_compress.core import goodness_of_fit
 from rsse_compress.core.symbols import Symbols, block_weights
@@ -29,7 +28,7 @@ class Tally:
 
     def __init__(self, law: Channel) -> None:
         self._law = law
-        self._by_type = isinstance(law, ListedLaw) and not law.by_weight
+        self._by_type = law.listed_counts > 0 and not law.by_weight
         self._outcomes: collections.Counter[Outcome] = collections.Counter()  # of whole blocks
         self._outside = 0  # blocks that break the promise
         self.symbols = 0
@@ -40,15 +39,15 @@ class Tally:
         self.symbols += original.count
         parts = zip(layout.split(self._errors(original, restored)), layout.parts, strict=True)
         for is_tail, (part, (channel, count)) in enumerate(parts):
-            listed = channel.table.outcomes.size if isinstance(channel, ListedLaw) else 0
-            spend(_PART_WORK + _LAW_ENTRY_WORK * listed)
+            spend(_PART_WORK + _LAW_ENTRY_WORK * channel.listed_counts)
             found = self._outcomes_in(part, channel.block, count)
             if not is_tail:
                 self._outcomes.update(found)
             self.errors += sum(sum(outcome) * blocks for outcome, blocks in found.items())
             self.worst = max([self.worst, *map(sum, found)])
             unseen = channel.block - layout.tail if is_tail else 0
-            self._outside += sum(found[outcome] for outcome in _impossible(found, channel, unseen))
+            allowed = itertools.compress(found.values(), channel.can_give(found, unseen))
+            self._outside += sum(found.values()) - sum(allowed)
 
     def _errors(self, original: Symbols, restored: Symbols) -> Symbols:
         """Their values are right only where the law depends on them."""
@@ -87,8 +86,8 @@ class Tally:
         if self._outside:
             fault = "errors of another type" if self._by_type else "more or fewer errors"
             problems.append(f"{self._outside} blocks have {fault} than promised")
-        if isinstance(self._law, Symmetric):
-            probability = float(self._law.probability)
+        if self._law.is_memoryless:
+            probability = self._law.nominal_distortion
             chance = goodness_of_fit.binomial_tail_bound(self.errors, self.symbols, probability)
             if chance < _IMPLAUSIBLE:
                 problems.append(f"the law would not give {self.errors} errors")
@@ -96,7 +95,7 @@ class Tally:
 
     def p_value(self) -> float | None:
         """The fit of the whole blocks' weights, or of their types where the law is on types."""
-        if isinstance(self._law, Cover):
+        if not self._law.has_law:
             return None
         table = self._law.table
         outcomes = map(tuple, table.outcomes.tolist())
@@ -143,19 +142,3 @@ class TransitionTally(Tally):
 
 def tally_for(law: Channel) -> Tally:
     return Tally(law) if law.is_additive else TransitionTally(law)
-
-
-def _impossible(found: dict[Outcome, int], channel: Channel, unseen: int) -> list[Outcome]:
-    """The outcomes that the channel never gives. `unseen` symbols of the block were cut off."""
-    if not isinstance(channel, ConstantWeight | ListedLaw):
-        bound = channel.block if channel.bound is None else channel.bound
-        return [outcome for outcome in found if sum(outcome) > bound]
-    if not unseen:
-        return list(found.keys() - channel.table.possible)
-    possible = np.array(channel.table.possible)
-
-    def fits(outcome: Outcome) -> bool:
-        missing = possible - outcome
-        return bool(((missing >= 0).all(axis=1) & (missing.sum(axis=1) <= unseen)).any())
-
-    return [outcome for outcome in found if not fits(outcome)]

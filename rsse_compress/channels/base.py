@@ -87,8 +87,16 @@ class Channel(ABC):
 
     name: ClassVar[str]
     #: Whether the output is the input plus an error that does not depend on it. If not, each symbol
-    #: is a block, and `matrix` is the whole law.
+    #: is a block.
     is_additive: ClassVar[bool] = True
+    #: Whether each symbol errs independently of the others, so that `matrix` is the whole law.
+    is_memoryless: ClassVar[bool] = False
+    #: Whether the errors follow the law. If not, only `bound` is promised.
+    has_law: ClassVar[bool] = True
+    #: Whether the block and a radius, `bound`, define it. Its patterns are then equally likely.
+    has_radius: ClassVar[bool] = False
+    #: Whether it allows every pattern within the radius.
+    is_ball: ClassVar[bool] = False
     block: int
     alphabet: int
 
@@ -100,6 +108,11 @@ class Channel(ABC):
     @abstractmethod
     def bound(self) -> int | None:
         """The most errors that a block can have; None if the law promises no bound."""
+
+    @property
+    def most_errors(self) -> int:
+        """`bound`, or the whole block where there is none."""
+        return self.block if self.bound is None else self.bound
 
     @abstractmethod
     def law(self) -> dict[Outcome, Fraction]:
@@ -132,6 +145,29 @@ class Channel(ABC):
     def thresholds(self) -> Ints:
         """`matrix` as running totals that end at 2^62, from which an output can be picked."""
         return np.array([thresholds_of(map(Fraction, row)) for row in self.matrix.tolist()])
+
+    @property
+    def nominal_distortion(self) -> float:
+        """The D that it stands for: the bound's share of a block, or else the mean share."""
+        return self.expected_distortion if self.bound is None else self.bound / self.block
+
+    @property
+    def listed_counts(self) -> int:
+        """The size of a law that a header lists outcome by outcome. It sets a reader's work."""
+        return 0
+
+    def can_give(self, outcomes: Iterable[Outcome], unseen: int = 0) -> list[bool]:
+        """Which outcomes are possible in a block whose last `unseen` symbols were cut off."""
+        if self.is_ball or self.is_memoryless:
+            return [sum(outcome) <= self.most_errors for outcome in outcomes]
+        if not unseen:
+            possible = set(self.table.possible)
+            return [outcome in possible for outcome in outcomes]
+        whole = np.array(self.table.possible)
+        return [
+            bool(((missing >= 0).all(axis=1) & (missing.sum(axis=1) <= unseen)).any())
+            for missing in (whole - outcome for outcome in outcomes)
+        ]
 
     @property
     def stored_numbers(self) -> tuple[int, ...]:

@@ -50,6 +50,10 @@ class ListedLaw(Channel):
     def bound(self) -> int:
         return max(sum(outcome) for outcome, _ in self.masses)
 
+    @property
+    def listed_counts(self) -> int:
+        return self.table.outcomes.size
+
     def law(self) -> dict[Outcome, Fraction]:
         total = sum(mass for _, mass in self.masses)
         return {outcome: Fraction(mass) / total for outcome, mass in self.masses}

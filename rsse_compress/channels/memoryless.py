@@ -36,6 +36,7 @@ class Memoryless(Channel):
     block: int = 1
     name: ClassVar[str] = "matrix"
     is_additive: ClassVar[bool] = False
+    is_memoryless: ClassVar[bool] = True
 
     def __init__(self, matrix: Any) -> None:
         self._take(_masses_of(_checked_matrix(matrix)))

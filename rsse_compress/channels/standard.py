@@ -111,6 +111,8 @@ class Bounded(Channel):
     block: int
     radius: int
     alphabet: int = 2
+    has_radius: ClassVar[bool] = True
+    is_ball: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         self._check_shape()
@@ -142,7 +144,7 @@ class Bounded(Channel):
         return binomial_table(self.block, self.radius, self.alphabet - 1, 1)
 
     def _log_profile(self) -> tuple[Floats, Floats]:
-        if self.block <= _LONGEST_TABULATED or isinstance(self, ConstantWeight):
+        if self.block <= _LONGEST_TABULATED or not self.is_ball:
             return super()._log_profile()
         return binomial_profile(self.block, self.alphabet, self.radius, self.alphabet - 1, 1)
 
@@ -164,12 +166,14 @@ class Cover(Bounded):
     """
 
     name: ClassVar[str] = "cover"
+    has_law: ClassVar[bool] = False
 
 
 class ConstantWeight(Bounded):
     """The error is uniform over the patterns of exactly `radius` wrong symbols."""
 
     name: ClassVar[str] = "weight"
+    is_ball: ClassVar[bool] = False
 
     def law(self) -> dict[Outcome, Fraction]:
         return {(self.radius,): Fraction(1)}
@@ -191,6 +195,7 @@ class Symmetric(Channel):
     probability: Any
     alphabet: int = 2
     name: ClassVar[str] = "symmetric"
+    is_memoryless: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         self._check_shape()
@@ -199,6 +204,10 @@ class Symmetric(Channel):
     @property
     def bound(self) -> None:
         return None
+
+    @property
+    def nominal_distortion(self) -> float:
+        return float(self.probability)
 
     @property
     def stored_numbers(self) -> tuple[int, ...]:

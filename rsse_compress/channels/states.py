@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from rsse_compress.channels.base import Channel, Outcome, pattern_count
 from rsse_compress.channels.custom import ListedLaw
-from rsse_compress.channels.standard import Ball, Bounded
+from rsse_compress.channels.standard import Ball
 
 
 def uniform_on(outcomes: list[Outcome], block: int, alphabet: int) -> Channel:
@@ -25,7 +25,7 @@ def decompose(channel: Channel) -> tuple[tuple[Fraction, Channel], ...]:
     >>> [(str(share), state.bound) for share, state in decompose(Symmetric(2, "1/4"))]
     [('3/8', 0), ('3/8', 1), ('1/4', 2)]
     """
-    if isinstance(channel, Bounded):
+    if channel.has_radius:
         return ((Fraction(1), channel),)
     law, block, alphabet = channel.law(), channel.block, channel.alphabet
     counts = {outcome: pattern_count(outcome, block, alphabet) for outcome in law}
@@ -41,6 +41,6 @@ def decompose(channel: Channel) -> tuple[tuple[Fraction, Channel], ...]:
 
 def outcomes_of(channel: Channel) -> tuple[Outcome, ...]:
     """The outcomes of a uniform channel, however rare."""
-    if isinstance(channel, Ball):
-        return tuple((weight,) for weight in range(channel.radius + 1))
+    if channel.is_ball:
+        return tuple((weight,) for weight in range(channel.most_errors + 1))
     return tuple(channel.law())

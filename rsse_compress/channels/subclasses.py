@@ -38,7 +38,7 @@ class AdoptedLaw(ListedLaw):
 
 def storable(channel: Channel) -> Channel:
     """A channel of the package's own classes that has the same law."""
-    base = next(kind for kind in type(channel).__mro__ if _is_ours(kind))
+    base: type[Channel] = next(filter(_is_ours, type(channel).__mro__))
     if base is type(channel):
         return channel
     defining = (

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.budget import is_capped, spend
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, symbol_width, to_blocks, word_count
+from rsse_compress.kernels.syndrome import shifts as shifts_kernels
 
 #: Draws that share a random word have at most this many joint values.
 LARGEST_BATCH = 1 << 56
@@ -49,7 +49,7 @@ class SyndromeMap:
     def shifts(self, key: Key) -> Any:
         """The code's shifts under a key, as the kernels take them."""
         q = self.code.alphabet
-        return kernels.syndrome.shifts.Shifts(
+        return shifts_kernels.Shifts(
             stream=key.stream(),
             bits=self.code.checks * self.width if self.tight else -1,
             alphabet=q,
@@ -83,7 +83,7 @@ class SyndromeMap:
             # Look-ups in large tables miss the processor's cache.
             look_ups = len(blocks) * self.table_bytes // (256 * 8)
             spend(look_ups * (2 if self.table_bytes <= _SMALL_TABLES else 8))
-            kernels.syndrome.shifts.tight_syndromes(blocks, self._byte_tables, out)
+            shifts_kernels.tight_syndromes(blocks, self._byte_tables, out)
         else:
             spend(2 * (len(blocks) + 1) * self.code.k * self.code.checks)
             self._by_symbols(blocks.view(np.uint8), out.view(np.uint8))
@@ -92,14 +92,15 @@ class SyndromeMap:
     def _by_symbols(self, blocks: Bytes, out: Bytes) -> None:
         q, k, checks = self.code.alphabet, self.code.k, self.code.checks
         parity = self.code.parity[::-1, ::-1].copy()
-        loops = kernels.syndrome.shifts
         if arithmetic(q).base != q or k * (q - 1) ** 2 >= 1 << 16:
-            loops.symbol_syndromes(blocks, parity, self.subtract, arithmetic(q).multiply, out)
+            shifts_kernels.symbol_syndromes(
+                blocks, parity, self.subtract, arithmetic(q).multiply, out
+            )
             return
         negated = np.zeros((k, -(-checks // 4) * 4), np.uint16)
         negated[:, :checks] = self.subtract[0, parity]
         out[:] = 0
-        loops.modular_syndromes(blocks, negated.view(np.int64).T.copy(), checks, q, out)
+        shifts_kernels.modular_syndromes(blocks, negated.view(np.int64).T.copy(), checks, q, out)
 
     def numbers(self, syndromes: Blocks) -> Ints:
         """Short syndromes as the numbers that their symbols spell."""
@@ -124,7 +125,7 @@ class SyndromeMap:
             if is_capped():
                 near = _NEAR_BYTES // (8 * syndromes.shape[1] + 1) + 1
                 spend(_JUMP_WORK * int(np.count_nonzero(np.abs(np.diff(numbers)) > near)))
-            kernels.syndrome.shifts.fill_checks(self.shifts(key), numbers, syndromes, blocks)
+            shifts_kernels.fill_checks(self.shifts(key), numbers, syndromes, blocks)
             return
         if not self.tight:
             syndromes = self.subtract[0, syndromes.view(np.uint8)].view(np.int64)

@@ -8,12 +8,12 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.container.budget import is_capped, spend
 from rsse_compress.container.fields import FieldReader, FieldWriter, unsupported
 from rsse_compress.container.limits import MAX_ITERATION
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import ContainerError
+from rsse_compress.kernels.entropy import packing, prefix_codes
 
 MAX_MODULUS = 1 << 28
 MAX_HUFFMAN_SYMBOLS = 1 << 16
@@ -38,7 +38,7 @@ class IndexCode:
 
     def pack(self, indices: Ints, out: FieldWriter) -> None:
         """Write the codes of `indices`, padded to a whole byte."""
-        data = np.empty(self._most_bits(indices) // 8 + 2 * kernels.entropy.packing.SLACK, np.uint8)
+        data = np.empty(self._most_bits(indices) // 8 + 2 * packing.SLACK, np.uint8)
         out.raw(data[: -(-self._encode(indices, data) // 8)].data)
 
     def unpack(self, payload: FieldReader, count: int) -> Ints:
@@ -81,10 +81,10 @@ class Golomb(IndexCode):
         return int(indices.sum()) // self.modulus + indices.size * (self.modulus.bit_length() + 1)
 
     def _encode(self, indices: Ints, data: Bytes) -> int:
-        return kernels.entropy.prefix_codes.write_golomb(indices, self.modulus, data)
+        return prefix_codes.write_golomb(indices, self.modulus, data)
 
     def _decode(self, data: Bytes, indices: Ints) -> int:
-        return kernels.entropy.prefix_codes.read_golomb(data, self.modulus, indices)
+        return prefix_codes.read_golomb(data, self.modulus, indices)
 
 
 @dataclass(frozen=True)
@@ -98,10 +98,10 @@ class Elias(IndexCode):
         return indices.size * 2 * int(indices.max(initial=1)).bit_length()
 
     def _encode(self, indices: Ints, data: Bytes) -> int:
-        return kernels.entropy.prefix_codes.write_elias(indices, data)
+        return prefix_codes.write_elias(indices, data)
 
     def _decode(self, data: Bytes, indices: Ints) -> int:
-        return kernels.entropy.prefix_codes.read_elias(data, indices)
+        return prefix_codes.read_elias(data, indices)
 
 
 class Run(NamedTuple):
@@ -162,12 +162,12 @@ class Huffman(IndexCode):
         return (int(indices.sum()) // self._span + indices.size) * max(self.runs).length
 
     def _encode(self, indices: Ints, data: Bytes) -> int:
-        return kernels.entropy.prefix_codes.write_huffman(indices, *self._words, data)
+        return prefix_codes.write_huffman(indices, *self._words, data)
 
     def _decode(self, data: Bytes, indices: Ints) -> int:
         spend(100 * len(self.runs))  # finding the tables in the cache
         counts, symbols = _canonical_order(self)
-        return kernels.entropy.prefix_codes.read_huffman(data, counts, symbols, self._span, indices)
+        return prefix_codes.read_huffman(data, counts, symbols, self._span, indices)
 
 
 @functools.lru_cache(maxsize=64)  # not kept with the code: 512 states could hold 256 MiB

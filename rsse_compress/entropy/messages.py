@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, frozen
 from rsse_compress.errors import ContainerError
+from rsse_compress.kernels.entropy import digits
 
 _LIST_WORK = 60_000  # nanoseconds: the fixed work of a decoder on each list that it reads
 
@@ -15,8 +15,8 @@ def pack_symbols(symbols: Symbols, out: FieldWriter) -> None:
     if symbols.alphabet in TIGHT_WIDTHS or symbols.count == 0:
         out.raw(symbols.data.data)
         return
-    data = np.empty(symbols.count + kernels.entropy.digits.STATE_BYTES, np.uint8)
-    out.raw(data[kernels.entropy.digits.pack(frozen(symbols.data), symbols.alphabet, data) :].data)
+    data = np.empty(symbols.count + digits.STATE_BYTES, np.uint8)
+    out.raw(data[digits.pack(frozen(symbols.data), symbols.alphabet, data) :].data)
 
 
 def unpack_symbols(payload: FieldReader, count: int, alphabet: int) -> Symbols:
@@ -25,7 +25,7 @@ def unpack_symbols(payload: FieldReader, count: int, alphabet: int) -> Symbols:
         data = payload.raw("list of messages", -(-count * TIGHT_WIDTHS.get(alphabet, 0) // 8))
         return Symbols(np.frombuffer(data, np.uint8), count, alphabet)
     values = np.empty(count, np.uint8)
-    used = kernels.entropy.digits.unpack(np.frombuffer(payload.ahead(), np.uint8), alphabet, values)
+    used = digits.unpack(np.frombuffer(payload.ahead(), np.uint8), alphabet, values)
     if used < 0:
         raise ContainerError("damaged container: the list of messages is not valid")
     payload.raw("list of messages", used)

@@ -11,7 +11,7 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.errors import OptionError
 from rsse_compress.planning.request import Request
 from rsse_compress.schemes.base import Offer, Terms
-from rsse_compress.schemes.catalogue import CATALOGUE, Entry, able_to_simulate
+from rsse_compress.schemes.catalogue import CATALOGUE, SchemeEntry, able_to_simulate
 from rsse_compress.schemes.registry import stored_decoder
 
 
@@ -41,7 +41,7 @@ def is_of_long_scheme(candidate: Candidate) -> bool:
     return any(entry.is_long for entry in CATALOGUE if entry.name == candidate.offer.scheme)
 
 
-def allowed(terms: Terms, is_long: bool) -> list[Entry]:
+def allowed(terms: Terms, is_long: bool) -> list[SchemeEntry]:
     """The long-block or the short-block schemes that the terms leave open."""
     return [
         entry
@@ -95,7 +95,9 @@ def for_other_length(request: Request, channel: Channel, is_long: bool) -> list[
     return in_closed_form(terms, channel, allowed(terms, is_long))
 
 
-def in_closed_form(terms: Terms, channel: Channel, entries: Iterable[Entry]) -> list[Candidate]:
+def in_closed_form(
+    terms: Terms, channel: Channel, entries: Iterable[SchemeEntry]
+) -> list[Candidate]:
     """The offers whose cost is known at once, from those of the `entries` that suit."""
     found = []
     for entry in entries:

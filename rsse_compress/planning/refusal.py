@@ -2,7 +2,6 @@
 
 import dataclasses
 
-from rsse_compress.channels.standard import Bounded
 from rsse_compress.container.limits import MAX_CODE_LENGTH
 from rsse_compress.errors import OptionError, Phrase, settings
 from rsse_compress.planning import offers
@@ -46,7 +45,7 @@ def _shorter_block(request: Request, block: int, pace: float) -> list[dict[str, 
     entries = offers.allowed(terms, is_long=False)
     for channel in map(request.channel(block).shortened, range(longest, 0, -1)):
         if any(each.pace <= pace for each in offers.in_closed_form(terms, channel, entries)):
-            radius = {"radius": channel.bound} if isinstance(channel, Bounded) else {}
+            radius = {"radius": channel.bound} if channel.has_radius else {}
             return [{"scheme": terms.scheme, "block": channel.block, **radius}]
     return []
 

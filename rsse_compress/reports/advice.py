@@ -1,7 +1,7 @@
 """What a sweep comes to: covering codes against RSSE, and the command that suits the file."""
 
 from rsse_compress.reports import measure, sweep
-from rsse_compress.reports.model import Point, Section, Table, cell
+from rsse_compress.reports.model import Point, Section, TextTable, cell
 from rsse_compress.reports.sweep import Sweep, decimal
 from rsse_compress.reports.text import shell_word
 
@@ -70,7 +70,7 @@ def _flags(found: Sweep, point: Point, reading: dict[str, object]) -> str:
     return f"-D {decimal(found.target)} {measure.flags(options)}".rstrip()
 
 
-def _beside_lossless(found: Sweep, best: Point, exact: Point) -> Table:
+def _beside_lossless(found: Sweep, best: Point, exact: Point) -> TextTable:
     """The best choice and the default, beside zstd and xz."""
     lossy = dict.fromkeys([best, found.at_target[sweep.DEFAULT].point])
     named = [(f"rsse-compress {_flags(found, point, {})}", point) for point in lossy]
@@ -86,7 +86,7 @@ def _beside_lossless(found: Sweep, best: Point, exact: Point) -> Table:
         for command, point in named
     ]
     header = ["command", "most errors", "bytes", "bits per symbol", f"of {exact.method}"]
-    return Table("Beside the lossless tools, on the same data.", header, rows, text_columns=2)
+    return TextTable("Beside the lossless tools, on the same data.", header, rows, text_columns=2)
 
 
 def _bound(point: Point, found: Sweep) -> str:

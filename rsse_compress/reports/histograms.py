@@ -4,7 +4,7 @@ import numpy as np
 
 from rsse_compress.reports import sweep
 from rsse_compress.reports.measure import Measurement
-from rsse_compress.reports.model import Panel, Plot, Section, Series, Table, cell
+from rsse_compress.reports.model import Panel, Plot, Section, Series, TextTable, cell
 from rsse_compress.reports.sweep import Sweep, decimal
 
 _METHODS = (sweep.DEFAULT, sweep.COVERING, sweep.SYMMETRIC, "polar")
@@ -34,7 +34,7 @@ def histograms(found: Sweep, plot: str) -> Section:
         for method, each in every.items()
         if each.plan.channel != "cover"
     ]
-    table = Table(
+    table = TextTable(
         "Errors in a whole block, measured, beside the computed mean of the law. The fit is the "
         "p-value of Pearson's test, where there are blocks and weights enough for one.",
         ["method", "blocks", "mean", "law", "fit"],

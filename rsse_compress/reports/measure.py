@@ -12,7 +12,6 @@ import zstandard
 
 from rsse_compress.api import functions as api
 from rsse_compress.api.objects import job_for
-from rsse_compress.channels.standard import Symmetric
 from rsse_compress.errors import RSSEError
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan
@@ -90,15 +89,12 @@ def lossy(
         raise RSSEError(f"{method} did not keep its promise: {'; '.join(found.problems)}")
     plan = plan_for(options, found.alphabet, row)
     block = min(plan.block, found.symbols)
-    promised = plan.expected_distortion if plan.radius is None else plan.radius / plan.block
-    if isinstance(plan.law, Symmetric):
-        promised = float(plan.law.probability)  # exactly, since tables look points up by it
     point = Point(
         figure=figure,
         method=method,
         alphabet=plan.alphabet,
         block=plan.block,
-        distortion=promised,
+        distortion=plan.law.nominal_distortion,
         rate=found.rate,
         kind="measured",
         channel=plan.channel,

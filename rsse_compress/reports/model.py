@@ -77,7 +77,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Text cells. The first `text_columns` are aligned left, and the rest right."""
 
     caption: str
@@ -93,7 +93,7 @@ class Section:
     title: str
     notes: list[str] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[TextTable] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     command: str = ""
 

@@ -18,7 +18,7 @@ from rsse_compress.reports.model import (
     Report,
     Section,
     Series,
-    Table,
+    TextTable,
     cell,
     series_of,
 )
@@ -85,7 +85,7 @@ def _rates(found: Sweep, limits: list[Point]) -> Section:
         return [method, "measured", *(cell(one.point.rate if one else None) for one in each)]
 
     ideal = [cell(bounds.rate_distortion(float(at), alphabet)) for at in found.distortions]
-    table = Table(
+    table = TextTable(
         "Bits per symbol at each D, with all that the container holds.",
         ["method", "kind", *map(decimal, found.distortions)],
         [
@@ -161,7 +161,7 @@ def _choices(found: Sweep) -> Section:
         f"Each choice at D = {decimal(found.target)}, and its speed",
         [note],
         [Plot(PLOTS[1], panels)],
-        [Table(caption, header, rows)],
+        [TextTable(caption, header, rows)],
     )
 
 

@@ -10,7 +10,7 @@ from rsse_compress.reports.model import (
     Point,
     Report,
     Section,
-    Table,
+    TextTable,
     by_method,
     cell,
     series_of,
@@ -73,7 +73,7 @@ def _ball(points: list[Point]) -> Section:
     ]
     coins = bits[curves.COINS]
     columns = [coins, mixed, *rivals.values(), floor]
-    table = Table(
+    table = TextTable(
         "Bits per block of 24. Coins, GRSSE and our codes are measured, the best known codes "
         "published, and the sphere-covering bound computed.",
         ["w", "coins", "mixed GRSSE", "our codes", "best known", "bound"],
@@ -158,7 +158,7 @@ def _excess(points: list[Point], block: int) -> Panel:
     return Panel(title, _PROBABILITY, label, series, y_range=(-top / 40, top))
 
 
-def _table(points: list[Point], title: str, own: str) -> Table:
+def _table(points: list[Point], title: str, own: str) -> TextTable:
     """A row for each probability at which the method `own` was measured."""
     groups = by_method(point for point in points if point.size or point.method == curves.POLARSIM)
     rates = {
@@ -180,4 +180,4 @@ def _table(points: list[Point], title: str, own: str) -> Table:
         header.append("iterations (expected)")
         for row, point in zip(rows, main, strict=True):
             row.append(f"{point.iterations:.1f} ({point.expected_iterations:.1f})")
-    return Table(caption, header, rows, text_columns=0)
+    return TextTable(caption, header, rows, text_columns=0)

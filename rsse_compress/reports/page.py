@@ -4,7 +4,7 @@ import base64
 from collections.abc import Iterator
 from html import escape
 
-from rsse_compress.reports.model import Report, Section, Table
+from rsse_compress.reports.model import Report, Section, TextTable
 from rsse_compress.reports.plots import MISSING
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -68,7 +68,7 @@ def _section(section: Section, pictures: dict[str, bytes]) -> Iterator[str]:
         yield "</table></div>"
 
 
-def _row(table: Table, cells: list[str], tag: str) -> str:
+def _row(table: TextTable, cells: list[str], tag: str) -> str:
     opening = [f'<{tag} class="text">'] * table.text_columns + [f"<{tag}>"] * len(cells)
     joined = "".join(f"{opening[at]}{escape(cell)}</{tag}>" for at, cell in enumerate(cells))
     return f"<tr>{joined}</tr>"

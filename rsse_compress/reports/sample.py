@@ -21,7 +21,7 @@ _MOST_CONTENT = 8  # bytes of a whole file, for each byte of sample that is aske
 
 
 @dataclass(frozen=True)
-class Sample:
+class FileSample:
     """`data` is what is compressed, and `reading` has the options that read it.
 
     `forms` are the same symbols as a lossless tool might be given them.
@@ -37,7 +37,7 @@ class Sample:
     whole: bool = False
 
 
-def take_sample(stream: BinaryIO, options: Options, size: int) -> Sample:
+def take_sample(stream: BinaryIO, options: Options, size: int) -> FileSample:
     """The whole input if its packed symbols take at most `size` bytes, else about that many."""
     start = stream.tell() if stream.seekable() else None
     source = source_of(stream, options)
@@ -82,7 +82,7 @@ def take_sample(stream: BinaryIO, options: Options, size: int) -> Sample:
     reading = {name: getattr(options, name) for name in _READING} | {"format": source.format}
     statement = f"The whole file was measured: {symbols:,} symbols in {read:,} bytes"
     statement += ", once unpacked from gzip." if source.gzipped else "."
-    return Sample(source, data, [data], reading, row, symbols, statement, whole=True)
+    return FileSample(source, data, [data], reading, row, symbols, statement, whole=True)
 
 
 def _period(source: Source, share: int) -> int | None:
@@ -133,7 +133,7 @@ def _sought(stream: BinaryIO, start: int, source: Source, step: int) -> list[Sym
 
 def _sampled(
     source: Source, stretches: list[Symbols], row: int | None, period: int | None, extent: str
-) -> Sample:
+) -> FileSample:
     """With a `period`, the sample is an array with rows of that length."""
     alphabet = source.alphabet
     values = np.concatenate([each.values() for each in stretches])
@@ -158,4 +158,4 @@ def _sampled(
     )
     if source.format not in ("raw", "bytes"):
         statement += " Headers and layout are left out of every size."
-    return Sample(source, data, forms, reading, row, values.size, statement)
+    return FileSample(source, data, forms, reading, row, values.size, statement)

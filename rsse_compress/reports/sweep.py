@@ -13,7 +13,7 @@ from rsse_compress.errors import OptionError
 from rsse_compress.reports import measure
 from rsse_compress.reports.measure import Measurement
 from rsse_compress.reports.model import Point, Progress
-from rsse_compress.reports.sample import Sample
+from rsse_compress.reports.sample import FileSample
 
 FIGURE = "file"
 DEFAULT, WALK, SMALLEST, SYMMETRIC = "default", "walk", "level 9", "symmetric channel"
@@ -46,7 +46,7 @@ _DROPPING_BLOCK = 100
 class Sweep:
     """`lossy` and `refusals` are by method and D. A refusal says why a method could not run."""
 
-    sample: Sample
+    sample: FileSample
     target: Fraction
     distortions: list[Fraction]
     lossless: list[Point] = field(default_factory=list)
@@ -59,7 +59,7 @@ class Sweep:
 
 
 def run_sweep(
-    sample: Sample,
+    sample: FileSample,
     target: Fraction,
     distortions: list[Fraction],
     seed: int,
@@ -109,7 +109,7 @@ def decimal(distortion: Fraction) -> str:
 
 
 def _trial(
-    sample: Sample, method: str, distortion: Fraction, options: dict[str, Any]
+    sample: FileSample, method: str, distortion: Fraction, options: dict[str, Any]
 ) -> Measurement:
     if method == DROPPING:
         options["code"] = _dropping_code(sample, distortion)
@@ -121,7 +121,7 @@ def _trial(
     return dataclasses.replace(found, point=point)
 
 
-def _dropping_code(sample: Sample, distortion: Fraction) -> LinearCode:
+def _dropping_code(sample: FileSample, distortion: Fraction) -> LinearCode:
     """Keeps the start of each block, and restores the rest as zeros."""
     block, alphabet = min(sample.row or _DROPPING_BLOCK, sample.symbols), sample.source.alphabet
     block = block if block <= MAX_CODE_LENGTH else _DROPPING_BLOCK

@@ -7,7 +7,7 @@ import os
 import shlex
 import textwrap
 
-from rsse_compress.reports.model import Point, Report, Section, Table
+from rsse_compress.reports.model import Point, Report, Section, TextTable
 
 _WIDTH = 100
 
@@ -69,7 +69,7 @@ def _wrapped(paragraph: str) -> str:
     return textwrap.fill(paragraph, _WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
-def _aligned(table: Table) -> str:
+def _aligned(table: TextTable) -> str:
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     lines = [
         "  ".join(

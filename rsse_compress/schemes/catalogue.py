@@ -7,7 +7,7 @@ from rsse_compress.schemes.base import Scheme, Terms
 
 
 @dataclass(frozen=True)
-class Entry:
+class SchemeEntry:
     """What must be known of a scheme before its module is loaded."""
 
     name: str
@@ -27,17 +27,17 @@ class Entry:
 
 #: A scheme's position is its number in the header, so a new one goes last.
 CATALOGUE = (
-    Entry("rsse", "syndrome.offers.Rsse", takes_code=True),
-    Entry("bch", "syndrome.offers.Bch"),
-    Entry("grsse", "syndrome.offers.Grsse", takes_code=True, closed_form=False),
-    Entry("polar", "polar.offers.Polar", is_long=True),
-    Entry("walk", "polar.offers.Walk", is_long=True),
-    Entry("cover", "syndrome.offers.Covering", takes_code=True, only_for=("cover",)),
-    Entry("coins", "coins.offers.Coins", is_long=True, alone_for=("near", "matrix")),
+    SchemeEntry("rsse", "syndrome.offers.Rsse", takes_code=True),
+    SchemeEntry("bch", "syndrome.offers.Bch"),
+    SchemeEntry("grsse", "syndrome.offers.Grsse", takes_code=True, closed_form=False),
+    SchemeEntry("polar", "polar.offers.Polar", is_long=True),
+    SchemeEntry("walk", "polar.offers.Walk", is_long=True),
+    SchemeEntry("cover", "syndrome.offers.Covering", takes_code=True, only_for=("cover",)),
+    SchemeEntry("coins", "coins.offers.Coins", is_long=True, alone_for=("near", "matrix")),
 )
 
 
-def able_to_simulate(channel_name: str) -> list[Entry]:
+def able_to_simulate(channel_name: str) -> list[SchemeEntry]:
     """The schemes for a channel, those made for it first.
 
     >>> able_to_simulate("cover")[0].name

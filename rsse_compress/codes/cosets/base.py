@@ -92,8 +92,8 @@ class Segment:
 
     low: int
     length: int
-    kinds: Ints  # of each value of those symbols
-    moves: Ints  # [state, kind]: the next state
+    kinds: NDArray[np.integer]  # of each value of those symbols
+    moves: NDArray[np.integer]  # [state, kind]: the next state
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ class Cosets(ABC):
         for segment in self.segments:
             places = self.code.alphabet ** np.arange(segment.length)
             values = last_first[:, segment.low : segment.low + segment.length] @ places
-            states = segment.moves[states, segment.kinds[values]]
+            states = segment.moves[states, segment.kinds[values]].astype(np.int64)
         return states
 
     @abstractmethod

@@ -1,8 +1,10 @@
 """Cosets of a code with few codewords: follow the outcome of each member, symbol by symbol."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.codes.cosets.base import (
@@ -46,35 +48,51 @@ def build(code: LinearCode, space: OutcomeSpace) -> Cosets | None:
     codewords = np.zeros((1, code.n), np.uint8) if code.is_erasure else code.codewords()
     following = space.steps(1).astype(np.uint16)
     states = space.classify(to_blocks(codewords[:, : code.k], q), code.k).astype(np.uint16)[None]
-    tables = []
-    for column in codewords[:, code.k :].T[::-1]:
+    # Symbols that move every outcome alike share a column, or q = 256 would take a gigabyte.
+    _, effects = _distinct_rows(following.T)
+    steps = []
+    for place, column in enumerate(codewords[:, code.k :].T[::-1]):
         if states.size * q > _MOST_ENTRIES:
             return None
-        reached = following[states[:, None], arithmetic(q).add[:, column]]
-        rows = np.ascontiguousarray(reached).reshape(-1, len(codewords))
-        _, first, moves = np.unique(rows.view(f"V{2 * len(codewords)}")[:, 0], True, True)
-        states = rows[first]
-        tables.append(moves.reshape(-1, q))
+        sums = arithmetic(q).add[:, column]
+        examples, kinds = _distinct_rows(effects[sums])
+        reached = following[states[:, None], sums[examples]].reshape(-1, len(codewords))
+        first, moves = _distinct_rows(reached)
+        states = reached[first]
+        steps.append(_narrow(place, 1, kinds, moves.reshape(-1, len(examples))))
     held = np.zeros((len(space) + 1, len(states)), bool)
     held[states.T, np.arange(len(states))] = True
     members, classes = distinct_columns(held[:-1])
     if members.shape[1] > MAX_CLASSES:
         return None
-    segments = _segments(tables, classes, q)
+    segments = _segments(steps, classes, q)
     return DistanceCosets(code, space, segments, members, to_blocks(codewords, q))
 
 
-def _segments(tables: list[Ints], classes: Ints, alphabet: int) -> tuple[Segment, ...]:
+def _distinct_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Where each distinct row first stands, and which of them each row is."""
+    items = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}")[:, 0]
+    _, first, which = np.unique(items, return_index=True, return_inverse=True)
+    return first, which
+
+
+def _segments(steps: list[Segment], classes: Ints, alphabet: int) -> tuple[Segment, ...]:
     """Merge steps of one symbol into as few as fit the cache."""
-    merged: list[tuple[int, int, Ints]] = [(0, 0, np.zeros((1, 1), np.int64))]
-    for place, table in enumerate(tables):
-        low, length, moves = merged[-1]
-        if moves.shape[1] * alphabet > _SEGMENT_VALUES or moves.size * alphabet > _SEGMENT_MOVES:
-            merged.append((place, 1, table))
+    merged = [_narrow(0, 0, np.zeros(1, np.int64), np.zeros((1, 1), np.int64))]
+    for step in steps:
+        last = merged[-1]
+        values = last.kinds.size * alphabet
+        if values > _SEGMENT_VALUES or len(last.moves) * values > _SEGMENT_MOVES:
+            merged.append(step)
         else:
-            merged[-1] = low, length + 1, table[moves].transpose(0, 2, 1).reshape(len(moves), -1)
-    low, length, moves = merged.pop()
-    return tuple(
-        Segment(low, length, np.arange(moves.shape[1]), moves)
-        for low, length, moves in [*merged, (low, length, classes[moves])]
-    )
+            both = step.moves[:, step.kinds][last.moves[:, last.kinds]]
+            moves = both.transpose(0, 2, 1).reshape(len(both), values)
+            merged[-1] = _narrow(last.low, last.length + 1, np.arange(values), moves)
+    last = merged.pop()
+    return *merged, _narrow(last.low, last.length, last.kinds, classes[last.moves])
+
+
+def _narrow(low: int, length: int, kinds: NDArray[Any], moves: NDArray[Any]) -> Segment:
+    """In the smallest integers: a mixture may hold a hundred automata of a hundred segments."""
+    kinds, moves = (each.astype(np.min_scalar_type(each.max())) for each in (kinds, moves))
+    return Segment(low, length, kinds, moves)

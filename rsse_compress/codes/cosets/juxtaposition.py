@@ -77,7 +77,8 @@ def build(code: LinearCode, space: OutcomeSpace, parts: Sequence[Cosets | None])
         folds.append(_Fold(part, members, joined.reshape(states, -1)))
         low -= part.code.checks
         for segment in part.segments:  # a state is the class so far, and the part's own state
-            moves = np.arange(states)[:, None, None] * (segment.moves.max() + 1) + segment.moves
+            own_states = int(segment.moves.max()) + 1
+            moves = np.arange(states)[:, None, None] * own_states + segment.moves
             moves = joined[moves] if segment is part.segments[-1] else moves
             moves = moves.reshape(-1, segment.moves.shape[1])
             segments.append(Segment(low + segment.low, segment.length, segment.kinds, moves))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.codes.cosets.base import (
     MAX_CLASSES,
@@ -18,11 +17,13 @@ from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.symbols import symbol_width, word_count
+from rsse_compress.kernels.syndrome import trellis as trellis_kernels
 
 _MOST_SYNDROMES = 1 << 20
 _MOST_ENTRIES = 1 << 24
 _MOST_WORK = 1 << 27
 _MOST_STEPS = (1 << 15) - 1
+_MOST_SOURCES = 1 << 21  # at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class TrellisCosets(Cosets):
         n, q = self.code.n, self.code.alphabet
         errors = np.zeros((len(syndromes), word_count(n, q)), np.int64)
         numbers = np.ascontiguousarray(syndrome_map(self.code).numbers(syndromes))
-        trellis = kernels.syndrome.trellis.Trellis(
+        trellis = trellis_kernels.Trellis(
             self.last_steps,
             self.step_syndromes,
             self.previous,
@@ -46,7 +47,7 @@ class TrellisCosets(Cosets):
             symbol_width(q),
             arithmetic(q).base,
         )
-        kernels.syndrome.trellis.trace(trellis, numbers, outcomes, errors)
+        trellis_kernels.trace(trellis, numbers, outcomes, errors)
         return errors
 
 
@@ -67,14 +68,32 @@ def build(code: LinearCode, space: OutcomeSpace) -> Cosets | None:
     last_steps[-1] = -1
     columns = arithmetic(q).multiply[code.parity_check.T[: code.k, None], np.arange(1, q)[:, None]]
     for position, multiples in enumerate(columns):
-        sources = np.array([_less(multiple, q) for multiple in multiples])
-        kernels.syndrome.trellis.advance(last_steps, sources, previous, 1 + position * (q - 1))
+        _advance(last_steps, multiples, previous, 1 + position * (q - 1))
     members, kinds = distinct_columns(last_steps[:-1] >= 0)
     if members.shape[1] > MAX_CLASSES:
         return None
     segment = Segment(0, code.checks, kinds, np.arange(members.shape[1])[None])
     step_syndromes = columns.reshape(steps, code.checks) @ q ** np.arange(code.checks)[::-1]
     return TrellisCosets(code, space, (segment,), members, last_steps, step_syndromes, previous)
+
+
+def _advance(
+    last_steps: NDArray[np.int16], multiples: Bytes, previous: Ints, first_step: int
+) -> None:
+    """Let one more position be wrong. `multiples` has the syndrome of each wrong symbol there.
+
+    The symbols go in batches, since each needs a map over all syndromes. Every batch starts from
+    the table as it was, so that no pattern uses the position twice.
+    """
+    alphabet = len(multiples) + 1
+    batch = max(1, _MOST_SOURCES // last_steps.shape[1])
+    unchanged = last_steps.copy() if batch < len(multiples) else last_steps
+    for start in range(0, len(multiples), batch):
+        sources = np.array([_less(each, alphabet) for each in multiples[start : start + batch]])
+        table = unchanged.copy() if start else last_steps
+        trellis_kernels.advance(table, sources, previous[:, start:].copy(), first_step + start)
+        if start:
+            np.copyto(last_steps, table, where=last_steps < 0)
 
 
 def _less(syndrome: Bytes, alphabet: int) -> Ints:

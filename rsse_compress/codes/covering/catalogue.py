@@ -28,7 +28,7 @@ _CHECK = 1 << 20  # a sum scores this for each check symbol, less its time in na
 
 
 @dataclass(frozen=True)
-class Entry:
+class CoveringEntry:
     """An [n, k] code whose covering radius is at most `radius`."""
 
     n: int
@@ -37,7 +37,7 @@ class Entry:
     make: Callable[[], LinearCode]
 
 
-def entries(alphabet: int) -> Iterator[Entry]:
+def entries(alphabet: int) -> Iterator[CoveringEntry]:
     """Every code at hand but the two that keep all symbols or none."""
     yield from family_entries(alphabet)
     for record in stored_records():
@@ -46,18 +46,18 @@ def entries(alphabet: int) -> Iterator[Entry]:
         n, k, radius = record["n"], record["k"], record["radius"]
         for pairs in range((MAX_CODE_LENGTH - n) // 2 + 1 if record["stretches"] else 1):
             make = functools.partial(stored_code, record, pairs)
-            yield Entry(n + 2 * pairs, k, radius + pairs, make)
+            yield CoveringEntry(n + 2 * pairs, k, radius + pairs, make)
 
 
-def family_entries(alphabet: int) -> Iterator[Entry]:
+def family_entries(alphabet: int) -> Iterator[CoveringEntry]:
     """The repetition and Hamming codes."""
     for n in range(alphabet + 1, MAX_CODE_LENGTH + 1, alphabet):
         make = functools.partial(families.repetition, n, alphabet)
-        yield Entry(n, 1, n - 1 - n // alphabet, make)
+        yield CoveringEntry(n, 1, n - 1 - n // alphabet, make)
     checks = 2
     while (n := _hamming_length(checks, alphabet)) <= MAX_CODE_LENGTH:
         hamming = families.hamming if prime_power(alphabet) else _modular_hamming
-        yield Entry(n, n - checks, 1, functools.partial(hamming, checks, alphabet))
+        yield CoveringEntry(n, n - checks, 1, functools.partial(hamming, checks, alphabet))
         checks += 1
 
 
@@ -113,10 +113,10 @@ class DirectSums:
     quickest. Symbols that no part holds are dropped while the radius lasts, and otherwise kept.
     """
 
-    def __init__(self, parts: list[tuple[Entry, float]], alphabet: int) -> None:
+    def __init__(self, parts: list[tuple[CoveringEntry, float]], alphabet: int) -> None:
         """`parts` come shortest first, each with the nanoseconds of its search."""
         self._alphabet = alphabet
-        self._used: list[tuple[Entry, int]] = []
+        self._used: list[tuple[CoveringEntry, int]] = []
         size = MAX_CODE_LENGTH + 1
         self._scores = scores = np.minimum(*np.indices((size, size), np.int32)) * _CHECK
         # To cut one part out of a direct sum, and to put its error back.
@@ -148,7 +148,7 @@ class DirectSums:
             codes.append(families.complete(n - dropped, self._alphabet))
         return direct_sum(codes)
 
-    def _last_part(self, n: int, radius: int) -> Entry | None:
+    def _last_part(self, n: int, radius: int) -> CoveringEntry | None:
         """A part of the best sum: one that accounts for its score."""
         for part, score in reversed(self._used):
             rest = n - part.n, radius - part.radius
@@ -172,6 +172,6 @@ def direct_sums(alphabet: int, slowest: float = math.inf) -> DirectSums:
 
 
 @functools.lru_cache(maxsize=8)
-def _timed_entries(alphabet: int) -> list[tuple[Entry, float]]:
+def _timed_entries(alphabet: int) -> list[tuple[CoveringEntry, float]]:
     ordered = sorted(entries(alphabet), key=lambda entry: (entry.n, entry.radius))
     return [(entry, search_nanoseconds(entry.n, entry.k, alphabet)) for entry in ordered]

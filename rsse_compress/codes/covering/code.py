@@ -4,12 +4,12 @@ import functools
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.core.arrays import Blocks, Bytes
 from rsse_compress.core.symbols import symbol_width, word_count
 from rsse_compress.errors import OptionError
+from rsse_compress.kernels.syndrome import nearest
 
 #: The most entries in a table of cosets, and the most words in their leaders.
 LARGEST_TABLE = 1 << 24
@@ -58,7 +58,7 @@ def _reach_cosets(code: LinearCode, words: int) -> tuple[Bytes, Blocks]:
         weights, leaders = np.empty(size, np.uint8), np.zeros((size, words), np.int64)
         budget = _STEPS_BY_XOR if tables.base == 2 else _STEPS_BY_DIGITS
         arguments = np.ascontiguousarray(singles), tables.base, symbol_width(q), budget
-        if kernels.syndrome.nearest.reach_cosets(*arguments, weights, leaders) >= 0:
+        if nearest.reach_cosets(*arguments, weights, leaders) >= 0:
             return weights, leaders
     raise OptionError(
         f"the covering radius and nearest codewords of {code.label} are out of reach: "

@@ -4,7 +4,6 @@ import functools
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.algebra.matrix import all_vectors
 from rsse_compress.codes.covering.code import LARGEST_TABLE, coset_leaders
@@ -13,6 +12,7 @@ from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks
 from rsse_compress.core.symbols import block_weights, symbol_width, to_blocks, word_count
+from rsse_compress.kernels.syndrome import nearest as nearest_kernels
 
 MOST_CODEWORDS = 1 << 16
 _CACHED_TABLE = 1 << 16  # words that stay in the processor's cache
@@ -59,7 +59,7 @@ def nearest_errors(code: LinearCode, syndromes: Blocks) -> Blocks:
     words[:, : syndromes.shape[1]] = syndromes  # with a zero message, the checks are the syndrome
     found = np.empty(len(words), np.int64)
     lowest_bits = -1 if width == 1 else (2**64 - 1) // (2**width - 1)
-    kernels.syndrome.nearest.nearest_codewords(words, codewords, width, lowest_bits, found)
+    nearest_kernels.nearest_codewords(words, codewords, width, lowest_bits, found)
     nearest, tables = codewords.take(found, axis=0), arithmetic(code.alphabet)
     if tables.base == 2:
         return nearest ^ words
@@ -85,7 +85,7 @@ def mean_distance(code: LinearCode) -> float:
 
 
 def _part_by_part(code: LinearCode, syndromes: Blocks) -> Blocks:
-    width, copy = symbol_width(code.alphabet), kernels.syndrome.nearest.copy_bits
+    width, copy = symbol_width(code.alphabet), nearest_kernels.copy_bits
     errors = np.zeros((len(syndromes), word_count(code.n, code.alphabet)), np.int64)
     check_low, message_low = 0, code.checks * width
     for part in reversed(code.parts):

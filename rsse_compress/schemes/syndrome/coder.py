@@ -51,7 +51,7 @@ def nanoseconds(n: int, k: int, alphabet: int, scrambled: bool = False) -> float
     return time
 
 
-class Search(Protocol):
+class StageSearch(Protocol):
     """The encoder of one stage: the paper's kappa, applied until it accepts."""
 
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
@@ -178,7 +178,7 @@ class SyndromeCoder:
     """A decoder, with a search for each of its stages."""
 
     decoder: SyndromeDecoder
-    searches: tuple[Search, ...]
+    searches: tuple[StageSearch, ...]
     cost: Cost
     batch: ClassVar[int] = 1
 

@@ -6,13 +6,13 @@ This is the maximum flow that the paper's Algorithm 2 solves at each iteration.
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress import kernels
 from rsse_compress.codes.cosets import Cosets
 from rsse_compress.core.arrays import Floats, Ints
+from rsse_compress.kernels.syndrome import flow as flow_kernels
 from rsse_compress.schemes.syndrome.searches.rules import ROUNDING
 
 
-class Network:
+class CosetNetwork:
     """Classes of cosets supply their probability to the outcomes that they hold."""
 
     def __init__(self, cosets: Cosets) -> None:
@@ -51,8 +51,6 @@ class Network:
         unmet = demand.copy()
         blocked = np.zeros(demand.size, np.uint8)
         work = np.empty((3, max(flow.shape)), np.int64)
-        network = kernels.syndrome.flow.Network(
-            self._members, self._supply.copy(), unmet, flow, blocked
-        )
-        kernels.syndrome.flow.maximise(network, order, work)
+        network = flow_kernels.Network(self._members, self._supply.copy(), unmet, flow, blocked)
+        flow_kernels.maximise(network, order, work)
         return flow[:, self._restore], unmet, blocked.view(bool)

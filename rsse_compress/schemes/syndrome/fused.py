@@ -4,6 +4,7 @@ import functools
 from typing import Any, TypeGuard
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
@@ -11,11 +12,13 @@ from rsse_compress.codes.linear import LinearCode
 from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core import timing
-from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, frozen
 from rsse_compress.entropy.index_codes import Golomb, IndexCode
 from rsse_compress.entropy.messages import unpack_symbols
+from rsse_compress.kernels.entropy import octets, packing, rice
+from rsse_compress.kernels.syndrome import fused, fused_decode, packed_code
 from rsse_compress.schemes.base import Coder, Decoder
 from rsse_compress.schemes.syndrome.coder import SHIFTS, SyndromeCoder, SyndromeDecoder
 from rsse_compress.schemes.syndrome.scramble import Scramble
@@ -94,16 +97,15 @@ def decode_as_blocks(
 def room(count: int, alphabet: int) -> Bytes:
     """Bytes for `count` symbols, with slack behind them for a kernel's last store."""
     size = -(-count * TIGHT_WIDTHS[alphabet] // 8)
-    return np.empty(size + kernels.entropy.octets.SLACK, np.uint8)[:size]
+    return np.empty(size + octets.SLACK, np.uint8)[:size]
 
 
 def _encode(
     search: TableSearch, index_code: IndexCode, symbols: Symbols, key: Key, out: FieldWriter
 ) -> Symbols:
-    loops = kernels.syndrome.fused
     code = search.code
     count = symbols.count // code.n
-    output = loops.Output(
+    output = fused.Output(
         steps=np.empty(count, np.uint16),
         messages=room(count * code.k, code.alphabet),
         decoded=room(count * code.n, code.alphabet),
@@ -111,22 +113,23 @@ def _encode(
     try:
         work = _idle_work.pop()
     except IndexError:
-        work = loops.new_work()
+        work = fused.new_work()
     stream = key.child(SHIFTS, 0).stream()
-    most = loops.encode(stream, frozen(symbols.data), _packed(code), _table(search), work, output)
+    most = fused.encode(stream, frozen(symbols.data), _packed(code), _table(search), work, output)
     _idle_work.append(work)
     _write_steps(index_code, output.steps, most, out)
     out.raw(output.messages.data)
     return Symbols(output.decoded, symbols.count, code.alphabet)
 
 
-def _decode(code: LinearCode, sums: Ints, payload: FieldReader, key: Key) -> Symbols:
+def _decode(code: LinearCode, sums: NDArray[np.uint32], payload: FieldReader, key: Key) -> Symbols:
     spend(_CALL_WORK + int(sums[-1]))
-    loops = kernels.syndrome.fused_decode
     messages = unpack_symbols(payload, sums.size * code.k, code.alphabet)
     decoded = room(sums.size * code.n, code.alphabet)
     stream = key.child(SHIFTS, 0).stream()
-    loops.decode(stream, sums, messages.data, _packed(code), loops.new_work(), decoded)
+    fused_decode.decode(
+        stream, sums, messages.data, _packed(code), fused_decode.new_work(), decoded
+    )
     return Symbols(decoded, sums.size * code.n, code.alphabet)
 
 
@@ -135,22 +138,25 @@ def _rice_bits(index_code: IndexCode) -> int | None:
     if not isinstance(index_code, Golomb) or index_code.modulus.bit_count() > 1:
         return None
     bits = index_code.modulus.bit_length() - 1
-    return bits if bits <= kernels.entropy.rice.MOST_BITS else None
+    return bits if bits <= rice.MOST_BITS else None
 
 
-def _write_steps(index_code: IndexCode, steps: Ints, most: int, out: FieldWriter) -> None:
+def _write_steps(
+    index_code: IndexCode, steps: NDArray[np.uint16], most: int, out: FieldWriter
+) -> None:
     """`index_code.pack`, for 16-bit steps whose sum is at most `most`."""
     if (bits := _rice_bits(index_code)) is None:
         index_code.pack(steps.astype(np.int64), out)
         return
-    rice = kernels.entropy.rice
     most_bits = (most >> bits) + steps.size * (bits + 1)
-    data = np.empty(most_bits // 8 + 2 * kernels.entropy.packing.SLACK, np.uint8)
+    data = np.empty(most_bits // 8 + 2 * packing.SLACK, np.uint8)
     written = rice.write(steps, bits, np.empty(rice.TILE, np.int64), data)
     out.raw(data[: -(-written // 8)].data)
 
 
-def _read_sums(index_code: IndexCode, payload: FieldReader, count: int) -> Ints | None:
+def _read_sums(
+    index_code: IndexCode, payload: FieldReader, count: int
+) -> NDArray[np.uint32] | None:
     """The running sums of the iterations, in 32 bits.
 
     If the list is damaged or its numbers are large, nothing is read and the answer is None.
@@ -161,7 +167,6 @@ def _read_sums(index_code: IndexCode, payload: FieldReader, count: int) -> Ints 
         sums = index_code.unpack(ahead, count).cumsum()
         used, total = ahead.position, sums[-1]
     else:
-        rice = kernels.entropy.rice
         sums = np.empty(count + rice.SLACK, np.uint32)
         data = np.frombuffer(payload.ahead(), np.uint8)
         used = rice.read_sums(data, rice.automaton_of(bits), count, sums)
@@ -173,22 +178,21 @@ def _read_sums(index_code: IndexCode, payload: FieldReader, count: int) -> Ints 
 
 
 @functools.lru_cache(maxsize=64)
-def _packed(code: LinearCode) -> Any:
+def _packed(code: LinearCode) -> packed_code.PackedCode:
     """The code as the kernels take it."""
     spend(_TABLES_WORK + 1000 * len(code.parts))
     width = TIGHT_WIDTHS[code.alphabet]
     message_bits = code.k * width
-    columns = np.zeros(3 * kernels.syndrome.packed_code.DIGITS, np.int64)
+    columns = np.zeros(3 * packed_code.DIGITS, np.int64)
     columns[:message_bits] = bit_syndromes(code)[code.checks * width :]
     digit_bits = np.arange(8)[:, None] >> np.arange(3) & 1
     checks = np.bitwise_xor.reduce(columns.reshape(-1, 1, 3) * digit_bits, axis=2)
-    layout_of = kernels.entropy.octets.layout_of
-    return kernels.syndrome.packed_code.PackedCode(
+    return packed_code.PackedCode(
         message_bits=message_bits,
         check_bits=code.checks * width,
         checks=checks.astype(np.uint32).ravel(),
-        message_layout=layout_of(message_bits),
-        block_layout=layout_of(min(code.n * width, kernels.entropy.octets.WIDEST)),
+        message_layout=octets.layout_of(message_bits),
+        block_layout=octets.layout_of(min(code.n * width, octets.WIDEST)),
     )
 
 
@@ -200,4 +204,4 @@ def _table(search: TableSearch) -> Any:
     errors = np.zeros(1 << search.bits, np.uint32)
     check_bits = search.code.checks * TIGHT_WIDTHS[search.code.alphabet]
     errors[np.flatnonzero(accepted)] = patterns[:, 0] >> check_bits
-    return kernels.syndrome.fused.Table(search.bits, accepted, errors)
+    return fused.Table(search.bits, accepted, errors)

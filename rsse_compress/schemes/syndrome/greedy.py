@@ -14,7 +14,7 @@ import numpy as np
 from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.core.arrays import Floats
-from rsse_compress.schemes.syndrome.flow import Network
+from rsse_compress.schemes.syndrome.flow import CosetNetwork
 from rsse_compress.schemes.syndrome.searches.rules import ROUNDING
 
 #: The complete code takes over at this iteration, as in the paper, or when this little is left.
@@ -41,8 +41,8 @@ class Rung:
         return cosets_of(self.build(), self.space)
 
     @functools.cached_property
-    def network(self) -> Network | None:
-        return Network(self.cosets) if self.cosets else None
+    def network(self) -> CosetNetwork | None:
+        return CosetNetwork(self.cosets) if self.cosets else None
 
     @functools.cached_property
     def heavy(self) -> Floats:
@@ -51,7 +51,7 @@ class Rung:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class FlowRun:
     """Iterations that share a code and a flow. Each accepts with probability `accept`."""
 
     cosets: Cosets
@@ -64,7 +64,7 @@ class Run:
 class Schedule:
     """The runs, and the probability of each outcome that they leave to the complete code."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[FlowRun, ...]
     left: Floats
 
     @functools.cached_property
@@ -117,7 +117,7 @@ def plan(law: Floats, rungs: Sequence[Rung], tolerances: Sequence[float]) -> Sch
         switch = (excess[later] / gains[later]).min(initial=(1 - _NEGLIGIBLE / total) / accept)
         most = min(math.floor(_terms(drained, accept)), math.ceil(_terms(switch, accept)))
         length = max(1, min(most, LAST_ITERATION - used))
-        runs.append(Run(cosets, length, flow, accept))
+        runs.append(FlowRun(cosets, length, flow, accept))
         used += length
         if length > 1:
             unmet = shares + rates * math.expm1(length * math.log1p(-accept)) / accept

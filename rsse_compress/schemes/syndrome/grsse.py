@@ -11,7 +11,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.codes import catalogue, families
@@ -24,11 +23,12 @@ from rsse_compress.core import timing
 from rsse_compress.core.arrays import Floats
 from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.entropy.design import for_table
+from rsse_compress.kernels.entropy import prefix_codes
 from rsse_compress.schemes.base import Coder, Cost, Offer
 from rsse_compress.schemes.syndrome import greedy, noise, rsse
 from rsse_compress.schemes.syndrome.coder import (
-    Search,
     Stage,
+    StageSearch,
     SyndromeCoder,
     SyndromeDecoder,
     nanoseconds,
@@ -164,7 +164,7 @@ def _message_bits(schedule: Schedule, channel: Channel) -> float:
 def _price(schedule: Schedule, channel: Channel) -> float:
     """Its bits, and a little for each iteration: the last hundredth of a bit can take thousands."""
     law = np.sort(schedule.index_law[schedule.index_law > rules.ROUNDING])
-    index_bits = kernels.entropy.prefix_codes.huffman_cost(law, np.empty_like(law))
+    index_bits = prefix_codes.huffman_cost(law, np.empty_like(law))
     iterations = float((schedule.index_law * np.arange(schedule.index_law.size)).sum())
     return _message_bits(schedule, channel) + index_bits + _ITERATION_BITS * iterations
 
@@ -174,13 +174,15 @@ def _coder(schedule: Schedule, channel: Channel, space: OutcomeSpace, index_code
         return noise.verbatim(channel)
     n, q = channel.block, channel.alphabet
     stages = []
-    searches: list[Search] = []
+    searches: list[StageSearch] = []
     time = 0.0
     passed = 0  # iterations, in the stages so far
     law = schedule.index_law
     reaching = law[::-1].cumsum()[::-1]  # the probability of getting to each iteration
     for cosets, runs in itertools.groupby(schedule.runs, key=lambda run: run.cosets):
-        own = [rules.Rule.from_flow(r.iterations, r.flow, cosets.probabilities) for r in runs]
+        own = [
+            rules.AcceptanceRule.from_flow(r.iterations, r.flow, cosets.probabilities) for r in runs
+        ]
         length = sum(rule.iterations for rule in own)
         stages.append(Stage(cosets.code, length))
         searches.append(rules.RuleSearch(cosets, tuple(own)))

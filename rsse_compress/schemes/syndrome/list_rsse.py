@@ -8,7 +8,6 @@ of BCH [31, 21] hold five patterns of weight 3 or less, and none holds more.
 
 from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.standard import Ball
 from rsse_compress.channels.states import outcomes_of
 from rsse_compress.codes.catalogue import bch_code
 from rsse_compress.entropy.design import for_geometric
@@ -23,11 +22,11 @@ _RADIUS = 3  # with 2 or 4, a coset holds more patterns than its row has slots
 
 def offers(channel: Channel, index_code: str) -> list[Offer]:
     """The coder for a binary ball, if there is one."""
-    if not isinstance(channel, Ball) or channel.alphabet > 2:
+    if not channel.is_ball or channel.alphabet > 2:
         return []
-    if channel.block not in _BLOCKS or channel.radius != _RADIUS:
+    if channel.block not in _BLOCKS or channel.bound != _RADIUS:
         return []
-    code = bch_code(2, channel.block, channel.radius - 1).build()
+    code = bch_code(2, channel.block, _RADIUS - 1).build()
     search = ListSearch(code, outcomes_of(channel))
     iterations = 1 / search.accept_probability
     prefix_code, index_bits = for_geometric(search.accept_probability, index_code)

@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.channels.base import Channel, thresholds_of
 from rsse_compress.channels.custom import ListedLaw
-from rsse_compress.channels.standard import Bounded
 from rsse_compress.channels.states import decompose
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.container.limits import MAX_STATES
@@ -50,7 +50,7 @@ class MixtureDecoder:
         for decoder in self.decoders:
             decoder.write(out)
 
-    def states(self, count: int, key: Key) -> Ints:
+    def states(self, count: int, key: Key) -> NDArray[np.int32]:
         """The state of each block."""
         return key.child(_STATES).choices(np.array(self.thresholds), count)
 
@@ -133,7 +133,7 @@ class MixtureCoder:
 def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Offer]:
     """The S*-dependent coders for any channel. A uniform one has a single state."""
     # A ball has one state, and making its table at every length would slow the planner.
-    if not isinstance(channel, Bounded) and len(channel.table.outcomes) > _MOST_OUTCOMES:
+    if not channel.has_radius and len(channel.table.outcomes) > _MOST_OUTCOMES:
         return []
     states = decompose(channel)
     if len(states) == 1:

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress import kernels
 from rsse_compress.channels.base import Channel, NoiseTable
@@ -22,6 +22,7 @@ from rsse_compress.core.symbols import (
     word_count,
 )
 from rsse_compress.entropy.index_codes import IndexCode
+from rsse_compress.kernels.syndrome import noise as noise_kernels
 from rsse_compress.schemes.base import Cost
 from rsse_compress.schemes.syndrome.coder import Stage, SyndromeCoder, SyndromeDecoder, nanoseconds
 from rsse_compress.schemes.syndrome.fused import room
@@ -41,7 +42,7 @@ class Noise:
     def of(cls, channel: Channel) -> "Noise":
         """The channel's noise. `cover` promises no law, so it gets none."""
         lossless = Cover(channel.block, 0, channel.alphabet)
-        table = (lossless if isinstance(channel, Cover) else channel).table
+        table = (channel if channel.has_law else lossless).table
         return cls(table, channel.block, channel.alphabet)
 
     @property
@@ -51,7 +52,7 @@ class Noise:
     def draw(self, count: int, key: Key) -> Blocks:
         errors = np.zeros((count, word_count(self.block, self.alphabet)), np.int64)
         if not self.is_silent:
-            kernels.syndrome.noise.draw(*self._draws(count, key), errors)
+            noise_kernels.draw(*self._draws(count, key), errors)
         return errors
 
     def add(self, symbols: Symbols, count: int, key: Key) -> Symbols:
@@ -62,13 +63,13 @@ class Noise:
             noisy = add_blocks(symbols.blocks(n, count), self.draw(count, key), q)
             return Symbols.from_blocks(noisy, n, q)
         out = room(count * n, q)
-        kernels.syndrome.noise.add_packed(*self._draws(count, key), frozen(symbols.data), out)
+        noise_kernels.add_packed(*self._draws(count, key), frozen(symbols.data), out)
         return Symbols(out, count * n, q)
 
-    def _draws(self, count: int, key: Key) -> tuple[Ints, Any, Ints]:
+    def _draws(self, count: int, key: Key) -> tuple[Ints, noise_kernels.Law, NDArray[np.int32]]:
         """The stream of the patterns, the law, and each block's outcome."""
         width = symbol_width(self.alphabet)
-        law = kernels.syndrome.noise.Law(self.block, self.alphabet, width, self.table.outcomes)
+        law = noise_kernels.Law(self.block, self.alphabet, width, self.table.outcomes)
         choices = key.child(_OUTCOMES).choices(self.table.thresholds, count)
         return key.child(_PATTERNS).stream(), law, choices
 

@@ -102,10 +102,10 @@ class Covering(_ShortScheme):
     """Plain covering codes, which keep the bound and follow no law."""
 
     def offers(self, channel: Channel) -> list[Offer]:
-        assert isinstance(channel, Cover)
+        promise = Cover(channel.block, channel.most_errors, channel.alphabet)
         if self.terms.code:
-            return [Offer.of("cover", cover.with_code(channel, self.terms.code))]
-        return cover.offers(channel)
+            return [Offer.of("cover", cover.with_code(promise, self.terms.code))]
+        return cover.offers(promise)
 
 
 def _named(scheme: str, offers: list[Offer]) -> list[Offer]:
@@ -114,14 +114,14 @@ def _named(scheme: str, offers: list[Offer]) -> list[Offer]:
 
 def _with_a_law(channel: Channel) -> Channel:
     """Any simulation of the ball keeps the promise of `cover`."""
-    if isinstance(channel, Cover):
-        return Ball(channel.block, channel.radius, channel.alphabet)
+    if not channel.has_law:
+        return Ball(channel.block, channel.most_errors, channel.alphabet)
     return channel
 
 
 def _on_lighter_law(channel: Channel, offers_for: Callable[[Channel], list[Offer]]) -> list[Offer]:
     """Noise that flips most bits is simulated as its opposite, on the complemented input."""
-    opposite = None if isinstance(channel, Ball | Cover) else complement.opposite(channel)
+    opposite = None if channel.is_ball else complement.opposite(channel)
     if opposite is None:
         return offers_for(_with_a_law(channel))
     return [complement.complemented(offer, channel.block) for offer in offers_for(opposite)]

@@ -1,28 +1,31 @@
 """Packed blocks, sorted into a pile for each state of a mixture."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress import kernels
-from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, frozen
+from rsse_compress.kernels.entropy import packing
+from rsse_compress.kernels.syndrome import states as states_kernels
 from rsse_compress.schemes.syndrome.fused import room
 
 
 class Piles:
     """Block i belongs to the pile `states[i]`. A pile is read and written as symbols."""
 
-    def __init__(self, states: Ints, state_count: int, n: int, alphabet: int) -> None:
+    def __init__(self, states: NDArray[np.int32], state_count: int, n: int, alphabet: int) -> None:
         self._states = states
         self._n = n
         self._alphabet = alphabet
         self._bits = n * TIGHT_WIDTHS[alphabet]
-        tallies = np.zeros((kernels.syndrome.states.TALLIES, state_count), np.int64)
-        kernels.syndrome.states.tally(states, tallies)
+        tallies = np.zeros((states_kernels.TALLIES, state_count), np.int64)
+        states_kernels.tally(states, tallies)
         counts = tallies.sum(axis=0)
         #: The number of blocks of each state that has any.
         self.sizes = {state: count for state, count in enumerate(counts.tolist()) if count}
         self._lengths = -(-counts * self._bits // 8)
-        spans = self._lengths + kernels.entropy.packing.SLACK
+        spans = self._lengths + packing.SLACK
         self._starts = spans.cumsum() - spans
         self._data = np.empty(spans.sum(), np.uint8)
 
@@ -37,16 +40,14 @@ class Piles:
         cursors = np.zeros((self._starts.size, 2), np.int64)
         cursors[:, 0] = 8 * self._starts
         data = frozen(symbols.data)
-        kernels.syndrome.states.deal(data, self._bits, self._states, cursors, self._data)
+        states_kernels.deal(data, self._bits, self._states, cursors, self._data)
 
     def collect(self) -> Symbols:
         """All the blocks, in their order."""
         count = self._states.size * self._n
         out = room(count, self._alphabet)
         positions = 8 * self._starts
-        kernels.syndrome.states.collect(
-            frozen(self._data), self._bits, self._states, positions, out
-        )
+        states_kernels.collect(frozen(self._data), self._bits, self._states, positions, out)
         return Symbols(out, count, self._alphabet)
 
     def __getitem__(self, state: int) -> Symbols:

@@ -23,20 +23,20 @@ from rsse_compress.errors import OptionError, Phrase
 from rsse_compress.schemes.base import Coder, Cost, Offer
 from rsse_compress.schemes.syndrome import fused, list_rsse, noise
 from rsse_compress.schemes.syndrome.coder import (
-    Search,
     Stage,
+    StageSearch,
     SyndromeCoder,
     SyndromeDecoder,
     nanoseconds,
 )
-from rsse_compress.schemes.syndrome.flow import Network
+from rsse_compress.schemes.syndrome.flow import CosetNetwork
 from rsse_compress.schemes.syndrome.scramble import Scramble
 from rsse_compress.schemes.syndrome.searches import algebraic, codewords, rules, table
 
 #: No coder expects more iterations than this, so L stays far below the format's limit.
 MOST_ITERATIONS = 1 << 24
 
-_Searcher = Callable[[LinearCode, tuple[Outcome, ...]], Search]
+_Searcher = Callable[[LinearCode, tuple[Outcome, ...]], StageSearch]
 
 
 def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Offer]:
@@ -106,12 +106,12 @@ def _searches(
         yield timing.nanoseconds("trivial_search", **work), _trivial_search
 
 
-def _trivial_search(code: LinearCode, outcomes: tuple[Outcome, ...]) -> Search:
+def _trivial_search(code: LinearCode, outcomes: tuple[Outcome, ...]) -> StageSearch:
     cosets = reachable_cosets(code, outcomes)
     flow = (
         cosets.members * np.isin(range(len(cosets.space)), cosets.space.numbers(outcomes))[:, None]
     )
-    rule = rules.Rule.from_flow(rules.ENDLESS, flow.astype(float), np.ones(flow.shape[1]))
+    rule = rules.AcceptanceRule.from_flow(rules.ENDLESS, flow.astype(float), np.ones(flow.shape[1]))
     return rules.RuleSearch(cosets, (rule,))
 
 
@@ -165,7 +165,7 @@ def correcting(code: LinearCode, radius: int) -> Recipe | None:
 def by_rule(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCoder:
     """The general rule: any law on any code, accepting as often as the cosets allow."""
     cosets = reachable_cosets(code, channel.table.possible)
-    accept, flow = Network(cosets).proportional(cosets.space.law_of(channel))
+    accept, flow = CosetNetwork(cosets).proportional(cosets.space.law_of(channel))
     if accept * MOST_ITERATIONS < 1:
         raise OptionError(
             Phrase(
@@ -174,7 +174,7 @@ def by_rule(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCode
                 label=code.label,
             )
         )
-    rule = rules.Rule.from_flow(rules.ENDLESS, flow, cosets.probabilities)
+    rule = rules.AcceptanceRule.from_flow(rules.ENDLESS, flow, cosets.probabilities)
     certain = (rule.totals(flow.shape[1]) == CERTAIN).all()
     accept = 1.0 if certain else min(accept, 1 - rules.ROUNDING)
     prefix_code, index_bits = for_geometric(accept, index_code)

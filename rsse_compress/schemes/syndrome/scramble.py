@@ -9,7 +9,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.channels.base import Channel
 from rsse_compress.codes.linear import LinearCode
@@ -17,6 +16,7 @@ from rsse_compress.codes.syndromes import LARGEST_BATCH
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import symbol_width
+from rsse_compress.kernels.syndrome import scramble
 
 
 class Scramble(enum.IntEnum):
@@ -52,17 +52,15 @@ class Scrambler:
         self._field = arithmetic(alphabet)
         self._width = symbol_width(alphabet)
         self._draws = np.empty((count, n), np.uint8), np.empty((count, factors), np.uint8)
-        kernels.syndrome.scramble.draw(key.stream(), *_batches(n, factors, alphabet), *self._draws)
+        scramble.draw(key.stream(), *_batches(n, factors, alphabet), *self._draws)
 
     def forward(self, blocks: Blocks) -> Blocks:
         out = np.zeros_like(blocks)
-        kernels.syndrome.scramble.forward(
-            blocks, self._width, *self._draws, self._field.multiply, out
-        )
+        scramble.forward(blocks, self._width, *self._draws, self._field.multiply, out)
         return out
 
     def backward(self, blocks: Blocks) -> Blocks:
         out = np.zeros_like(blocks)
         over = self._field.multiply[self._field.inverse]
-        kernels.syndrome.scramble.backward(blocks, self._width, *self._draws, over, out)
+        scramble.backward(blocks, self._width, *self._draws, over, out)
         return out

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.algebra.field import digit_sum
 from rsse_compress.channels.base import Outcome
 from rsse_compress.codes.bch import BCH
@@ -16,6 +15,7 @@ from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import symbol_width, word_count
+from rsse_compress.kernels.syndrome import algebraic, sliced_bch
 from rsse_compress.schemes.syndrome.searches.codewords import allowed_weights
 
 _CANDIDATES, _SLOT = 256, 16
@@ -73,7 +73,7 @@ class SlicedSearch:
         elements = powers[np.outer(np.arange(1, 2 * t), np.arange(checks)) % powers.size]
         terms = (elements[:, None] >> bits[:, None] & 1).reshape(-1, checks)
         degrees = np.arange(t + 1)
-        return kernels.syndrome.sliced_bch.Tables(
+        return sliced_bch.Tables(
             degree=m,
             checks=checks,
             taps=np.flatnonzero(powers[m] >> bits & 1),
@@ -88,7 +88,7 @@ class SlicedSearch:
         n = self.bch.n
         terms = self.bch.t + 1
         m = self.bch.degree
-        work = kernels.syndrome.sliced_bch.Scratch(
+        work = sliced_bch.Scratch(
             syndrome=_planes(64 * syndromes.shape[1]),
             sums=_planes(2 * terms * m),
             locator=_planes(terms * m),
@@ -102,19 +102,18 @@ class SlicedSearch:
         )
         steps = np.zeros(len(syndromes), np.int64)
         errors = np.zeros((len(syndromes), word_count(n, 2)), np.int64)
-        loops = kernels.syndrome.sliced_bch
-        slots = loops.Slots(
-            streams=np.tile(shifts.stream(), (loops.SLOTS, 1)),
-            places=np.zeros((loops.SLOTS, 3), np.int64),
+        slots = sliced_bch.Slots(
+            streams=np.tile(shifts.stream(), (sliced_bch.SLOTS, 1)),
+            places=np.zeros((sliced_bch.SLOTS, 3), np.int64),
             restart=self.restart,
         )
-        loops.search(slots, syndromes, self._tables, work, steps, errors)
+        sliced_bch.search(slots, syndromes, self._tables, work, steps, errors)
         return steps, errors
 
 
 def _planes(count: int) -> Ints:
     """Zeroed planes that start on a cache line."""
-    size = count * kernels.syndrome.sliced_bch.PLANE_WORDS
+    size = count * sliced_bch.PLANE_WORDS
     room = np.zeros(size + 8, np.int64)
     return room[-room.ctypes.data // 8 % 8 :][:size]
 
@@ -133,7 +132,7 @@ class SymbolSearch:
         successors = digit_sum(field.powers, np.ones_like(field.powers), field.prime, field.digits)
         symbols = np.zeros(field.powers.size, np.int64)
         symbols[logs[field.embedding[1:]]] = range(1, self.bch.alphabet)
-        return kernels.syndrome.algebraic.Tables(
+        return algebraic.Tables(
             n=self.bch.n,
             width=symbol_width(self.bch.alphabet),
             first_root=self.bch.first_root,
@@ -148,10 +147,10 @@ class SymbolSearch:
         n = self.bch.n
         q = self.bch.alphabet
         mapping = syndrome_map(self.bch.code())
-        work = np.empty((kernels.syndrome.algebraic.WORK_ROWS, max(n, q) + 1), np.int64)
+        work = np.empty((algebraic.WORK_ROWS, max(n, q) + 1), np.int64)
         steps = np.empty(len(syndromes), np.int64)
         errors = np.empty((len(syndromes), word_count(n, q)), np.int64)
-        kernels.syndrome.algebraic.search(
+        algebraic.search(
             mapping.shifts(shifts), syndromes, self._tables, self.bch.t, work, steps, errors
         )
         return steps, errors

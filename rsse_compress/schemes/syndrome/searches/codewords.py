@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.channels.base import Outcome
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
@@ -13,6 +12,7 @@ from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import to_blocks, word_count
+from rsse_compress.kernels.syndrome import codeword_search
 
 _LARGEST_DIMENSION = 12
 
@@ -51,7 +51,7 @@ class CodewordSearch:
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
         steps = np.empty(len(syndromes), np.int64)
         errors = np.zeros((len(syndromes), word_count(self.code.n, 2)), np.int64)
-        kernels.syndrome.codeword_search.search(
+        codeword_search.search(
             syndrome_map(self.code).shifts(shifts), syndromes, *self._tables, steps, errors
         )
         return steps, errors

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rsse_compress import kernels
 from rsse_compress.codes.cosets import Cosets
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Floats, Ints
 from rsse_compress.core.randomness import CERTAIN, Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, word_count
+from rsse_compress.kernels.syndrome import rule_search
 
 #: A class whose chances sum to within this of 1 always accepts: the rest is rounding.
 ROUNDING = 1e-14
@@ -35,7 +36,7 @@ def pattern_nanoseconds(cosets: Cosets) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class AcceptanceRule:
     """For some iterations, the chance that a coset of each class gives each outcome.
 
     Entry i says that class `classes[i]` gives `outcomes[i]` with `chances[i]` out of 2^62.
@@ -47,7 +48,7 @@ class Rule:
     chances: Ints
 
     @classmethod
-    def from_flow(cls, iterations: int, flow: Floats, supply: Floats) -> "Rule":
+    def from_flow(cls, iterations: int, flow: Floats, supply: Floats) -> "AcceptanceRule":
         """`flow[outcome, class]` is the part of the class's `supply` that gives the outcome."""
         shares = (flow / np.maximum(supply, np.finfo(float).tiny)).T
         chances = (shares * CERTAIN).astype(np.int64)
@@ -68,7 +69,7 @@ class RuleSearch:
     """Follows each of the `rules` in turn."""
 
     cosets: Cosets
-    rules: tuple[Rule, ...]
+    rules: tuple[AcceptanceRule, ...]
 
     @functools.cached_property
     def _classifier(self) -> Any:
@@ -79,7 +80,7 @@ class RuleSearch:
             segments.append((segment.low, segment.length, kinds, segment.moves.shape[1], moves))
             kinds = kinds + segment.kinds.size
             moves = moves + segment.moves.size
-        return kernels.syndrome.rule_search.Classifier(
+        return rule_search.Classifier(
             syndrome_map(self.cosets.code).width,
             np.array(segments, np.int64),
             _joined([segment.kinds for segment in self.cosets.segments]).astype(np.uint16),
@@ -92,7 +93,7 @@ class RuleSearch:
         cells = _joined([run * count + rule.classes for run, rule in enumerate(self.rules)])
         starts = np.searchsorted(cells, np.arange(len(self.rules) * count + 1))
         running = np.r_[0, _joined([rule.chances for rule in self.rules]).cumsum()]  # may wrap
-        return kernels.syndrome.rule_search.Rules(
+        return rule_search.Rules(
             count,
             np.cumsum([rule.iterations for rule in self.rules]),
             starts,
@@ -105,7 +106,7 @@ class RuleSearch:
         mapping = syndrome_map(self.cosets.code)
         steps = np.empty(len(syndromes), np.int64)
         outcomes = np.empty(len(syndromes), np.int64)
-        kernels.syndrome.rule_search.search(
+        rule_search.search(
             mapping.shifts(shifts),
             coins.stream(),
             syndromes,
@@ -120,5 +121,8 @@ class RuleSearch:
         return steps, errors
 
 
-def _joined(arrays: Sequence[Ints]) -> Ints:
+def _joined(arrays: Sequence[NDArray[np.integer]]) -> Ints:
     return np.concatenate(arrays, axis=None)
+
+
+Rule = AcceptanceRule  # the name that pickled plans of earlier releases hold

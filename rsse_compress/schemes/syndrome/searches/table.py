@@ -16,6 +16,7 @@ from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, symbol_width, to_blocks, word_count
+from rsse_compress.kernels.syndrome import table_search, tracks
 
 _MOST_SYNDROMES = 1 << 24
 _MOST_PATTERN_WORDS = 1 << 21
@@ -64,16 +65,17 @@ class TableSearch:
     def find(self, syndromes: Blocks, shifts: Key, coins: Key) -> tuple[Ints, Blocks]:
         bitmap, ranks, patterns = self.tables
         mapping = syndrome_map(self.code)
-        loops = kernels.syndrome.table_search
         steps = np.empty(len(syndromes), np.int64)
         found = np.empty(len(syndromes), np.int64)
         if mapping.tight:
-            work = kernels.syndrome.tracks.new_work()
-            loops.search_tight(shifts.stream(), self.bits, syndromes, bitmap, work, steps, found)
+            work = tracks.new_work()
+            table_search.search_tight(
+                shifts.stream(), self.bits, syndromes, bitmap, work, steps, found
+            )
         else:
-            loops.search_symbols(mapping.shifts(shifts), syndromes, bitmap, steps, found)
+            table_search.search_symbols(mapping.shifts(shifts), syndromes, bitmap, steps, found)
         errors = np.empty((len(syndromes), patterns.shape[1]), np.int64)
-        loops.look_up(found, bitmap, ranks, patterns, errors)
+        table_search.look_up(found, bitmap, ranks, patterns, errors)
         return steps, errors
 
 
