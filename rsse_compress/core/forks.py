@@ -22,7 +22,10 @@ class _Gate:
 
     @contextlib.contextmanager
     def postponed(self) -> Iterator[None]:
-        """A fork on another thread waits for this block to end. Such blocks must not nest."""
+        """A fork on another thread waits for this block to end."""
+        if threading.get_ident() in self._working:  # an outer block holds the fork off already
+            yield
+            return
         with self._changed:
             self._changed.wait_for(lambda: not self._forking)
             self._working.add(threading.get_ident())
