@@ -25,7 +25,7 @@ def open_raw(reader: Reader, request: Request) -> Source:
             return None
         return Piece(Symbols(data, data.size * 8 // width, alphabet), b"", data.size)
 
-    return Source("raw", alphabet, read)
+    return Source("raw", alphabet, read, symbol_bits=width)
 
 
 def open_bytes(reader: Reader, request: Request) -> Source:

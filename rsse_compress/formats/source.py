@@ -20,6 +20,8 @@ class Piece:
     symbols: Symbols
     skeleton: bytes
     source_size: int
+    #: The column of its first cell, from a reader whose rows have cells that take no symbol.
+    column: int | None = None
 
 
 @dataclass
@@ -57,6 +59,8 @@ class Source:
     #: The value that each symbol stands for, as text. None if symbol v is the number v.
     value_names: tuple[str, ...] | None = None
     grid: Grid = field(default_factory=Grid)
+    #: About how many bits of the input spell one symbol.
+    symbol_bits: float = 8
 
     @property
     def legend(self) -> Legend:
@@ -71,6 +75,8 @@ class Request:
     packed: bool = False
     per_row: bool = False
     table: TableOptions = field(default_factory=TableOptions)
+    #: The input's file, if it has one, for a format that is described by a file beside it.
+    path: str | None = None
 
     def fixed_alphabet(self, alphabet: int, subject: str) -> int:
         """`alphabet`, which is the only one that `subject` can have."""
