@@ -7,6 +7,7 @@ import functools
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.entropy.packing import read_bits
@@ -26,7 +27,7 @@ _WORD_OF_FIELD, _BIT_OF_FIELD, _FIELD_OF_WORD, _BIT_OF_WORD, _LATER_FIELDS = ran
 
 
 @functools.cache
-def layout_of(width: int) -> Ints:
+def layout_of(width: int) -> NDArray[np.uint32]:
     """Where each field starts among the 32-bit words, and each word among the fields.
 
     The later rows say how far down each following field lies in a word, less one bit.

@@ -137,8 +137,8 @@ def _repetition(lists: Lists, scores: Any, place: int, size: int, frozen: bool) 
 def _likeliest_word(lists: Lists, place: int, size: int) -> tuple[Any, Any, Any, Any]:
     """Write each path's likeliest word, as if the node were free.
 
-    Returns its likelihood, all ones if its weight is odd, and the doubts about its two least
-    certain bits. A doubt is 1 - |belief|, with the bit's place in its low bits.
+    Returns its likelihood, all ones if its weight is odd, and the uncertainties about its two least
+    certain bits. An uncertainty is 1 - |belief|, with the bit's place in its low bits.
     """
     one = fill_row(ONE)
     product = one
@@ -153,9 +153,9 @@ def _likeliest_word(lists: Lists, place: int, size: int) -> tuple[Any, Any, Any,
                 row |= belief >> 31 & fill_row(1 << (at & 31))
                 certainty = belief & fill_row(~SIGN)
                 factors = times(factors, plus(one, certainty))
-                doubt = minus(one, certainty) & fill_row(-LONGEST) | fill_row(at)
-                next_weakest = larger(next_weakest, smaller(weakest, doubt))
-                weakest = larger(weakest, doubt)
+                uncertainty = minus(one, certainty) & fill_row(-LONGEST) | fill_row(at)
+                next_weakest = larger(next_weakest, smaller(weakest, uncertainty))
+                weakest = larger(weakest, uncertainty)
             product = larger(times(product, factors), fill_row(_LEAST))
         store(lists.words, (start >> 5) * LANES, row)
         row = fill_row(0)
@@ -163,10 +163,10 @@ def _likeliest_word(lists: Lists, place: int, size: int) -> tuple[Any, Any, Any,
 
 
 @inline
-def _odds(doubt: Any) -> Any:
+def _odds(uncertainty: Any) -> Any:
     """The factor by which flipping that bit lowers a score."""
-    doubt = larger(doubt, fill_row(_LEAST))
-    return over(doubt, minus(fill_row(_TWO), doubt))
+    uncertainty = larger(uncertainty, fill_row(_LEAST))
+    return over(uncertainty, minus(fill_row(_TWO), uncertainty))
 
 
 @inline

@@ -69,8 +69,8 @@ def _first_belief(n: int, k: int, place: int, size: int) -> int:
     """
     entropy = 1 - piece_dimension(n, k, place, size) / size
     fourth_root = math.sqrt(math.sqrt(entropy))
-    doubt = entropy * fourth_root * math.sqrt(fourth_root)
-    return pattern_of(math.sqrt(1 - max(doubt, 2.0**-20)))
+    variance = entropy * fourth_root * math.sqrt(fourth_root)
+    return pattern_of(math.sqrt(1 - max(variance, 2.0**-20)))
 
 
 @inline

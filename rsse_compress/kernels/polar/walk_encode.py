@@ -15,7 +15,7 @@ from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import popcount
 
 
-class Aims(NamedTuple):
+class WalkAims(NamedTuple):
     """What the header and the common randomness ask of the blocks."""
 
     n: int
@@ -25,7 +25,7 @@ class Aims(NamedTuple):
     dimensions: Ints
 
 
-class Work(NamedTuple):
+class WalkWork(NamedTuple):
     """One thread's streams and memory."""
 
     shifts: Ints
@@ -52,7 +52,7 @@ def _flips_to(error: Ints, target: int, most: int, exact: bool) -> int:
 
 
 @kernel
-def encode(blocks: Blocks, aims: Aims, work: Work, indices: Ints, data: Bytes) -> int:
+def encode(blocks: Blocks, aims: WalkAims, work: WalkWork, indices: Ints, data: Bytes) -> int:
     """Write each block's L to `indices` and its message to `data`, and put its error in its place.
 
     Without a permutation there is no walk either: any error within the target will do.

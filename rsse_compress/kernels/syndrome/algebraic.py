@@ -16,7 +16,7 @@ from rsse_compress.kernels.syndrome.shifts import Shifts, find_wanted
 ZERO = -1
 
 
-class Tables(NamedTuple):
+class FieldTables(NamedTuple):
     """What the search knows of the code."""
 
     n: int
@@ -57,7 +57,7 @@ WORK_ROWS = 7
 
 
 @routine
-def _find_locator(work: Ints, t: int, tables: Tables) -> int:
+def _find_locator(work: Ints, t: int, tables: FieldTables) -> int:
     """Returns the locator's length, which is over t if no pattern fits."""
     zech = tables.zech
     order = tables.zech.size
@@ -93,7 +93,7 @@ def _find_locator(work: Ints, t: int, tables: Tables) -> int:
 
 
 @routine
-def _find_pattern(work: Ints, length: int, tables: Tables, errors: Blocks, row: int) -> bool:
+def _find_pattern(work: Ints, length: int, tables: FieldTables, errors: Blocks, row: int) -> bool:
     """Write the pattern that the locator stands for, if there is one over the alphabet."""
     zech = tables.zech
     order = tables.zech.size
@@ -128,7 +128,7 @@ def _find_pattern(work: Ints, length: int, tables: Tables, errors: Blocks, row: 
 
 
 @routine
-def _is_allowed(work: Ints, length: int, tables: Tables, errors: Blocks, row: int) -> bool:
+def _is_allowed(work: Ints, length: int, tables: FieldTables, errors: Blocks, row: int) -> bool:
     parts = tables.allowed.shape[1]
     for part in range(parts):
         work[_TALLY, part] = 0
@@ -148,7 +148,7 @@ def _is_allowed(work: Ints, length: int, tables: Tables, errors: Blocks, row: in
 def search(
     shifts: Shifts,
     syndromes: Blocks,
-    tables: Tables,
+    tables: FieldTables,
     t: int,
     work: Matrix[np.int64],
     steps: Ints,

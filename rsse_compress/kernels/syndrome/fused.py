@@ -21,7 +21,7 @@ from rsse_compress.kernels.syndrome.packed_code import PackedCode, join, split
 _TRACKS = 8
 _SPAN = TRACK + BATCH_BYTES + 48  # a finished track runs on for a round; the rest spreads the cache
 
-# The parts of `Work.cells`. They share an array so that the search needs one register for all.
+# The parts of `EncoderWork.cells`. With one array, the search needs one register for all.
 _SYNDROMES, _RESULTS, _MESSAGES, _SHIFTS = (16 + part * _TRACKS * _SPAN for part in range(4))
 _STAMPS = _SHIFTS + _TRACKS * BATCH_BYTES
 
@@ -30,7 +30,7 @@ _load_pairs = loader(Lanes(np.uint16, 8))
 _widen = converter(np.uint32)
 
 
-class Table(NamedTuple):
+class SyndromeTable(NamedTuple):
     """By the low `bits` bits of a shift minus a syndrome."""
 
     bits: int
@@ -38,7 +38,7 @@ class Table(NamedTuple):
     errors: NDArray[np.uint32]  # in the message part of a block, 32 bits wide
 
 
-class Work(NamedTuple):
+class EncoderWork(NamedTuple):
     """A shift and a result carry, above their low 16 bits, the count of shifts used so far."""
 
     cells: NDArray[np.uint32]  # 32 bits wide
@@ -46,21 +46,21 @@ class Work(NamedTuple):
     places: Ints  # of each track
 
 
-class Output(NamedTuple):
+class EncoderOutput(NamedTuple):
     steps: NDArray[np.uint16]  # 16 bits wide
     messages: Bytes
     decoded: Bytes
 
 
-def new_work() -> Work:
+def new_work() -> EncoderWork:
     room = np.zeros(_STAMPS + 8 + 16, np.uint32)
     cells = room[-room.ctypes.data // 4 % 16 :]  # starts on a cache line
     cells[_STAMPS : _STAMPS + 8] = np.arange(1, 9) << 16
-    return Work(cells, np.empty(BATCH_WORDS, np.int64), np.empty(_TRACKS, np.int64))
+    return EncoderWork(cells, np.empty(BATCH_WORDS, np.int64), np.empty(_TRACKS, np.int64))
 
 
 @pasted
-def _stamp(work: Work, shift_bytes: int, mask: int, used: int, at: int) -> None:
+def _stamp(work: EncoderWork, shift_bytes: int, mask: int, used: int, at: int) -> None:
     """Spread the shifts of `work.batch` over the cells from `at` on, each with its count."""
     stamps = load(work.cells, _STAMPS) + fill(used << 16)
     if shift_bytes == 1:
@@ -102,7 +102,7 @@ def _round(cells: Ints, accepted: Bytes, shifts: int, places: Ints) -> None:
 
 @pasted
 def _search(
-    stream: Ints, shift_bytes: int, table: Table, first: int, blocks: int, work: Work
+    stream: Ints, shift_bytes: int, table: SyndromeTable, first: int, blocks: int, work: EncoderWork
 ) -> int:
     """Fill the results of the tracks from block `first` on. Returns the shifts made."""
     places = work.places
@@ -130,7 +130,7 @@ def _search(
 
 @pasted
 def _finish(
-    code: PackedCode, errors: Ints, cells: Ints, first: int, count: int, out: Output
+    code: PackedCode, errors: Ints, cells: Ints, first: int, count: int, out: EncoderOutput
 ) -> None:
     """Write a track from its results. `cells` starts at the track's place."""
     messages = cells[_MESSAGES:]
@@ -150,7 +150,12 @@ def _finish(
 
 @kernel
 def encode(
-    stream: Ints, data: Bytes, code: PackedCode, table: Table, work: Work, out: Output
+    stream: Ints,
+    data: Bytes,
+    code: PackedCode,
+    table: SyndromeTable,
+    work: EncoderWork,
+    out: EncoderOutput,
 ) -> int:
     """Returns a bound on the sum of the steps. Each track starts on a byte of every string."""
     blocks = out.steps.size

@@ -17,15 +17,15 @@ _WINDOW_BATCHES = 16
 _PIECE = 1024  # blocks that are rebuilt at once, within the first level of the cache
 
 
-class Work(NamedTuple):
+class DecoderWork(NamedTuple):
     window: Ints  # of the stream
     shifts: NDArray[np.uint32]  # 32 bits wide, as are the messages
     messages: NDArray[np.uint32]
 
 
-def new_work() -> Work:
+def new_work() -> DecoderWork:
     window = np.empty(_WINDOW_BATCHES * BATCH_WORDS + 1, np.int64)
-    return Work(window, np.empty(TRACK, np.uint32), np.empty(_PIECE, np.uint32))
+    return DecoderWork(window, np.empty(TRACK, np.uint32), np.empty(_PIECE, np.uint32))
 
 
 @inline
@@ -43,7 +43,7 @@ def _count_up_to(sums: Ints, low: int, limit: int) -> int:
 
 @pasted
 def _last_shifts(
-    stream: Ints, shift_bytes: int, track: int, sums: Ints, before: int, work: Work
+    stream: Ints, shift_bytes: int, track: int, sums: Ints, before: int, work: DecoderWork
 ) -> None:
     """The last shift that each block of a track uses. A stretch that holds none is not made."""
     per_batch = BATCH_BYTES // shift_bytes
@@ -69,7 +69,7 @@ def decode(
     sums: NDArray[np.uint32],
     messages: Bytes,
     code: PackedCode,
-    work: Work,
+    work: DecoderWork,
     decoded: Bytes,
 ) -> None:
     """`sums` are the running sums of the iterations, 32 bits wide."""

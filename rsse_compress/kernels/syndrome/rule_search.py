@@ -25,7 +25,7 @@ class Classifier(NamedTuple):
     moves: NDArray[np.int32]  # the next state, by state and kind
 
 
-class Rules(NamedTuple):
+class AcceptanceRules(NamedTuple):
     """For each run of iterations and class, the cumulative chances of outcomes."""
 
     classes: int
@@ -47,7 +47,7 @@ def _classify(classifier: Classifier, shifts: Shifts) -> int:
 
 
 @inline
-def _draw_outcome(rules: Rules, rule: int, coins: Ints) -> int:
+def _draw_outcome(rules: AcceptanceRules, rule: int, coins: Ints) -> int:
     """An outcome, or -1 to reject. A sure case spends no coin."""
     start = rules.starts[rule]
     end = rules.starts[rule + 1]
@@ -66,7 +66,7 @@ def search(
     coins: Ints,
     syndromes: Blocks,
     classifier: Classifier,
-    rules: Rules,
+    rules: AcceptanceRules,
     steps: Ints,
     outcomes: Ints,
 ) -> None:

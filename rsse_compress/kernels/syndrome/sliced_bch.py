@@ -22,7 +22,7 @@ _ROW, _END, _NUMBER = range(3)  # a slot's block, the end of its track, and its 
 _load, _fill = loader(Lanes(np.int64, PLANE_WORDS)), filler(Lanes(np.int64, PLANE_WORDS))
 
 
-class Tables(NamedTuple):
+class SlicedTables(NamedTuple):
     """What the search knows of the code."""
 
     degree: int  # m
@@ -126,7 +126,7 @@ def _reduce(product: Ints, m: int, taps: Ints, out: Ints, at: int) -> None:
 
 
 @routine
-def _find_locators(tables: Tables, work: Scratch) -> None:
+def _find_locators(tables: SlicedTables, work: Scratch) -> None:
     """Berlekamp-Massey without inversions. On a binary code every second step is empty."""
     m = tables.degree
     taps = tables.taps
@@ -169,7 +169,7 @@ def _find_locators(tables: Tables, work: Scratch) -> None:
 
 
 @routine
-def _find_roots(tables: Tables, work: Scratch) -> None:
+def _find_roots(tables: SlicedTables, work: Scratch) -> None:
     """Evaluate the locator at every position with XORs alone.
 
     The lowest bit of c x^i, over i, is a shift-register sequence, and m of its terms in a row
@@ -204,7 +204,7 @@ def _find_roots(tables: Tables, work: Scratch) -> None:
 
 
 @routine
-def _find_power_sums(tables: Tables, work: Scratch) -> None:
+def _find_power_sums(tables: SlicedTables, work: Scratch) -> None:
     """They are linear in the syndrome."""
     for at in range(tables.sum_starts.size - 1):
         plane = _fill(0)
@@ -214,7 +214,7 @@ def _find_power_sums(tables: Tables, work: Scratch) -> None:
 
 
 @routine
-def _find_matches(tables: Tables, work: Scratch) -> None:
+def _find_matches(tables: SlicedTables, work: Scratch) -> None:
     """Mark, in the first plane of `at_least`, locators of an allowed length and as many roots."""
     t = tables.allowed.size - 1
     at_least = work.at_least
@@ -238,7 +238,7 @@ def _find_matches(tables: Tables, work: Scratch) -> None:
 def search(
     slots: Slots,
     syndromes: Blocks,
-    tables: Tables,
+    tables: SlicedTables,
     work: Scratch,
     steps: Ints,
     errors: Blocks,

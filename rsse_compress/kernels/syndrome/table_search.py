@@ -9,7 +9,7 @@ from rsse_compress.kernels.syndrome.shifts import Shifts, find_wanted, table_ind
 from rsse_compress.kernels.syndrome.tracks import (
     TRACK,
     TRACKS,
-    Work,
+    TrackWork,
     found_at,
     search,
     start_of,
@@ -24,7 +24,13 @@ def _is_set(bitmap: Ints, index: int) -> int:
 
 @kernel
 def search_tight(
-    stream: Ints, bits: int, syndromes: Blocks, bitmap: Ints, work: Work, steps: Ints, found: Ints
+    stream: Ints,
+    bits: int,
+    syndromes: Blocks,
+    bitmap: Ints,
+    work: TrackWork,
+    steps: Ints,
+    found: Ints,
 ) -> None:
     """An iteration is one load, one XOR and one bit test."""
     rows = len(syndromes)

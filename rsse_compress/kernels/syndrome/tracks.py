@@ -24,7 +24,7 @@ _SPAN = TRACK + _GAP
 _FOUND_BITS = 24
 
 
-class Work(NamedTuple):
+class TrackWork(NamedTuple):
     """A result is the count of shifts used so far, above the bits of the error's syndrome."""
 
     syndromes: NDArray[np.int32]  # 32 bits wide
@@ -32,10 +32,12 @@ class Work(NamedTuple):
     shifts: Ints
 
 
-def new_work() -> Work:
+def new_work() -> TrackWork:
     places = TRACKS * _SPAN + 1
     words = TRACKS * _ROUND_BYTES // 8 + 1
-    return Work(np.zeros(places, np.int32), np.zeros(places, np.int64), np.zeros(words, np.int64))
+    return TrackWork(
+        np.zeros(places, np.int32), np.zeros(places, np.int64), np.zeros(words, np.int64)
+    )
 
 
 @inline
@@ -45,7 +47,7 @@ def start_of(first: int) -> int:
 
 
 @inline
-def write_steps(work: Work, first: int, count: int, steps: Ints) -> None:
+def write_steps(work: TrackWork, first: int, count: int, steps: Ints) -> None:
     """The iterations of a track's blocks. The place before a track holds zero."""
     start = start_of(first)
     for index in range(count):
@@ -55,13 +57,13 @@ def write_steps(work: Work, first: int, count: int, steps: Ints) -> None:
 
 
 @inline
-def found_at(work: Work, place: int) -> Any:
+def found_at(work: TrackWork, place: int) -> Any:
     """The syndrome of a block's error."""
     return np.uint64(work.results[np.uint64(place)] & (1 << _FOUND_BITS) - 1)
 
 
 @inline
-def _step(work: Work, bitmap: Ints, at: int, mask: int, stamp: int, place: int) -> int:
+def _step(work: TrackWork, bitmap: Ints, at: int, mask: int, stamp: int, place: int) -> int:
     wanted = load_word(work.shifts, at) & mask ^ work.syndromes[np.uint64(place)]
     work.results[np.uint64(place)] = stamp + wanted
     return place + (bitmap[np.uint64(wanted >> 6)] >> (wanted & 63) & 1)
@@ -69,7 +71,7 @@ def _step(work: Work, bitmap: Ints, at: int, mask: int, stamp: int, place: int) 
 
 @inline
 def search(
-    stream: Ints, stride: int, mask: int, bitmap: Ints, row: int, rows: int, work: Work
+    stream: Ints, stride: int, mask: int, bitmap: Ints, row: int, rows: int, work: TrackWork
 ) -> None:
     """Fill `work.results` for the tracks that start at block `row`, of `rows` in all.
 

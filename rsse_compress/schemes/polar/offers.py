@@ -1,11 +1,11 @@
 """What `walk` and `polar` offer the planner."""
 
 from rsse_compress.channels.base import Channel
+from rsse_compress.core.levels import LEVELS
 from rsse_compress.schemes.base import Offer, Scheme
 from rsse_compress.schemes.polar import polar_rsse, walk
 
 _SHORTEST = 16  # below this, a polar code saves too little to be offered unasked
-_DEFAULT_LEVEL = 7  # for the levels that otherwise use short blocks
 
 
 def _is_worth_a_polar_code(channel: Channel) -> bool:
@@ -17,21 +17,17 @@ def _is_worth_a_polar_code(channel: Channel) -> bool:
 class Walk(Scheme):
     """One offer, whose block length and effort follow the level."""
 
-    @property
-    def _setting(self) -> walk.Setting:
-        return walk.LEVELS.get(self.terms.level, walk.LEVELS[_DEFAULT_LEVEL])
-
     def blocks(self) -> list[int]:
-        longest = self._setting.block
+        longest = LEVELS[self.terms.level].block
         return [min(longest, self.terms.row or longest)]
 
     def suits(self, channel: Channel) -> bool:
         return _is_worth_a_polar_code(channel)
 
     def offers(self, channel: Channel) -> list[Offer]:
-        setting = self._setting
-        haste = setting.haste if channel.block == setting.block else 1  # it is tuned to that length
-        coder = walk.design(channel, setting.effort, self.terms.index_code, haste)
+        level = LEVELS[self.terms.level]
+        pass_price = level.pass_price if channel.block == level.block else 1  # tuned to that length
+        coder = walk.design(channel, level.walk_effort, self.terms.index_code, pass_price)
         return [Offer.of("walk", coder)]
 
 

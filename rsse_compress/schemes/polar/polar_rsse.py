@@ -7,7 +7,6 @@ It is a walk of no steps, and so shares the stored form and the decoder of `walk
 import math
 
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.standard import Cover
 from rsse_compress.errors import OptionError
 from rsse_compress.schemes.polar.polar_errors import ErrorLaw
 from rsse_compress.schemes.polar.walk_coder import WalkCoder
@@ -26,7 +25,7 @@ def design(channel: Channel, index_code: str = "auto") -> WalkCoder:
     0.56
     """
     check_request("polar", channel, index_code)
-    if isinstance(channel, Cover):
+    if not channel.has_law:
         raise OptionError("the polar scheme simulates a noise law, and cover has none: use walk")
     # At this price the passes stay near their fewest, which grow as the root of n.
     price = math.sqrt(channel.block) / 50

@@ -7,10 +7,9 @@ docs/schemes/walk.md has the method and the proof that the noise is exact.
 from typing import NamedTuple
 
 from rsse_compress.channels.base import Channel, whole_number
-from rsse_compress.channels.standard import Cover
 from rsse_compress.schemes.polar.polar_errors import LONGEST, ErrorLaw
 from rsse_compress.schemes.polar.walk_coder import WalkCoder
-from rsse_compress.schemes.polar.walk_design import Targets, assemble, check_request
+from rsse_compress.schemes.polar.walk_design import TargetWeights, assemble, check_request
 from rsse_compress.schemes.polar.walk_rule import Search, best_walk
 
 
@@ -25,28 +24,13 @@ EFFORTS = tuple(range(len(_EFFORTS)))
 SPANS = tuple(effort.span for effort in _EFFORTS)
 
 
-class Setting(NamedTuple):
-    block: int
-    effort: int
-    haste: float = 1  # multiplies the price of a pass
-
-
-#: Blocks under 2^15 are slower, not quicker: more of their tree is neither frozen nor free.
-LEVELS = {
-    6: Setting(block=1 << 15, effort=0, haste=100),
-    7: Setting(block=1 << 16, effort=0),
-    8: Setting(block=1 << 18, effort=1),
-    9: Setting(block=1 << 20, effort=2),
-}
-
-
 def fits(block: int) -> bool:
     """Whether `design` takes this length. It need not be a power of two."""
     return 1 <= block <= LONGEST
 
 
 def design(
-    channel: Channel, effort: int = 0, index_code: str = "auto", haste: float = 1
+    channel: Channel, effort: int = 0, index_code: str = "auto", pass_price: float = 1
 ) -> WalkCoder:
     """The coder for any binary channel. Under `cover` it neither permutes nor walks.
 
@@ -57,7 +41,9 @@ def design(
     check_request("walk", channel, index_code)
     span, price = _EFFORTS[whole_number("effort", effort, 0, EFFORTS[-1])]
     errors = ErrorLaw(channel.block, span)
-    price *= haste * channel.block
-    if isinstance(channel, Cover):
+    price *= pass_price * channel.block
+    if not channel.has_law:
         return assemble(channel, Search(errors, None, price), index_code)
-    return assemble(channel, best_walk(errors, price, Targets.of(channel).typical(5)), index_code)
+    return assemble(
+        channel, best_walk(errors, price, TargetWeights.of(channel).typical(5)), index_code
+    )

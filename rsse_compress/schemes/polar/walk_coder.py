@@ -9,8 +9,7 @@ from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.kernels.entropy import packing
-from rsse_compress.kernels.polar import quantiser
-from rsse_compress.kernels.polar import walk_encode as walk_encode_kernels
+from rsse_compress.kernels.polar import quantiser, walk_encode
 from rsse_compress.schemes.base import Cost
 from rsse_compress.schemes.polar.walk_format import COINS, SHIFTS, WalkDecoder, complement
 
@@ -64,11 +63,10 @@ class WalkCoder:
         indices = np.empty(count, np.int64)
         room = count * (n + decoder.flip_bits) // 8 + 2 * packing.SLACK
         data = np.empty(room, np.uint8)
-        walk_encode = walk_encode_kernels
-        aims = walk_encode.Aims(
+        aims = walk_encode.WalkAims(
             n, decoder.flip_bits, decoder.patience, targets, decoder.rule.at(targets)
         )
-        work = walk_encode.Work(
+        work = walk_encode.WalkWork(
             shifts=key.child(SHIFTS).stream(),
             shuffle=decoder.shuffle(key),
             quantiser=quantiser.new_quantiser(n, self.span, key.child(COINS).stream()),

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.standard import Cover
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.entropy.design import INDEX_CODES, for_table
@@ -33,16 +32,16 @@ def check_request(scheme: str, channel: Channel, index_code: str) -> None:
 
 
 @dataclass(frozen=True)
-class Targets:
+class TargetWeights:
     """The law of the weight that the quantiser aims at: W, or n - W if that is less."""
 
     weights: Ints  # rising
     probabilities: Floats
 
     @classmethod
-    def of(cls, channel: Channel) -> "Targets":
-        if isinstance(channel, Cover):
-            return cls(np.array([channel.radius]), np.ones(1))
+    def of(cls, channel: Channel) -> "TargetWeights":
+        if not channel.has_law:
+            return cls(np.array([channel.most_errors]), np.ones(1))
         table = channel.table
         weights, which = np.unique(
             np.minimum(table.weights, channel.block - table.weights), return_inverse=True
@@ -54,20 +53,20 @@ class Targets:
         return self.weights[np.searchsorted(self.probabilities.cumsum(), shares)]
 
     def typical(self, count: int) -> Ints:
-        """Targets that are equally likely, and stand for all."""
+        """TargetWeights that are equally likely, and stand for all."""
         return self.quantiles((np.arange(count) + 0.5) / count)
 
-    def sample(self) -> "Targets":
+    def sample(self) -> "TargetWeights":
         if self.weights.size <= _SAMPLE:
             return self
-        return Targets(self.typical(_SAMPLE), np.full(_SAMPLE, 1 / _SAMPLE))
+        return TargetWeights(self.typical(_SAMPLE), np.full(_SAMPLE, 1 / _SAMPLE))
 
 
 def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
     """The coder whose rule follows `search`, over all but the rarest of the channel's weights."""
     n = channel.block
     span = search.errors.span
-    targets = Targets.of(channel)
+    targets = TargetWeights.of(channel)
     rule = search.rule(*targets.quantiles(np.array([_WASTE / n, 1 - _WASTE / n])).tolist())
     sample = targets.sample()
     dimensions = rule.at(sample.weights)
@@ -80,7 +79,7 @@ def assemble(channel: Channel, search: Search, index_code: str) -> WalkCoder:
     given_up = float(sample.probabilities @ (misses[:, -1] * (n - dimensions)))
     bits = float(targets.probabilities @ rule.at(targets.weights)) + given_up if patience else n
     iterations = float(index_law @ np.arange(1, patience + 2))
-    covering = isinstance(channel, Cover)
+    covering = not channel.has_law
     cost = Cost(
         bits + flip_bits + index_bits,
         iterations,

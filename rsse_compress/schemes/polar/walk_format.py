@@ -1,12 +1,11 @@
 """What the header stores for a long block, and the decoder. `walk` and `polar` share both."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.standard import Cover
 from rsse_compress.container.budget import reserve, spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
@@ -73,16 +72,16 @@ class WalkDecoder:
 
         A covering code aims at its radius.
         """
-        if isinstance(self.channel, Cover):
-            return np.full(count, self.channel.radius, np.int64), np.empty(0, np.int64)
+        if not self.channel.has_law:
+            return np.full(count, self.channel.most_errors, np.int64), np.empty(0, np.int64)
         n = self.channel.block
         table = self.channel.table
         weights = table.weights[key.child(WEIGHTS).choices(table.thresholds, count)]
         return np.minimum(weights, n - weights), np.flatnonzero(2 * weights > n)
 
-    def shuffle(self, key: Key) -> Any:
+    def shuffle(self, key: Key) -> shuffle.Shuffle:
         """The kernels' permutations. A covering code has none."""
-        n = 0 if isinstance(self.channel, Cover) else self.channel.block
+        n = self.channel.block if self.channel.has_law else 0
         return shuffle.new_shuffle(key.child(SWAPS).stream(), n)
 
     def decode(self, payload: FieldReader, count: int, key: Key) -> Blocks:

@@ -105,7 +105,7 @@ def _encode(
 ) -> Symbols:
     code = search.code
     count = symbols.count // code.n
-    output = fused.Output(
+    output = fused.EncoderOutput(
         steps=np.empty(count, np.uint16),
         messages=room(count * code.k, code.alphabet),
         decoded=room(count * code.n, code.alphabet),
@@ -204,4 +204,4 @@ def _table(search: TableSearch) -> Any:
     errors = np.zeros(1 << search.bits, np.uint32)
     check_bits = search.code.checks * TIGHT_WIDTHS[search.code.alphabet]
     errors[np.flatnonzero(accepted)] = patterns[:, 0] >> check_bits
-    return fused.Table(search.bits, accepted, errors)
+    return fused.SyndromeTable(search.bits, accepted, errors)

@@ -73,7 +73,7 @@ class SlicedSearch:
         elements = powers[np.outer(np.arange(1, 2 * t), np.arange(checks)) % powers.size]
         terms = (elements[:, None] >> bits[:, None] & 1).reshape(-1, checks)
         degrees = np.arange(t + 1)
-        return sliced_bch.Tables(
+        return sliced_bch.SlicedTables(
             degree=m,
             checks=checks,
             taps=np.flatnonzero(powers[m] >> bits & 1),
@@ -132,7 +132,7 @@ class SymbolSearch:
         successors = digit_sum(field.powers, np.ones_like(field.powers), field.prime, field.digits)
         symbols = np.zeros(field.powers.size, np.int64)
         symbols[logs[field.embedding[1:]]] = range(1, self.bch.alphabet)
-        return algebraic.Tables(
+        return algebraic.FieldTables(
             n=self.bch.n,
             width=symbol_width(self.bch.alphabet),
             first_root=self.bch.first_root,

@@ -93,7 +93,7 @@ class RuleSearch:
         cells = _joined([run * count + rule.classes for run, rule in enumerate(self.rules)])
         starts = np.searchsorted(cells, np.arange(len(self.rules) * count + 1))
         running = np.r_[0, _joined([rule.chances for rule in self.rules]).cumsum()]  # may wrap
-        return rule_search.Rules(
+        return rule_search.AcceptanceRules(
             count,
             np.cumsum([rule.iterations for rule in self.rules]),
             starts,
