@@ -8,11 +8,13 @@ import re
 from collections.abc import Iterable
 from typing import Any, Self
 
+_LONG = {"-D": "--distortion"}
+
 
 class Phrase(str):
     """Text that may name options. As a string it has flags, and `for_python` has keywords.
 
-    The template is that of `str.format`. A field that starts with `--` is an option, and its format
+    The template is that of `str.format`. A field that starts with `-` is an option, and its format
     is the option's value. A fact may itself be a phrase, or an error.
 
     >>> phrase = Phrase("under {--per-row}, {--scheme:{name}} needs {n} rows", name="bch", n=2)
@@ -78,8 +80,8 @@ class _Fields:
     def __getitem__(self, name: str) -> object:
         if name == "--":  # between two options
             return ", " if self.as_keywords else " "
-        if name.startswith("--"):
-            return _Keyword(name) if self.as_keywords else _Flag(name)
+        if name.startswith("-"):
+            return _Keyword(_LONG.get(name, name)) if self.as_keywords else _Flag(name)
         fact = self.facts[name]
         if isinstance(fact, _NamesOptions):
             fact = fact.for_command

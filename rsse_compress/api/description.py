@@ -15,7 +15,8 @@ class Info:
     """Counts and sizes cover the whole container. The promise is the first frame's.
 
     `frames` describes each frame, if there are several. `output_size` counts the content of gzip.
-    `methods` is the number of chunks that each method stored.
+    `methods` is the number of chunks that each method stored. `holds_exact_data` says whether
+    `noise=False` can restore the input.
     """
 
     channel: str
@@ -41,6 +42,7 @@ class Info:
     lossless_chunks: int
     frames: tuple["Info", ...] = ()
     methods: dict[str, int] = field(default_factory=dict, compare=False)
+    holds_exact_data: bool = False
 
     def as_dict(self) -> dict[str, object]:
         return dataclasses.asdict(self)
@@ -56,6 +58,7 @@ def describe(frames: list[Frame]) -> Info:
     methods = collections.Counter({} if parts else count_methods(entries, decoder.plan.scheme))
     for part in parts:
         methods.update(part.methods)
+    is_exact = decoder.holds_exact_data(frames[0].entries)
     return Info(
         **decoder.plan.as_dict(),
         version=VERSION,
@@ -71,4 +74,5 @@ def describe(frames: list[Frame]) -> Info:
         lossless_chunks=sum(map(is_lossless, entries)),
         frames=parts,
         methods=dict(methods),
+        holds_exact_data=is_exact and all(part.holds_exact_data for part in parts),
     )

@@ -20,7 +20,7 @@ from rsse_compress.api.objects import (
     stream_of,
     warnings_for,
 )
-from rsse_compress.api.options import CodingOptions, Distortion, checked_cap, shows
+from rsse_compress.api.options import CodingOptions, Distortion, Limits, checked_cap, shows
 from rsse_compress.api.verification import Verification, verify_frames
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Origin
@@ -107,15 +107,28 @@ def compress(
 
 @overload
 def decompress(  # type: ignore[overload-overlap]
-    blob: Compressed[_Content], *, threads: int | None = None, max_output: int | None = None
+    blob: Compressed[_Content],
+    *,
+    threads: int | None = None,
+    max_output: int | None = None,
+    noise: bool = True,
 ) -> _Content: ...
 @overload
 def decompress(
-    blob: _Bytes, *, threads: int | None = None, max_output: int | None = None
+    blob: _Bytes,
+    *,
+    threads: int | None = None,
+    max_output: int | None = None,
+    noise: bool = True,
 ) -> bytes | _Array | bitarray: ...
 @overload
 def decompress(
-    blob: _Bytes, *, expect: type[bytes], threads: int | None = None, max_output: int | None = None
+    blob: _Bytes,
+    *,
+    expect: type[bytes],
+    threads: int | None = None,
+    max_output: int | None = None,
+    noise: bool = True,
 ) -> bytes: ...
 @overload
 def decompress(
@@ -124,6 +137,7 @@ def decompress(
     expect: type[bitarray],
     threads: int | None = None,
     max_output: int | None = None,
+    noise: bool = True,
 ) -> bitarray: ...
 @overload
 def decompress(
@@ -132,6 +146,7 @@ def decompress(
     expect: type[np.ndarray[Any, Any]],
     threads: int | None = None,
     max_output: int | None = None,
+    noise: bool = True,
 ) -> _Array: ...
 def decompress(
     blob: _Bytes,
@@ -139,13 +154,17 @@ def decompress(
     expect: type | None = None,
     threads: int | None = None,
     max_output: int | None = None,
+    noise: bool = True,
 ) -> object:
     """The data with its noise: bytes for bytes, and an array or a bitarray as one.
 
     `expect` is `bytes`, `np.ndarray` or `bitarray`. A container that holds another is refused.
+    With `noise=False` the data is exact, and a container that does not hold that is refused.
     """
     if expect not in (None, bytes, np.ndarray, bitarray):
         raise OptionError(f"expect must be bytes, np.ndarray or bitarray, not {expect!r}")
+    if not isinstance(noise, int | np.bool_):
+        raise OptionError(f"noise must be True or False, not {noise!r}")
     out = io.BytesIO()
     frames: list[tuple[Origin, int]] = []
     for piece in restore(
@@ -153,6 +172,7 @@ def decompress(
         thread_count(threads),
         checked_cap(max_output),
         lambda header, symbols: frames.append((header.origin, symbols)),
+        noise=bool(noise),
     ):
         out.write(piece)
     data = object_of(out, frames)
@@ -180,21 +200,31 @@ def info(container: _Bytes | _File) -> Info:
         return describe(find_frames(whole))
 
 
+@shows(Limits)
 def verify(
     original: "_Data | _File",
     container: _Bytes | _File,
     *,
     threads: int | None = None,
     max_output: int | None = None,
+    **limits: Unpack[Limits],
 ) -> Verification:
-    """Decode a container and measure it against its original. Each may be a path or a file too."""
+    """Decode a container and measure it against its original. Each may be a path or a file too.
+
+    A container does not store `cost`, `keep` or `importance`. Give them again, and a change that
+    they forbid is a problem. `importance` on a table also needs the options that read the table.
+    """
+    if unknown := [name for name in limits if name not in Limits.__annotations__]:
+        names = ", ".join(["threads", "max_output", *Limits.__annotations__])
+        raise OptionError(f"unknown option {unknown[0]!r}; the options are {names}")
+    checked = Options.of(**limits)
     count = thread_count(threads)
     budget = Budget(checked_cap(max_output))
     with _opened(container) or container_stream(container) as stream, seekable(stream) as whole:
         frames = find_frames(whole, budget)
         as_bytes = frames[0].header.origin == Origin.BYTES
         with _opened(original) or stream_of(as_input(original, as_bytes)) as source:
-            return verify_frames(source, whole, frames, count, budget)
+            return verify_frames(source, whole, frames, count, budget, checked)
 
 
 def _size_of(data: Any) -> int:

@@ -77,6 +77,18 @@ class CodingOptions(ArrayOptions, total=False):
     importance: str | os.PathLike[str] | ArrayLike | None
 
 
+class Limits(TypedDict, total=False):
+    """The options that forbid changes, and those that say which cells of a table have a weight."""
+
+    cost: Cost | None
+    keep: str | float | Sequence[str | float] | None
+    importance: str | os.PathLike[str] | ArrayLike | None
+    columns: _Values | None
+    keep_columns: _Values | None
+    header: SupportsIndex | None
+    missing: _Values | None
+
+
 def shows(options: type) -> Callable[[_Function], _Function]:
     """Lists `options` in a function's signature, in place of its `**options`.
 

@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 
 from rsse_compress.algebra.field import arithmetic
+from rsse_compress.api.changes import transitions
 from rsse_compress.channels.base import Channel, Outcome
 from rsse_compress.container.budget import spend
 from rsse_compress.core import goodness_of_fit
@@ -20,7 +21,6 @@ _LAW_ENTRY_WORK = 600
 _SORTING_WORK = 600  # a block
 _TYPE_WORK = 10_000
 _COUNT_WORK = 200
-_STEP = 1 << 20
 
 
 class Tally:
@@ -114,10 +114,7 @@ class TransitionTally(Tally):
         self._counts = np.zeros(law.matrix.shape, np.int64)
 
     def add(self, original: Symbols, restored: Symbols, layout: Layout) -> None:
-        cells = original.values().astype(np.uint16) * original.alphabet + restored.values()
-        for start in range(0, cells.size, _STEP):  # bincount widens its input to 8 bytes each
-            counts = np.bincount(cells[start : start + _STEP], minlength=self._counts.size)
-            self._counts += counts.reshape(self._counts.shape)
+        self._counts += transitions(original, restored)
         self.symbols += original.count
         self.errors = self.symbols - int(self._counts.trace())
         self.worst = min(self.errors, 1)

@@ -2,23 +2,27 @@
 
 import contextlib
 import dataclasses
-from dataclasses import dataclass
-from typing import BinaryIO
+from dataclasses import dataclass, field
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
+from rsse_compress.api.changes import Changes, legend_of
 from rsse_compress.api.description import Info, describe
 from rsse_compress.api.tally import Tally, tally_for
 from rsse_compress.container.budget import Budget
+from rsse_compress.container.contents import Header
 from rsse_compress.container.seeking import Frame
 from rsse_compress.core.symbols import Symbols
-from rsse_compress.errors import InputError
-from rsse_compress.formats import read_symbols, rendered_size
+from rsse_compress.errors import InputError, OptionError, Phrase
+from rsse_compress.formats import Piece, open_source, read_symbols, rendered_size
+from rsse_compress.formats.grid import SymbolWeights
 from rsse_compress.formats.npy.header import ArrayHeader
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader
 from rsse_compress.methods import demands
 from rsse_compress.pipeline.chunks import Decoded, FrameDecoder
 from rsse_compress.pipeline.decompress import decode_chunks
+from rsse_compress.planning.options import Options
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +32,9 @@ class Verification(Info):
     `weight_counts` maps a number of errors to the first frame's whole blocks that have it.
     `law_p_value` is those blocks' fit to the law, or None if there is nothing to test. A poor fit
     breaks no bound, so it leaves `ok` alone.
+
+    `changes[x][y]` is how often the value x became another value y. Both are text.
+    `forbidden_changes` counts those that break the `cost`, `keep` or `importance` of `verify`.
     """
 
     errors: int
@@ -37,6 +44,8 @@ class Verification(Info):
     law_p_value: float | None
     problems: tuple[str, ...]
     ok: bool
+    changes: dict[str, dict[str, int]] = field(default_factory=dict)
+    forbidden_changes: int = 0
 
     def __bool__(self) -> bool:
         return self.ok
@@ -56,6 +65,20 @@ class _Original:
         self._reader = Reader(stream)
         self._gunzipping = False
         self._bools = range(0)  # where a bool array's elements lie
+        self.dtype: np.dtype[Any] | None = None  # of the frame's array
+
+    def weights(self, limits: Options, header: Header, budget: Budget) -> SymbolWeights | None:
+        """Those of the first frame. Only reading the original gives the shape that they fit."""
+        if limits.importance is None:
+            return None
+        decoder = FrameDecoder.of(header, budget)
+        alphabet = decoder.plan.alphabet if decoder.format in ("raw", "bytes") else None
+        with self._reader.first_pass() as (ahead, _):
+            stream = cast(BinaryIO, ahead)
+            source = open_source(
+                stream, decoder.format, alphabet, header.packed, header.per_row, table=limits.table
+            )
+        return SymbolWeights(source, limits.importance.weights)
 
     def start_frame(self, gzipped: bool, format: str) -> None:
         if self._gunzipping and not gzipped:
@@ -66,9 +89,13 @@ class _Original:
         if gzipped and not self._gunzipping and self._reader.peek(len(GZIP_MAGIC)) == GZIP_MAGIC:
             self._reader = Reader(Gunzip(self._reader))
             self._gunzipping = True
-        self._bools = range(0)
+        self._bools, self.dtype = range(0), None
+        if format != "npy":
+            return
         with contextlib.suppress(InputError):
-            if format == "npy" and (header := ArrayHeader.peek(self._reader)).dtype.kind == "b":
+            header = ArrayHeader.peek(self._reader)
+            self.dtype = header.dtype
+            if header.dtype.kind == "b":
                 start = self._reader.position + header.size
                 self._bools = range(start, start + header.count)
 
@@ -104,10 +131,19 @@ class _Original:
 
 
 def verify_frames(
-    original: BinaryIO, container: BinaryIO, frames: list[Frame], threads: int, budget: Budget
+    original: BinaryIO,
+    container: BinaryIO,
+    frames: list[Frame],
+    threads: int,
+    budget: Budget,
+    limits: Options | None = None,
 ) -> Verification:
-    """With several frames, `original` is their originals in a row."""
+    """With several frames, `original` is their originals in a row. `limits` may forbid changes."""
+    limits = limits or Options()
+    if limits.importance and len(frames) > 1:
+        raise OptionError(Phrase("{--importance} fits one input: verify each frame alone"))
     source = _Original(original)
+    changes = Changes(limits, source.weights(limits, frames[0].header, budget))
     problems: list[str] = []
     tallies: list[Tally] = []
     try:
@@ -116,14 +152,21 @@ def verify_frames(
             tallies.append(tally := tally_for(decoder.plan.law))
             source.start_frame(frame.header.gzipped, decoder.format)
             chunks = (frame.chunk(container, at, budget) for at in range(len(frame.entries)))
+            legend = None
             for decoded in decode_chunks(decoder, chunks, threads):
                 with budget.in_force():
                     symbols = source.symbols_of(decoded)
                     tally.add(symbols, decoded.symbols, decoded.layout)
+                    piece = Piece(symbols, decoded.skeleton, len(decoded.output))
+                    if symbols.count:
+                        legend = legend or legend_of(piece, decoder.format, source.dtype)
+                    changes.add(piece, decoded.symbols, legend)
         source.finish()
+        changes.finish()
     except _Mismatch as mismatch:
         problems.append(str(mismatch))
     problems += [problem for tally in tallies for problem in tally.problems()]
+    problems += changes.problems()
     with budget.in_force():
         info = describe(frames)
         law_p_value = tallies[0].p_value()
@@ -137,4 +180,6 @@ def verify_frames(
         law_p_value=law_p_value,
         problems=tuple(problems),
         ok=not problems,
+        changes=changes.by_value,
+        forbidden_changes=changes.forbidden,
     )

@@ -16,26 +16,25 @@ class Level(NamedTuple):
     coins_effort: int  # as `walk_effort`
 
     # Models of the data.
-    model_saving: (
-        float | None
-    )  # the share of a chunk that a slower method must save; None: no model
+    model_saving: float | None  # the share that a slower method must save; None: no models
     classes: int  # the most classes of rows in a prior
     rounds: int  # of moving rows between those
     thorough: bool  # the mixer's best effort; and priors are fitted even where little shows
+    searches_skeletons: bool  # whether zstd searches thoroughly in each chunk's labels and notes
 
 
 # Blocks under 2^15 are slower, not quicker: more of their tree is neither frozen nor free.
 LEVELS = {
-    #        long   pace   saving  block    walk price coins  model  classes rounds thorough
-    1: Level(False, 0.117, 0.5,    1 << 16, 0,   1,    0,     None,  0,      0,     False),
-    2: Level(False, 0.2,   0.65,   1 << 16, 0,   1,    0,     None,  0,      0,     False),
-    3: Level(False, 1.2,   0.8,    1 << 16, 0,   1,    0,     0.1,   16,     2,     False),
-    4: Level(False, 6.0,   0.9,    1 << 16, 0,   1,    0,     0.1,   32,     4,     False),
-    5: Level(False, 40.0,  1,      1 << 16, 0,   1,    1,     0.08,  64,     4,     True),
-    6: Level(True,  60.0,  1,      1 << 15, 0,   100,  0,     0.04,  16,     2,     False),
-    7: Level(True,  100.0, 1,      1 << 16, 0,   1,    0,     0.02,  32,     3,     False),
-    8: Level(True,  200.0, 1,      1 << 18, 1,   1,    1,     0.01,  48,     3,     True),
-    9: Level(True,  400.0, 1,      1 << 20, 2,   1,    2,     0.003, 64,     4,     True),
+    #        long   pace   saving  block    walk price coins  model  classes rounds thorough search
+    1: Level(False, 0.117, 0.5,    1 << 16, 0,   1,    0,     None,  0,      0,     False,   False),
+    2: Level(False, 0.2,   0.65,   1 << 16, 0,   1,    0,     None,  0,      0,     False,   False),
+    3: Level(False, 1.2,   0.8,    1 << 16, 0,   1,    0,     0.1,   16,     2,     False,   False),
+    4: Level(False, 6.0,   0.9,    1 << 16, 0,   1,    0,     0.1,   32,     4,     False,   True),
+    5: Level(False, 40.0,  1,      1 << 16, 0,   1,    1,     0.08,  64,     4,     True,    True),
+    6: Level(True,  60.0,  1,      1 << 15, 0,   100,  0,     0.04,  16,     2,     False,   True),
+    7: Level(True,  100.0, 1,      1 << 16, 0,   1,    0,     0.02,  32,     3,     False,   True),
+    8: Level(True,  200.0, 1,      1 << 18, 1,   1,    1,     0.01,  48,     3,     True,    True),
+    9: Level(True,  400.0, 1,      1 << 20, 2,   1,    2,     0.003, 64,     4,     True,    True),
 }  # fmt: skip
 
 DEFAULT_LEVEL = 3

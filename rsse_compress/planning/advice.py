@@ -16,7 +16,7 @@ def why_no_errors(plan: Plan, symbols: int) -> Phrase | None:
 
     >>> from rsse_compress.planning.options import Options
     >>> why_no_errors(make_plan(Options(distortion=0.1)), symbols=8)
-    '--distortion is too small for one error in 8 symbols'
+    '-D is too small for one error in 8 symbols'
     """
     request = plan.request
     if plan.radius is None or not request.distortion or not symbols or _may_err(plan, symbols):
@@ -24,8 +24,8 @@ def why_no_errors(plan: Plan, symbols: int) -> Phrase | None:
     length = request.row or symbols
     if request.distortion * length < 1:
         span = f"a row of {length}" if request.row else f"{length} symbols"
-        return Phrase("{--distortion} is too small for one error in {span}", span=span)
-    cause = Phrase("{--distortion} is too small for these blocks")
+        return Phrase("{-D} is too small for one error in {span}", span=span)
+    cause = Phrase("{-D} is too small for these blocks")
     for change in _changes(plan, length):
         options = dataclasses.replace(request.options, **change)
         try:

@@ -200,11 +200,12 @@ def test_decompression_never_plans(tmp_path):
     path.write_bytes(rsse.compress(DATA, scheme="grsse", block=24, channel="symmetric"))
     script = (
         "import sys, rsse_compress as rsse; rsse.decompress(open(sys.argv[1], 'rb').read());"
-        "searches = ('kernels.syndrome.flow', 'trellis');"
-        "print(sorted(name for name in sys.modules if name.endswith(searches)))"
+        "from rsse_compress.codes.cosets import cosets_of;"
+        "from rsse_compress.planning.plan import _plan;"
+        "print(cosets_of.cache_info().misses, _plan.cache_info().misses)"
     )
     run = subprocess.run([sys.executable, "-c", script, path], capture_output=True, check=True)
-    assert b"kernels" not in run.stdout
+    assert run.stdout.split() == [b"0", b"0"]
 
 
 @settings(max_examples=150)
