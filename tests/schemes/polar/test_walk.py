@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetric
 from rsse_compress.container.fields import FieldReader, FieldWriter
+from rsse_compress.core.levels import LEVELS
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import to_blocks
 from rsse_compress.entropy.design import INDEX_CODES
@@ -91,15 +92,16 @@ def test_a_cover_names_its_mean_number_of_errors(channel):
 @pytest.mark.parametrize("share", [0.001, 0.02, 0.11, 0.25, 0.45])
 def test_each_level_is_smaller_than_the_one_below(share):
     rates = [
-        walk.design(Symmetric(block, share), effort).cost.bits / block
-        for block, effort, _ in walk.LEVELS.values()
+        walk.design(Symmetric(level.block, share), level.walk_effort).cost.bits / level.block
+        for level in LEVELS.values()
+        if level.is_long
     ]
     assert (np.diff(rates) < 0).all()
 
 
 @pytest.mark.parametrize("share", [0.02, 0.11, 0.25])
 def test_level_9_is_near_the_limit(share):
-    block, effort, _ = walk.LEVELS[9]
+    block, effort = LEVELS[9].block, LEVELS[9].walk_effort
     for channel in (Symmetric(block, share), Ball(block, int(share * block))):
         bits, _ = measure(walk.design(channel, effort), 2)
         assert bits / block - capacity(share) < 0.006
