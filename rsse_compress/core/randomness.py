@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Ints
+from rsse_compress.kernels.runtime import choices as choices_kernels
+from rsse_compress.kernels.runtime import generator
 
 #: Probabilities are integers out of 2^62, compared with the top 62 bits of a random word.
 PRECISION = 62
@@ -31,13 +32,13 @@ class Key:
 
     def stream(self) -> Ints:
         """This key's stream at its start, as the kernels take it."""
-        return kernels.runtime.generator.new_stream(self.secret)
+        return generator.new_stream(self.secret)
 
     def words(self, count: int) -> Ints:
         """The first `count` words of the stream."""
-        batch = kernels.runtime.generator.BATCH_WORDS
+        batch = generator.BATCH_WORDS
         out = np.empty(-(-count // batch) * batch, np.int64)
-        kernels.runtime.generator.generate(self.stream(), 0, out)
+        generator.generate(self.stream(), 0, out)
         return out[:count]
 
     def choices(self, thresholds: Ints, count: int) -> np.ndarray:
@@ -45,7 +46,7 @@ class Key:
 
         The last threshold must be `CERTAIN`. The indices are 32 bits wide.
         """
-        loops = kernels.runtime.choices
+        loops = choices_kernels
         choices = np.empty(count, np.int32)
         loops.pick(self.stream(), thresholds, np.empty(loops.SCRATCH, np.int64), choices)
         return choices

@@ -1,9 +1,10 @@
 """Aiming each piece at the errors that its classes must still have. That never affects the law."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.kernels.coins.classes import CLASSES, FAIR, chance_of, entropy, log2
@@ -17,7 +18,7 @@ _FADING = 0.8
 _SHORTEST_LESSON = 4096  # the margin of a shorter piece is mostly noise
 
 
-class Aims(NamedTuple):
+class CoinAims(NamedTuple):
     """Each array has an element for each class, but the last two."""
 
     left: Ints  # coins from this piece on
@@ -26,13 +27,13 @@ class Aims(NamedTuple):
     made: Ints  # errors in this piece
     rates: Floats  # the error rate that this piece aims at
     margin: Floats  # the bits beyond the ideal that pieces have needed, and their measure
-    beliefs: Any  # for each value of a cell; zero for a fair coin
+    beliefs: NDArray[np.int32]  # for each value of a cell; zero for a fair coin
 
 
-def new_aims(margin: float) -> Aims:
+def new_aims(margin: float) -> CoinAims:
     left, due, here, made = np.zeros((4, CLASSES), np.int64)
     learnt = _FIRST_EVIDENCE * np.array([margin, 1.0])
-    return Aims(left, due, here, made, np.zeros(CLASSES), learnt, np.zeros(256, np.int32))
+    return CoinAims(left, due, here, made, np.zeros(CLASSES), learnt, np.zeros(256, np.int32))
 
 
 @inline
@@ -43,7 +44,7 @@ def _margin_measure(ideal: float, size: int) -> float:
 
 
 @routine
-def aim(aims: Aims, size: int) -> tuple[int, float]:
+def aim(aims: CoinAims, size: int) -> tuple[int, float]:
     """Set the beliefs for a piece. Returns its dimension, and the ideal one."""
     ideal = 0.0
     for kind in range(FAIR):
@@ -59,7 +60,7 @@ def aim(aims: Aims, size: int) -> tuple[int, float]:
 
 
 @routine
-def learn(aims: Aims, size: int, k: int, ideal: float) -> None:
+def learn(aims: CoinAims, size: int, k: int, ideal: float) -> None:
     """Count the piece's errors against those due, and correct the margin by how far it missed."""
     missed = 0.0  # the bits that would have removed the errors beyond the aim
     for kind in range(FAIR):

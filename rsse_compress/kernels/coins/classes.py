@@ -5,11 +5,11 @@ A cell holds the class, and in its top bit the likely side.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.core.arrays import Bytes, Floats, Ints, Matrix
 from rsse_compress.kernels.runtime.generator import next_word
 from rsse_compress.kernels.runtime.jit import inline, routine
 from rsse_compress.kernels.runtime.words import low_mask, popcount, shift_down
@@ -33,7 +33,7 @@ class ClassGrid(NamedTuple):
     below: Ints  # for each class, the nearest used one at or below it
     above: Ints  # and the nearest used one above it
     scales: Floats  # 2^16 over the distance between those two
-    totals: Any  # running totals by class, of coins and of their chances
+    totals: Matrix[np.float64]  # running totals by class, of coins and of their chances
     worth: Floats  # the most bits saved on the coins below each class
     previous: Ints  # the used class before it, on the way to that saving
 

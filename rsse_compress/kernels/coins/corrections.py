@@ -63,9 +63,17 @@ def _change(corrections: Corrections, position: int, offset: int) -> None:
 
 @kernel
 def write(
-    corrections: Corrections, inputs: Bytes, weights: Ints, numbers: Numbers, progress: Ints
+    corrections: Corrections,
+    inputs: Bytes,
+    weights: Ints,
+    may_add: bool,
+    numbers: Numbers,
+    progress: Ints,
 ) -> int:
-    """Give each block its weight. Returns 0 when done, or else the room that `numbers` lacks."""
+    """Give each block its weight, or at most that unless it `may_add` errors.
+
+    Returns 0 when done, or else the room that `numbers` lacks.
+    """
     symbols, alphabet = corrections.symbols, corrections.alphabet
     number = progress[_PROPOSAL]
     start = progress[_START]
@@ -74,6 +82,7 @@ def write(
         excess = -weights[block]
         for position in range(np.uint64(start), np.uint64(start + length)):
             excess += symbols[position] != inputs[position]
+        excess = excess if may_add else max(excess, 0)
         needed = MOST_BYTES * (2 * abs(excess) + 1)
         if not has_room(numbers, needed):
             progress[_BLOCK], progress[_START], progress[_PROPOSAL] = block, start, number

@@ -1,13 +1,15 @@
 """Passing symbols through a memoryless channel, in integers."""
 
-from rsse_compress.core.arrays import Bytes, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Ints, Matrix
 from rsse_compress.kernels.runtime.generator import next_word
 from rsse_compress.kernels.runtime.jit import kernel
 from rsse_compress.kernels.runtime.words import shift_down
 
 
 @kernel
-def pick_outputs(stream: Ints, thresholds: Ints, inputs: Bytes, outputs: Bytes) -> None:
+def pick_outputs(stream: Ints, thresholds: Matrix[np.int64], inputs: Bytes, outputs: Bytes) -> None:
     """Each symbol picks from its own row with the next word, by bisection with no branch."""
     for at in range(inputs.size):
         draw = shift_down(next_word(stream), 2)

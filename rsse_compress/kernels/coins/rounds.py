@@ -7,7 +7,6 @@ uniform order. A cell holds a coin's bit in its top bit.
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.coins.contexts import DIMENSION, FLIPS, GAP_CONTEXTS, GAPS, PIECE, PLAIN
@@ -35,7 +34,7 @@ SHORTEST_PIECE = 1024
 # Slots of `Rounds.progress`.
 ROUND, POSITION, RECENT = range(3)
 
-_CELLS = Lanes(types.int8, WORD)
+_CELLS = Lanes(np.int8, WORD)
 load_cells, fill_cells = loader(_CELLS), filler(_CELLS)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Floats, Ints
-from rsse_compress.kernels.coins.aiming import Aims, aim, learn, new_aims
+from rsse_compress.kernels.coins.aiming import CoinAims, aim, learn, new_aims
 from rsse_compress.kernels.coins.classes import (
     FAIR,
     ClassGrid,
@@ -56,7 +56,7 @@ class Sender(NamedTuple):
 
     private: Ints  # the stream that rounds the chances and draws the numbers of errors
     grid: ClassGrid
-    aims: Aims
+    aims: CoinAims
     quantiser: Quantiser
     scratch: Ints  # a bit for each coin
     exact: bool  # whether each class must have a binomial number of errors, or only about its mean

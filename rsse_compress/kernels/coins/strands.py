@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.core.arrays import Bytes, Cube, Floats, Ints, Matrix
 from rsse_compress.kernels.coins.rounds import Rounds, read_round
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 
@@ -27,24 +27,34 @@ class Strands(NamedTuple):
     row: int
     length: int
     radius: int  # of a whole strand; the encoder alone needs it
-    children: Any  # of the trees
+    children: Matrix[np.int32]  # of the trees
     cells: Bytes  # each symbol's law, and then the symbol; one spare at the end
     lanes: Ints
     progress: Ints  # the number of live strands, and the position at which the next starts
 
 
 @inline
-def _position(lane: int) -> Any:
+def position_of(lane: int) -> Any:
     return np.uint64(lane & (1 << _NODE) - 1)  # unsigned indices need no test for wrapping round
 
 
 @inline
-def _node(lane: int) -> Any:
+def node_of(lane: int) -> Any:
     return np.uint64(lane >> _NODE & (1 << _LEFT - _NODE) - 1)
 
 
+@inline
+def room_of(lane: int) -> int:
+    return lane >> _ROOM
+
+
+@inline
+def with_room(lane: int, room: int) -> int:
+    return lane & (1 << _ROOM) - 1 | room << _ROOM
+
+
 @routine
-def _fill(strands: Strands) -> int:
+def fill(strands: Strands) -> int:
     """Start strands while there is a free lane. Returns how many are live."""
     live, start = strands.progress[_LIVE], strands.progress[_NEXT]
     row_left = strands.row - start % strands.row
@@ -62,13 +72,13 @@ def _fill(strands: Strands) -> int:
 
 
 @inline
-def _advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> None:
-    """Move each strand by its coin, and drop those that end."""
+def advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> int:
+    """Move each strand by its coin, and drop those that end. Returns how many go on."""
     lanes, cells = strands.lanes, strands.cells
     kept = np.uint64(0)
     for at in range(np.uint64(strands.progress[_LIVE])):
         lane = lanes[at]
-        position, node = _position(lane), _node(lane)
+        position, node = position_of(lane), node_of(lane)
         child = np.int64(strands.children[node, np.uint64(coins[at] >> 7)])
         ended = child >> 63
         # A symbol's law is no longer needed once it has its root, so the cell may take any value.
@@ -80,6 +90,7 @@ def _advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> N
         lanes[kept] = lane
         kept += np.uint64(lane >> _LEFT & LEFT_VALUES - 1 != 0)
     strands.progress[_LIVE] = kept
+    return strands.progress[_LIVE]
 
 
 @kernel
@@ -87,8 +98,8 @@ def next_crossovers(
     strands: Strands,
     coins: Bytes,
     inputs: Bytes,
-    masses: Floats,
-    shares: Floats,
+    masses: Cube[np.float64],
+    shares: Matrix[np.float64],
     crossovers: Floats,
 ) -> int:
     """Take the last round's `coins`, and bias the next round's. Returns how many those are.
@@ -96,11 +107,11 @@ def next_crossovers(
     The posterior mixes two that depend on the input symbol alone, and have `masses`. Its `shares`
     of them depend on the errors that the strand has room for, and the symbols that it has left.
     """
-    _advance(strands, coins, inputs, True)
-    live = _fill(strands)
+    advance(strands, coins, inputs, True)
+    live = fill(strands)
     for at in range(np.uint64(live)):
         lane = strands.lanes[at]
-        node, symbol = _node(lane), inputs[_position(lane)]
+        node, symbol = node_of(lane), inputs[position_of(lane)]
         state = np.uint64(lane >> _LEFT)
         right, wrong = shares[state, 0], shares[state, 1]
         zero = right * masses[node, symbol, 0] + wrong * masses[node, symbol, 2]
@@ -112,10 +123,10 @@ def next_crossovers(
 @kernel
 def restore(strands: Strands, rounds: Rounds) -> bool:
     """Read rounds until every cell holds its symbol. False if one is damaged."""
-    live = _fill(strands)
+    live = fill(strands)
     while live:
         if not read_round(rounds, live):
             return False
-        _advance(strands, rounds.shuffle.cells, strands.cells, False)
-        live = _fill(strands)
+        advance(strands, rounds.shuffle.cells, strands.cells, False)
+        live = fill(strands)
     return True

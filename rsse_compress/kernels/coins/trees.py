@@ -4,11 +4,11 @@ A law cuts the integers below 2^16 into a run for each symbol, at its *edges*. E
 interval of them, until that lies within one run.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rsse_compress.core.arrays import Floats, Ints
+from rsse_compress.core.arrays import Cube, Matrix
 from rsse_compress.kernels.runtime.jit import kernel
 
 DEPTH = 16
@@ -20,11 +20,11 @@ _LAW, _LOW, _SIZE, _SYMBOL = range(4)
 class Trees(NamedTuple):
     """The trees of several laws. Node i is the root of law i, and a child follows its parent."""
 
-    children: Any  # for each node and coin: a node, or the complement of a symbol
-    spans: Any  # each node's law, its interval, and the first symbol that it meets
+    children: Matrix[np.int32]  # for each node and coin: a node, or the complement of a symbol
+    spans: Matrix[np.int32]  # each node's law, its interval, and the first symbol that it meets
 
 
-def new_trees(edges: Ints) -> Trees:
+def new_trees(edges: Matrix[np.int64]) -> Trees:
     """`edges` has a row of q + 1 for each law."""
     most = len(edges) * (edges.shape[1] - 2) * DEPTH  # an edge splits one node at each depth
     trees = Trees(np.empty((most, 2), np.int32), np.empty((most, 4), np.int32))
@@ -33,7 +33,7 @@ def new_trees(edges: Ints) -> Trees:
 
 
 @kernel
-def _grow(edges: Ints, trees: Trees) -> int:
+def _grow(edges: Matrix[np.int64], trees: Trees) -> int:
     spans = trees.spans
     count = len(edges)
     for law in range(count):
@@ -62,7 +62,9 @@ def _grow(edges: Ints, trees: Trees) -> int:
 
 
 @kernel
-def weigh(edges: Ints, trees: Trees, outputs: Floats, masses: Floats) -> None:
+def weigh(
+    edges: Matrix[np.int64], trees: Trees, outputs: Matrix[np.float64], masses: Cube[np.float64]
+) -> None:
     """The posterior mass under each child, for each of some posteriors.
 
     `outputs[y, i]` is the chance of y under posterior i, and `masses[node, i, coin]` the result. A

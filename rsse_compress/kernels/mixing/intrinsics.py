@@ -2,13 +2,9 @@
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from rsse_compress.kernels.runtime.jit import intrinsic, ir, types
 
 MAX_CONTEXTS = 16
-
-_WORD = ir.IntType(64)
 
 
 @intrinsic
@@ -20,7 +16,7 @@ def differences(_: Any, cells: Any, left: Any, right: Any) -> Any:
         pointer = ir.VectorType(ir.IntType(8), 64).as_pointer()
         places = (builder.bitcast(builder.gep(data, [at]), pointer) for at in args[1:])
         vectors = (builder.load(place, align=1) for place in places)
-        return builder.bitcast(builder.icmp_unsigned("!=", *vectors), _WORD)
+        return builder.bitcast(builder.icmp_unsigned("!=", *vectors), ir.IntType(64))
 
     return types.int64(cells, types.int64, types.int64), emit
 
@@ -31,7 +27,7 @@ def local_words(_: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         with builder.goto_entry_block():
-            words = builder.alloca(ir.ArrayType(_WORD, MAX_CONTEXTS))
-        return builder.bitcast(words, _WORD.as_pointer())
+            words = builder.alloca(ir.ArrayType(ir.IntType(64), MAX_CONTEXTS))
+        return builder.bitcast(words, ir.IntType(64).as_pointer())
 
     return types.CPointer(types.int64)(), emit

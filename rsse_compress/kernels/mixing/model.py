@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes, Ints, Matrix
 from rsse_compress.kernels.entropy.binary_coder import CHANCE_BITS, Reader, size_read
 from rsse_compress.kernels.mixing.intrinsics import differences, local_words
 from rsse_compress.kernels.mixing.two_way import code_bit, finish, start
@@ -54,7 +54,7 @@ class Model(NamedTuple):
     chances: NDArray[np.uint16]  # by log odds
     gates: Ints  # the chance that a span equals its guide
     recent: NDArray[np.uint32]  # by a hash of the history: 8 more of its bits, and where it ended
-    parents: NDArray[np.int32]  # by column: distances, then a zero
+    parents: Matrix[np.int32]  # by column: distances, then a zero
     prices: NDArray[np.float32]  # the bits of an outcome, by its chance; empty unless pricing
     paid: NDArray[np.float32]  # if pricing, each cell's bits are added at its position
 
@@ -423,7 +423,12 @@ def _copy(cells: Bytes, first: int, size: int, distance: int) -> None:
 
 @kernel
 def code_cells(
-    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: MixerShape, model: Model
+    decoding: bool,
+    data: Bytes,
+    cells: Bytes,
+    rows: Matrix[np.int32],
+    shape: MixerShape,
+    model: Model,
 ) -> int:
     """Code the cells that `rows` names: each has a start, a stop and three distances.
 
@@ -436,7 +441,12 @@ def code_cells(
 
 @kernel
 def code_bits(
-    decoding: bool, data: Bytes, cells: Bytes, rows: Any, shape: MixerShape, model: Model
+    decoding: bool,
+    data: Bytes,
+    cells: Bytes,
+    rows: Matrix[np.int32],
+    shape: MixerShape,
+    model: Model,
 ) -> int:
     """`code_cells` for a grid of bits with four contexts. Knowing so halves the time."""
     build = _Build(np.int64(4), np.int64(1), np.int64(2), np.bool_(True))
@@ -444,7 +454,9 @@ def code_bits(
 
 
 @kernel
-def remember(cells: Bytes, stop: int, step: int, shape: MixerShape, recent: Any) -> None:
+def remember(
+    cells: Bytes, stop: int, step: int, shape: MixerShape, recent: NDArray[np.uint32]
+) -> None:
     """Note the history at each `step`-th cell, so that a sample finds repeats from outside it."""
     for position in range(stop, shape.origin, -step):
         history = 0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsse_compress.core.arrays import Floats, Ints
+from rsse_compress.core.arrays import Floats, Ints, Matrix
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.words import leading_zeros, popcount
 
@@ -17,7 +17,7 @@ RIDGE = 0.25  # keeps a vector with no variance left from seeming to explain any
 
 
 class Bits(NamedTuple):
-    words: Ints
+    words: Matrix[np.int64]
     ones: Floats  # for each vector
     scales: Floats  # 1 / its variance, which here is a sum of squares
     length: int
@@ -35,7 +35,7 @@ class Shortlist(NamedTuple):
     shortlist: Ints
     covariances: Floats
     variances: Floats
-    loadings: Floats  # of each listed vector, on each pick
+    loadings: Matrix[np.float64]  # of each listed vector, on each pick
     scales: Floats  # 1 / the variance that each pick had left
 
 
@@ -109,7 +109,7 @@ def find_similar(
     near: int,
     price: float,
     scratch: Shortlist,
-    distances: Ints,
+    distances: Matrix[np.int64],
 ) -> None:
     """Fill a row of `distances` for each target, from as many vectors as `scratch` holds.
 

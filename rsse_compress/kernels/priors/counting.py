@@ -1,18 +1,15 @@
 """Counts and costs of symbols that lie in rows of `period`, the first in column `phase`."""
 
-from typing import Any
-
 import numpy as np
-from numba import types
 
-from rsse_compress.core.arrays import Bytes, Floats
+from rsse_compress.core.arrays import Bytes, Cube, Ints, Matrix
 from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, store
 
 #: Classes whose costs one instruction adds.
 GROUP = 16
 
-_COSTS = Lanes(types.int32, GROUP)
+_COSTS = Lanes(np.int32, GROUP)
 _load, _fill = loader(_COSTS), filler(_COSTS)
 
 
@@ -24,7 +21,9 @@ def _row(values: Bytes, period: int, phase: int, row: int) -> tuple[Bytes, int]:
 
 
 @kernel
-def tally(values: Bytes, period: int, phase: int, row_classes: Any, counts: Any) -> None:
+def tally(
+    values: Bytes, period: int, phase: int, row_classes: Ints, counts: Cube[np.int32]
+) -> None:
     """Add to `counts[class, column, symbol]`. With one column there, it stands for all."""
     step = np.uint64(counts.shape[1] > 1)
     for row in range(row_classes.size):
@@ -37,7 +36,9 @@ def tally(values: Bytes, period: int, phase: int, row_classes: Any, counts: Any)
 
 
 @kernel
-def cost_rows(values: Bytes, period: int, phase: int, costs: Any, totals: Any) -> None:
+def cost_rows(
+    values: Bytes, period: int, phase: int, costs: Cube[np.int32], totals: Matrix[np.int32]
+) -> None:
     """`totals[row, class]` becomes the row's sum of `costs[column, symbol, class]`."""
     classes = costs.shape[2]
     step = costs.shape[1] * classes if len(costs) > 1 else 0
@@ -53,7 +54,7 @@ def cost_rows(values: Bytes, period: int, phase: int, costs: Any, totals: Any) -
 
 
 @kernel
-def multiply(left: Floats, right: Floats, out: Floats) -> None:
+def multiply(left: Matrix[np.float64], right: Matrix[np.float64], out: Matrix[np.float64]) -> None:
     """A matrix product, summed in one order on every machine, as BLAS's is not."""
     for row in range(len(left)):
         for column in range(right.shape[1]):
@@ -65,7 +66,14 @@ def multiply(left: Floats, right: Floats, out: Floats) -> None:
 
 
 @kernel
-def sample(data: Bytes, width: int, start: int, stride: int, by_row: Any, by_column: Any) -> None:
+def sample(
+    data: Bytes,
+    width: int,
+    start: int,
+    stride: int,
+    by_row: Matrix[np.int64],
+    by_column: Matrix[np.int64],
+) -> None:
     """Count a window of packed symbols, whose rows start `stride` apart."""
     mask = (1 << width) - 1
     for row in range(len(by_row)):

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.core.symbols import Symbols, frozen
 from rsse_compress.errors import ContainerError
 from rsse_compress.formats.skeleton import LINES, LITERAL
 from rsse_compress.formats.tables import MAX_TABLES, Style, Table
+from rsse_compress.kernels.mixing import runs as runs_kernels
 from rsse_compress.models.mixing.design import MAX_CELLS
 
 _MOST_INSTRUCTIONS = 2048  # that are read to find the rows
@@ -121,11 +121,11 @@ def to_cells(symbols: Symbols, skeleton: bytes, period: int | None, phase: int) 
     if not parts.can_merge:
         return plain
     arguments = frozen(np.frombuffer(parts.runs, np.uint8)), frozen(values), *parts.ranges
-    count, taken = kernels.mixing.runs.merge(*arguments, np.empty(0, np.uint8))
+    count, taken = runs_kernels.merge(*arguments, np.empty(0, np.uint8))
     if taken != symbols.count or not 0 < count <= MAX_CELLS // 2:
         return plain
     cells = np.empty(count, np.uint8)
-    kernels.mixing.runs.merge(*arguments, cells)
+    runs_kernels.merge(*arguments, cells)
     return Cells(cells, sum(parts.sizes), period, phase, parts.with_runs(b""), True)
 
 
@@ -133,7 +133,7 @@ def from_cells(cells: Bytes, parts: Parts, count: int) -> tuple[Bytes, bytes]:
     """The `count` symbols among merged cells, and the whole skeleton."""
     values = np.empty(cells.size, np.uint8)
     runs = np.empty(2 * cells.size, np.uint8)
-    taken, size = kernels.mixing.runs.split(cells, parts.owners, *parts.ranges, values, runs)
+    taken, size = runs_kernels.split(cells, parts.owners, *parts.ranges, values, runs)
     if taken != count:
         raise ContainerError("damaged container: a mixed chunk has the wrong number of symbols")
     return values[:count], parts.with_runs(runs[:size].data)

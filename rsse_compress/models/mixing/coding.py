@@ -3,16 +3,16 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress import kernels
 from rsse_compress.container.budget import reserve, spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import ContainerError
+from rsse_compress.kernels.entropy import numbers as gamma
+from rsse_compress.kernels.mixing import model as mixer
 from rsse_compress.models.mixing.design import REFERENCES, Design, Scope
 from rsse_compress.models.priors.arithmetic import log2
 
@@ -68,7 +68,7 @@ class Sheet:
 @functools.cache
 def _chances() -> NDArray[np.uint16]:
     """The logistic function, with a power of two that is straight between whole exponents."""
-    most = kernels.mixing.model.MAX_ODDS
+    most = mixer.MAX_ODDS
     odds = np.arange(-most, most + 1)
     power = 64 + (odds & 63) << 16 + (odds >> 6)
     return np.clip((power << 16) // (power + (1 << 22)), 1, 65535).astype(np.uint16)
@@ -76,7 +76,7 @@ def _chances() -> NDArray[np.uint16]:
 
 @functools.cache
 def _steps() -> Ints:
-    surprises = range(1 << kernels.mixing.model.SURPRISE_BITS)
+    surprises = range(1 << mixer.SURPRISE_BITS)
     return np.array([math.isqrt((1 << 16) // (surprise + 1)) for surprise in surprises])
 
 
@@ -86,27 +86,26 @@ def _prices() -> NDArray[np.float32]:
     return (16 - log2(np.maximum(np.arange(1 << 16), 1.0))).astype(np.float32)
 
 
-def new_model(design: Design, count: int, parents: Ints) -> Any:
+def new_model(design: Design, count: int, parents: Ints) -> mixer.Model:
     """A model that has learnt nothing, for `count` cells."""
-    model = kernels.mixing.model
-    contexts = np.zeros((len(design.contexts), model.FIELDS), np.int64)
+    contexts = np.zeros((len(design.contexts), mixer.FIELDS), np.int64)
     base = 0
     for entry, context in zip(contexts, design.contexts, strict=True):
-        entry.view(np.uint64)[model.MASK] = context.mask
-        entry[model.SHIFT] = 64 - context.bits
-        entry[model.BASE] = base
-        entry[model.STRIDE] = design.alphabet - 1 if context.scope == Scope.COLUMN else 0
-        entry[model.CLEARED] = design.slots(context) if context.scope == Scope.ROW else 0
+        entry.view(np.uint64)[mixer.MASK] = context.mask
+        entry[mixer.SHIFT] = 64 - context.bits
+        entry[mixer.BASE] = base
+        entry[mixer.STRIDE] = design.alphabet - 1 if context.scope == Scope.COLUMN else 0
+        entry[mixer.CLEARED] = design.slots(context) if context.scope == Scope.ROW else 0
         base += design.slots(context)
     ended = np.zeros((len(parents), design.parents + 1), np.int32)
     ended[:, :-1] = parents
     rates = [context.rate for context in design.contexts]
-    return model.Model(
+    return mixer.Model(
         contexts.ravel(),
         np.zeros(base, np.int32),
         np.outer(rates, _steps()).astype(np.uint16).ravel(),
         _chances(),
-        np.full(_GATES, 1 << model.GATE_BITS - 1, np.int64),
+        np.full(_GATES, 1 << mixer.GATE_BITS - 1, np.int64),
         np.zeros(1 << min(count.bit_length(), _MATCH_BITS) if design.key_bits else 0, np.uint32),
         ended,
         _NO_PRICES,
@@ -114,8 +113,8 @@ def new_model(design: Design, count: int, parents: Ints) -> Any:
     )
 
 
-def shape_of(design: Design, sheet: Sheet) -> Any:
-    return kernels.mixing.model.MixerShape(
+def shape_of(design: Design, sheet: Sheet) -> mixer.MixerShape:
+    return mixer.MixerShape(
         design.alphabet,
         design.width,
         design.period,
@@ -139,15 +138,20 @@ def list_rows(design: Design, sheet: Sheet, numbers: Ints, references: Ints) -> 
 
 
 def run(
-    decoding: bool, data: Bytes, design: Design, sheet: Sheet, rows: NDArray[np.int32], model: Any
+    decoding: bool,
+    data: Bytes,
+    design: Design,
+    sheet: Sheet,
+    rows: NDArray[np.int32],
+    model: mixer.Model,
 ) -> int:
     """The size of the code for these rows. An encoder drops what does not fit in `data`."""
     plain = design.alphabet == 2 and len(design.contexts) == 4 and not design.key_bits
-    code = kernels.mixing.model.code_bits if plain else kernels.mixing.model.code_cells
+    code = mixer.code_bits if plain else mixer.code_cells
     return code(decoding, data, sheet.padded, rows, shape_of(design, sheet), model)
 
 
-def price_rows(design: Design, sheet: Sheet, rows: NDArray[np.int32], model: Any) -> int:
+def price_rows(design: Design, sheet: Sheet, rows: NDArray[np.int32], model: mixer.Model) -> int:
     """The bits that these rows would take, to a byte. The model learns from them."""
     return 8 * run(False, _NO_CODE, design, sheet, rows, model)
 
@@ -187,10 +191,9 @@ def _link_contexts(design: Design, rows: int) -> Ints:
 def _write_links(out: FieldWriter, design: Design, links: Links) -> None:
     values = np.concatenate([links.references.ravel(), links.parents.ravel()]) - 1
     if values.size:
-        module = kernels.entropy.numbers
-        code = module.new_numbers(np.empty(values.size * module.MOST_BYTES + 1, np.uint8))
-        module.write_all(code, _link_contexts(design, len(links.references)), values)
-        out.sized(code.data[: module.finish(code)].data)
+        code = gamma.new_numbers(np.empty(values.size * gamma.MOST_BYTES + 1, np.uint8))
+        gamma.write_all(code, _link_contexts(design, len(links.references)), values)
+        out.sized(code.data[: gamma.finish(code)].data)
 
 
 def write_cells(out: FieldWriter, design: Design, sheet: Sheet, links: Links) -> None:
@@ -212,11 +215,10 @@ def _read_links(fields: FieldReader, design: Design, rows: int) -> Links:
     contexts = _link_contexts(design, rows)
     values = np.empty(contexts.size, np.int64)
     if values.size:
-        module = kernels.entropy.numbers
-        code = module.new_numbers(_read_code(fields, "list of links"))
-        module.begin_reading(code)
-        module.read_all(code, contexts, values)
-        if module.bytes_read(code) != code.data.size:
+        code = gamma.new_numbers(_read_code(fields, "list of links"))
+        gamma.begin_reading(code)
+        gamma.read_all(code, contexts, values)
+        if gamma.bytes_read(code) != code.data.size:
             raise ContainerError("damaged container: the list of links has the wrong size")
     references, parents = np.split(values + 1, [rows * design.chosen])
     references = references.reshape(rows, design.chosen)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.kernels.mixing import similar
 from rsse_compress.models.mixing.presets import Effort
 
 _PRICE = 4.0  # of a bit of distance, against a gain in the fit
@@ -48,7 +48,7 @@ def _planes(matrix: Bytes, alphabet: int) -> Iterator[NDArray[Any]]:
         yield from (low, high, low ^ high)
 
 
-def as_vectors(matrix: Bytes, alphabet: int, reach: Reach) -> Any:
+def as_vectors(matrix: Bytes, alphabet: int, reach: Reach) -> similar.Vectors:
     """Each row as a vector of bits."""
     planes = [np.packbits(plane, axis=1) for plane in _planes(matrix, alphabet)]
     packed = np.hstack(planes)
@@ -63,23 +63,22 @@ def as_vectors(matrix: Bytes, alphabet: int, reach: Reach) -> Any:
         for start in range(0, words.shape[1], reach.words):
             piece = words[:, start : start + reach.words]
             sketches[:, : piece.shape[1]] ^= piece
-    similar = kernels.mixing.similar
     sketched = min(length, 64 * sketches.shape[1])
     return similar.Vectors(
         _measured(words, words, length), _measured(sketches.T.copy(), sketches, sketched)
     )
 
 
-def _measured(stored: Ints, rows: Ints, length: int) -> Any:
-    similar = kernels.mixing.similar
+def _measured(stored: Ints, rows: Ints, length: int) -> similar.Bits:
     ones = np.bitwise_count(rows.view(np.uint64)).sum(axis=1).astype(np.float64)
     variances = ones - ones * ones / length + similar.RIDGE
     return similar.Bits(stored, ones, 1 / variances, length)
 
 
-def find_similar(vectors: Any, targets: Ints, picks: int, cells: int, reach: Reach) -> Ints:
+def find_similar(
+    vectors: similar.Vectors, targets: Ints, picks: int, cells: int, reach: Reach
+) -> Ints:
     """For each target, how far back its `picks` best predictors are."""
-    similar = kernels.mixing.similar
     listed = reach.near + reach.others
     scores = np.zeros(reach.window)
     scratch = similar.Shortlist(

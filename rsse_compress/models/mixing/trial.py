@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.container.zstd_strings import zstd_string
 from rsse_compress.core.arrays import Ints
+from rsse_compress.kernels.mixing.model import remember
+from rsse_compress.kernels.mixing.similar import Vectors
 from rsse_compress.models.mixing import coding, presets, search
 from rsse_compress.models.mixing.cells import Cells
 from rsse_compress.models.mixing.coding import Links, Sheet
@@ -125,14 +126,14 @@ class Trial:
             step = max(self.count // _NOTED, 8) | 1
             stop = self.sheet.start + self.count
             shape = coding.shape_of(design, self.sheet)
-            kernels.mixing.model.remember(self.sheet.padded, stop, step, shape, model.recent)
+            remember(self.sheet.padded, stop, step, shape, model.recent)
         coding.price_rows(design, self.sheet, rows[:-1:2].copy(), model)
         rows = rows[1::2].copy() if len(rows) > 1 else rows
         cells = int((rows[:, 1] - rows[:, 0]).sum())
         return coding.price_rows(design, self.sheet, rows, model) / cells
 
     @functools.cached_property
-    def _vectors(self) -> Any:
+    def _vectors(self) -> Vectors:
         matrix = self.sheet.matrix(self.period, self.phase)
         return search.as_vectors(matrix, self.alphabet, self._reach)
 

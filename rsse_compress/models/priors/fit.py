@@ -14,7 +14,6 @@ from rsse_compress.models.priors.palette import fit_palette
 from rsse_compress.models.priors.rows import RowGrid, classify, ranks
 from rsse_compress.schemes.coins.cost import Load, best_shape
 from rsse_compress.schemes.coins.payload import CoinsRecipe
-from rsse_compress.schemes.coins.posteriors import marginal_matrix
 from rsse_compress.schemes.coins.prior import MOST_ENTRIES, MOST_RUNS, Prior
 from rsse_compress.schemes.coins.streams import PolarSearch
 
@@ -25,16 +24,13 @@ _MOST_LAWS = 24
 _MOST_MASSES = 1 << 17  # laws times q^2; the encoder's table of posteriors grows with that
 _MOST_COUNTS = 1 << 18  # cells times q
 _MOST_PRODUCTS = 1 << 24  # cells times q^2
-_COIN_PRICE = 0.02  # times a search's margin: the bits that a coin costs beyond its information
+COIN_PRICE = 0.02  # times a search's margin: the bits that a coin costs beyond its information
 
 
 class FitEffort(NamedTuple):
     classes: int  # the most classes of rows
     rounds: int  # of moving rows between them
     to_beat: float = math.inf  # the bits of another method
-
-
-Effort = FitEffort
 
 
 @dataclass(frozen=True)
@@ -58,7 +54,7 @@ def fit(
         length *= -(-_SHORTEST_ROW // length)
     length = min(length, values.size)
     phase = phase % length if has_columns else 0
-    grid = RowGrid(frozen(values), length, phase, marginal_matrix(channel))
+    grid = RowGrid(frozen(values), length, phase, channel.matrix)
     return min(_candidates(grid, has_columns, channel, search, effort), key=lambda each: each.bits)
 
 
@@ -103,7 +99,7 @@ def _priced(
 ) -> Fitted:
     classes, columns, alphabet = outputs.shape
     laws = min(_MOST_LAWS, MOST_RUNS // alphabet, _MOST_MASSES // alphabet**2)
-    palette = fit_palette(outputs.reshape(-1, alphabet), laws, _COIN_PRICE * search.margin)
+    palette = fit_palette(outputs.reshape(-1, alphabet), laws, COIN_PRICE * search.margin)
     prior = Prior(
         palette.edges,
         palette.law_of_cell.reshape(classes, columns).astype(np.uint8),
@@ -112,6 +108,11 @@ def _priced(
         grid.phase,
     )
     count = grid.values.size
-    load = Load(count, palette.surprise / count, palette.coins / count)
+    load = Load(
+        count,
+        palette.surprise / count,
+        palette.coins / count,
+        () if channel.is_additive else grid.shares,
+    )
     shape, bits = best_shape(channel, load, search)
     return Fitted(CoinsRecipe(prior, shape, search), bits + prior.stored_bits)

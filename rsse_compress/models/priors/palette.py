@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress.core.arrays import Floats, Ints
-from rsse_compress.models.priors.arithmetic import log2, normalised, product
+from rsse_compress.models.priors.arithmetic import log2, normalised, product, total
 from rsse_compress.schemes.coins.prior import WHOLE, expected_coins, rounded_edges
 
 _DEEPEST = 14
@@ -30,21 +30,17 @@ def fit_palette(outputs: Floats, most: int, coin_price: float) -> LawPalette:
     law_of_cell = _seeded(outputs, most)
     for _ in range(_ROUNDS):
         law_of_cell, totals = _gathered(outputs, law_of_cell)
-        edges = _rounded(totals, coin_price)
+        edges = rounded_laws(totals, coin_price)
         if len(edges) == 1:
             break
         naming = -log2(np.bincount(law_of_cell) / len(outputs))
         costs = _surprises(edges) + coin_price * expected_coins(edges)[:, None]
         law_of_cell = (product(outputs, costs.T) + naming).argmin(axis=1)
     law_of_cell, totals = _gathered(outputs, law_of_cell)
-    edges = _rounded(totals, coin_price)
-    surprise = _total(totals * _surprises(edges))
-    coins = _total(totals * expected_coins(edges)[:, None])
+    edges = rounded_laws(totals, coin_price)
+    surprise = total(totals * _surprises(edges))
+    coins = total(totals * expected_coins(edges)[:, None])
     return LawPalette(edges, law_of_cell, surprise, coins)
-
-
-def _total(values: Floats) -> float:
-    return float(values.ravel().cumsum()[-1])
 
 
 def _surprises(edges: Ints) -> Floats:
@@ -74,7 +70,7 @@ def _gathered(outputs: Floats, law_of_cell: Ints) -> tuple[Ints, Floats]:
     return law_of_cell, np.stack([np.bincount(law_of_cell, counts) for counts in outputs.T], axis=1)
 
 
-def _rounded(totals: Floats, coin_price: float) -> Ints:
+def rounded_laws(totals: Floats, coin_price: float) -> Ints:
     """Each law at its best depth. Fewer digits are cheaper to store, and take fewer coins."""
     alphabet = totals.shape[1]
     depths = np.arange((alphabet - 1).bit_length(), _DEEPEST + 1)

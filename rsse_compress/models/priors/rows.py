@@ -1,12 +1,13 @@
 """Sorting the rows of a chunk into classes that are alike, by hard expectation-maximisation."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.core.symbols import frozen
+from rsse_compress.kernels.priors import counting
 from rsse_compress.models.priors.arithmetic import log2, normalised, product
 
 _BORROWED = 2.0  # observations that a cell takes from its column
@@ -28,6 +29,12 @@ class RowGrid:
     def rows(self) -> int:
         return -(-(self.values.size + self.phase) // self.period)
 
+    @functools.cached_property
+    def shares(self) -> tuple[float, ...]:
+        """Of each symbol in the input."""
+        counts = self._counts(np.zeros(self.rows, np.int64), by_column=False)
+        return tuple((counts.ravel() / self.values.size).tolist())
+
     def every(self, step: int) -> tuple["RowGrid", slice]:
         """A grid of every `step`th whole row, and which rows those are."""
         if step == 1:
@@ -41,10 +48,13 @@ class RowGrid:
 
     def outputs(self, row_classes: Ints, by_column: bool) -> Floats:
         """The expected counts of output symbols, by class and column."""
+        return product(self._counts(row_classes, by_column), self.matrix)
+
+    def _counts(self, row_classes: Ints, by_column: bool) -> np.ndarray:
         shape = (row_classes.max() + 1, self.period if by_column else 1, len(self.matrix))
         counts = np.zeros(shape, np.int32)
-        kernels.priors.counting.tally(self.values, self.period, self.phase, row_classes, counts)
-        return product(counts, self.matrix)
+        counting.tally(self.values, self.period, self.phase, row_classes, counts)
+        return counts
 
     def row_costs(self, outputs: Floats) -> Floats:
         """The expected bits of each row under each class, given the classes' counts."""
@@ -52,11 +62,11 @@ class RowGrid:
         pooled = normalised(outputs.cumsum(axis=0)[-1] + _FLOOR)
         surprises = -log2(normalised(outputs + _BORROWED * pooled) + _FLOOR)
         scale = min(_LARGEST_TOTAL / 17 / self.period, 4096)  # no surprise reaches 17 bits
-        group = kernels.priors.counting.GROUP
+        group = counting.GROUP
         costs = np.zeros((*outputs.shape[1:], classes + -classes % group), np.int32)
         costs[..., :classes] = np.rint(scale * product(surprises, self.matrix.T)).transpose(1, 2, 0)
         totals = np.empty((self.rows, costs.shape[2]), np.int32)
-        kernels.priors.counting.cost_rows(self.values, self.period, self.phase, costs, totals)
+        counting.cost_rows(self.values, self.period, self.phase, costs, totals)
         return totals[:, :classes] / scale
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Floats
 from rsse_compress.core.symbols import Symbols, frozen
+from rsse_compress.kernels.priors import counting
 from rsse_compress.models.priors.arithmetic import log2
 
 _COLUMNS = 192
@@ -44,9 +44,7 @@ def sample_statistics(symbols: Symbols, period: int | None) -> SymbolStatistics:
     by_column = np.zeros((columns, alphabet), np.int64)
     start = (period - columns) // 2
     stride = count // period // rows * period
-    kernels.priors.counting.sample(
-        frozen(symbols.data), symbols.width, start, stride, by_row, by_column
-    )
+    counting.sample(frozen(symbols.data), symbols.width, start, stride, by_row, by_column)
     totals = by_row.sum(axis=0, keepdims=True)
     whole = _entropy(totals)
     return SymbolStatistics(

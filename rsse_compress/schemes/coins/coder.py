@@ -19,7 +19,6 @@ from rsse_compress.schemes.base import Cost
 from rsse_compress.schemes.coins import payload
 from rsse_compress.schemes.coins.cost import Load, best_shape
 from rsse_compress.schemes.coins.payload import CoinsRecipe, Rows
-from rsse_compress.schemes.coins.posteriors import marginal_matrix
 from rsse_compress.schemes.coins.prior import WHOLE, Prior, expected_coins
 from rsse_compress.schemes.coins.streams import PolarSearch, damaged
 
@@ -90,9 +89,12 @@ class CoinsCoder:
         time = nanoseconds("coins", coin=coins, list_level=coins * math.log2(self.search.span))
         return Cost(bits / self.batch, 1.0, time)
 
-    def recipe(self, count: int) -> tuple[CoinsRecipe, float]:
-        """For `count` uniform symbols, and the bits that they are expected to take."""
-        shape, bits = best_shape(self.channel, self._load(count), self.search)
+    def recipe(self, count: int, inputs: tuple[float, ...] = ()) -> tuple[CoinsRecipe, float]:
+        """For `count` symbols, and the bits that they are expected to take.
+
+        The prior is that of uniform input, even if the symbols have the shares `inputs`.
+        """
+        shape, bits = best_shape(self.channel, self._load(count, inputs), self.search)
         return CoinsRecipe(self._prior, shape, self.search), bits
 
     def encode(self, blocks: Blocks, key: Key, out: FieldWriter) -> Blocks:
@@ -110,14 +112,17 @@ class CoinsCoder:
 
     @functools.cached_property
     def _outputs(self) -> Floats:
-        matrix = marginal_matrix(self.channel)
+        matrix = self.channel.matrix
         return np.array([math.fsum(column) / len(matrix) for column in matrix.T])
 
     @functools.cached_property
     def _prior(self) -> Prior:
         return Prior.near(self._outputs)
 
-    def _load(self, count: int) -> Load:
+    def _load(self, count: int, inputs: tuple[float, ...] = ()) -> Load:
         edges = self._prior.edges[0]
         surprises = [math.log2(WHOLE / run) for run in np.diff(edges).tolist()]
-        return Load(count, math.fsum(self._outputs * surprises), float(expected_coins(edges)))
+        outputs = self._outputs
+        if inputs:
+            outputs = np.array([math.fsum(column * inputs) for column in self.channel.matrix.T])
+        return Load(count, math.fsum(outputs * surprises), float(expected_coins(edges)), inputs)

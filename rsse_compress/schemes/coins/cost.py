@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.memoryless import Memoryless
-from rsse_compress.channels.standard import Bounded, Symmetric
-from rsse_compress.schemes.coins.posteriors import LONGEST_STRAND, mean_weight, symmetric_matrix
+from rsse_compress.schemes.coins.posteriors import (
+    LONGEST_STRAND,
+    mean_weight,
+    symmetric_matrix,
+)
 from rsse_compress.schemes.coins.streams import MOST_LANES, PolarSearch
 
 _DIGITS = 9  # of a figure that decides something; the rest could differ between machines
@@ -33,6 +35,12 @@ class Load:
     symbols: int
     surprise: float  # the expected bits of an output symbol under its law
     coins: float  # for each symbol
+    inputs: tuple[float, ...] = ()  # the share of each input symbol; none if they are equal
+
+
+def same_everywhere(bits: float) -> float:
+    """Without the last digits, which the C library's functions could change."""
+    return float(f"{bits:.{_DIGITS}g}")
 
 
 def round_overhead(width: float, rate: float, search: PolarSearch) -> float:
@@ -61,9 +69,12 @@ def best_shape(channel: Channel, load: Load, search: PolarSearch) -> tuple[Stran
 
     def bits(shape: StrandShape) -> float:
         length = min(channel.block, load.symbols) if shape.by_block else 1
-        information = load.symbols * (load.surprise - shape.noise_bits)
+        noise = shape.noise_bits
+        if load.inputs and not channel.is_additive:  # some symbols are noisier than others
+            noise = math.fsum(np.multiply(load.inputs, list(map(entropy, channel.matrix))))
+        information = load.symbols * (load.surprise - noise)
         total = strand_bits(-(-load.symbols // length), length * load.coins, information, search)
-        return float(f"{total:.{_DIGITS}g}")
+        return same_everywhere(total)
 
     shape = min(shapes(channel), key=bits)
     return shape, bits(shape)
@@ -73,15 +84,15 @@ def best_shape(channel: Channel, load: Load, search: PolarSearch) -> tuple[Stran
 def shapes(channel: Channel) -> list[StrandShape]:
     """The ways in which this channel can be simulated."""
     alphabet = channel.alphabet
-    if isinstance(channel, Memoryless):
+    if not channel.is_additive:
         return [StrandShape(False, entropy(channel.matrix) / alphabet)]
-    if isinstance(channel, Symmetric):
-        wrong = float(channel.probability)
+    if channel.is_memoryless:
+        wrong = float(channel.nominal_distortion)
         return [StrandShape(False, _symmetric_noise(alphabet, wrong), wrong)]
     found = [max((_corrected(channel, surplus) for surplus in _SURPLUSES), key=_rounded_noise)]
-    if isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND:
+    if channel.has_radius and channel.block <= LONGEST_STRAND:
         # Once a block has had its few errors its coins are certain, with a loss as below.
-        loss = 0.1 / max(channel.radius, 1) / channel.block
+        loss = 0.1 / max(channel.most_errors, 1) / channel.block
         found.append(StrandShape(True, math.log2(alphabet) - channel.capacity - loss))
     return found
 

@@ -1,20 +1,19 @@
 """A coins payload: a prior, the rounds that its strands toss, and corrections of long blocks."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.memoryless import Memoryless
-from rsse_compress.channels.standard import Bounded, Symmetric
 from rsse_compress.container.budget import is_capped, reserve, spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import frozen
+from rsse_compress.kernels.coins import corrections
 from rsse_compress.kernels.coins.contexts import SHAPE
+from rsse_compress.kernels.coins.strands import Strands, next_crossovers, restore
+from rsse_compress.kernels.coins.trees import Trees, new_trees, weigh
 from rsse_compress.schemes.coins import posteriors
 from rsse_compress.schemes.coins.cost import StrandShape
 from rsse_compress.schemes.coins.posteriors import LONGEST_STRAND
@@ -40,7 +39,7 @@ _LANE_BYTES = 16
 
 
 def serves(channel: Channel) -> bool:
-    return isinstance(channel, Bounded | Symmetric | Memoryless)
+    return channel.has_radius or channel.is_memoryless
 
 
 @dataclass(frozen=True)
@@ -55,23 +54,27 @@ class Rows:
         per_row = -(-self.length // self.channel.block) if by_block else self.length
         return self.count // self.length * per_row
 
-    def strands(self, by_block: bool, lanes: int, children: Any, prior: Prior) -> Any:
-        return kernels.coins.strands.Strands(
+    def block_ends(self) -> Ints:
+        """Where each block and tail ends, in order."""
+        block = self.channel.block
+        ends = np.minimum(np.arange(block, self.length + block, block), self.length)
+        return (np.arange(0, self.count, self.length)[:, None] + ends).ravel()
+
+    def strands(self, by_block: bool, lanes: int, trees: Trees, prior: Prior) -> Strands:
+        return Strands(
             self.length,
             self.channel.block if by_block else 1,
             (self.channel.bound or 0) if by_block else 0,
-            children,
+            trees.children,
             prior.laws_of(self.count),
             np.empty(min(1 << lanes, self.strand_count(by_block)), np.int64),
             np.zeros(2, np.int64),
         )
 
-    def corrections(self, symbols: Bytes, key: Key) -> Any:
+    def corrections(self, symbols: Bytes, key: Key) -> corrections.Corrections:
         block, alphabet = self.channel.block, self.channel.alphabet
         proposals = key.child(PROPOSALS).stream()
-        return kernels.coins.corrections.Corrections(
-            self.length, block, alphabet, proposals, symbols
-        )
+        return corrections.Corrections(self.length, block, alphabet, proposals, symbols)
 
     def drawn_weights(self, key: Key) -> Ints:
         """The number of errors for each block and tail, in order."""
@@ -95,30 +98,49 @@ class CoinsRecipe:
     lanes: int = MOST_LANES
 
 
-Recipe = CoinsRecipe
-
-
 def encode(inputs: Bytes, rows: Rows, recipe: CoinsRecipe, key: Key, out: FieldWriter) -> Bytes:
     """Write the payload, and return the output. Both have a symbol in each element."""
-    prior, by_block = recipe.prior, recipe.shape.by_block
+    prior = recipe.prior
     inputs = frozen(np.ascontiguousarray(inputs))
     posterior = _posterior(rows.channel, recipe.shape)
-    trees = kernels.coins.trees.new_trees(prior.edges)
+    trees = new_trees(prior.edges)
     masses = _masses(prior, trees, posterior)
-    strands = rows.strands(by_block, recipe.lanes, trees.children, prior)
-    writer = CoinWriter(key, strands.lanes.size, recipe.search)
-    prior.write(writer)
-    writer.write(SHAPE, [MOST_LANES - recipe.lanes, by_block])
+    strands, writer = begin(rows, recipe, trees, key, exact=True)
     crossovers = np.empty(strands.lanes.size)
-    while live := kernels.coins.strands.next_crossovers(
+    while live := next_crossovers(
         strands, writer.outcomes, inputs, masses, posterior.shares, crossovers
     ):
         writer.toss(crossovers[:live])
     symbols = strands.cells[:-1]
-    if isinstance(rows.channel, Bounded) and not by_block:
-        _correct(symbols, inputs, rows, key, writer)
+    if rows.channel.has_radius and not recipe.shape.by_block:
+        correct(rows.corrections(symbols, key), inputs, rows.drawn_weights(key), writer)
     writer.end(out)
     return symbols
+
+
+def begin(
+    rows: Rows, recipe: CoinsRecipe, trees: Trees, key: Key, *, exact: bool
+) -> tuple[Strands, CoinWriter]:
+    """The strands, and a writer that has written all that comes before their rounds."""
+    strands = rows.strands(recipe.shape.by_block, recipe.lanes, trees, recipe.prior)
+    writer = CoinWriter(key, strands.lanes.size, recipe.search, exact=exact)
+    recipe.prior.write(writer)
+    writer.write(SHAPE, [MOST_LANES - recipe.lanes, recipe.shape.by_block])
+    return strands, writer
+
+
+def correct(
+    blocks: corrections.Corrections,
+    inputs: Bytes,
+    weights: Ints,
+    writer: CoinWriter,
+    *,
+    may_add: bool = True,
+) -> None:
+    """Bring each block's errors to its weight, or only down to it."""
+    progress = np.zeros(3, np.int64)
+    while lacking := corrections.write(blocks, inputs, weights, may_add, writer.numbers, progress):
+        writer.make_room(lacking)
 
 
 def decode(fields: FieldReader, rows: Rows, key: Key) -> Bytes:
@@ -127,19 +149,16 @@ def decode(fields: FieldReader, rows: Rows, key: Key) -> Bytes:
         raise damaged(f"coins under the {channel.name} channel")
     prior = read_prior(reader, channel.alphabet, rows.count)
     lanes = MOST_LANES - reader.read("shortfall of lanes", SHAPE, MOST_LANES - FEWEST_LANES)
-    may_be_by_block = isinstance(channel, Bounded) and channel.block <= LONGEST_STRAND
+    may_be_by_block = channel.has_radius and channel.block <= LONGEST_STRAND
     by_block = bool(reader.read("flag for strands", SHAPE, may_be_by_block))
-    corrected = isinstance(channel, Bounded) and not by_block
+    corrected = channel.has_radius and not by_block
     _declare(rows, prior, lanes, corrected, reader.numbers.data.size, fields.remaining)
-    children = kernels.coins.trees.new_trees(prior.edges).children
-    strands = rows.strands(by_block, lanes, children, prior)
+    strands = rows.strands(by_block, lanes, new_trees(prior.edges), prior)
     reader.begin_rounds(key, strands.lanes.size)
-    if not kernels.coins.strands.restore(strands, reader.rounds):
+    if not restore(strands, reader.rounds):
         raise damaged("a round of coins is not valid")
     symbols = strands.cells[:-1]
-    if corrected and not kernels.coins.corrections.read(
-        rows.corrections(symbols, key), reader.numbers
-    ):
+    if corrected and not corrections.read(rows.corrections(symbols, key), reader.numbers):
         raise damaged("a correction of a block is not valid")
     reader.end()
     return symbols
@@ -165,23 +184,14 @@ def _declare(
 def _posterior(channel: Channel, shape: StrandShape) -> posteriors.Posterior:
     if shape.by_block:
         return posteriors.of_each_block(channel)
-    if isinstance(channel, Memoryless):
+    if not channel.is_additive:
         return posteriors.of_each_symbol(channel.matrix)
     return posteriors.of_each_symbol(posteriors.symmetric_matrix(channel.alphabet, shape.wrong))
 
 
-def _masses(prior: Prior, trees: Any, posterior: posteriors.Posterior) -> Floats:
+def _masses(prior: Prior, trees: Trees, posterior: posteriors.Posterior) -> Floats:
     """By node and input symbol: under `kept` for each coin, then under `changed`."""
     nodes, alphabet = len(trees.children), len(posterior.kept)
     masses = np.empty((nodes, 2 * alphabet, 2))
-    kernels.coins.trees.weigh(prior.edges, trees, posterior.outputs, masses)
+    weigh(prior.edges, trees, posterior.outputs, masses)
     return masses.reshape(nodes, alphabet, 4)
-
-
-def _correct(symbols: Bytes, inputs: Bytes, rows: Rows, key: Key, writer: CoinWriter) -> None:
-    corrections, weights = rows.corrections(symbols, key), rows.drawn_weights(key)
-    progress = np.zeros(3, np.int64)
-    while lacking := kernels.coins.corrections.write(
-        corrections, inputs, weights, writer.numbers, progress
-    ):
-        writer.make_room(lacking)

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress.channels.base import Channel
-from rsse_compress.channels.memoryless import Memoryless
-from rsse_compress.channels.standard import ConstantWeight
 from rsse_compress.core.arrays import Floats
 
 #: The longest block that can be one strand.
@@ -36,10 +34,7 @@ def symmetric_matrix(alphabet: int, wrong: float) -> Floats:
 
 
 def marginal_matrix(channel: Channel) -> Floats:
-    """P(output given input) for one symbol of a block."""
-    if isinstance(channel, Memoryless):
-        return channel.matrix
-    return symmetric_matrix(channel.alphabet, mean_weight(channel) / channel.block)
+    return channel.matrix
 
 
 @functools.lru_cache(maxsize=64)
@@ -61,7 +56,7 @@ def of_each_block(channel: Channel) -> Posterior:
     """
     alphabet, radius = channel.alphabet, channel.bound or 0
     shares = np.zeros((radius + 1, _LEFT_VALUES, 2))
-    exact = isinstance(channel, ConstantWeight)
+    exact = not channel.is_ball
     patterns = [1] + [0 if exact else 1] * radius  # by room, of the symbols after this one
     for left in range(1, channel.block + 1):
         wrong = [0] + [(alphabet - 1) * count for count in patterns[:-1]]

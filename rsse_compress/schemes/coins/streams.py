@@ -1,16 +1,18 @@
 """The two streams of a coins payload: adaptively coded numbers, and the pieces' messages."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsse_compress import kernels
 from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.errors import ContainerError
+from rsse_compress.kernels.coins.rounds import POSITION, Rounds, new_rounds
+from rsse_compress.kernels.coins.sending import new_sender, send_round
+from rsse_compress.kernels.entropy import numbers as gamma
 
 #: Children of a payload's key. Only the encoder uses the last two.
 SWAPS, SHIFTS, PROPOSALS, TOSSES, WEIGHTS = range(5)
@@ -43,7 +45,7 @@ class NumberWriter:
     """Writes numbers to memory that grows."""
 
     def __init__(self) -> None:
-        self.numbers = kernels.entropy.numbers.new_numbers(np.empty(0, np.uint8))
+        self.numbers = gamma.new_numbers(np.empty(0, np.uint8))
 
     def make_room(self, size: int) -> None:
         """For `size` more bytes. Pages that are never written take no memory."""
@@ -54,28 +56,28 @@ class NumberWriter:
         """One number or many, in one context or in one each."""
         values = np.array(values, np.int64).reshape(-1)
         contexts = np.full(values.size, context, np.int64)
-        self.make_room(values.size * kernels.entropy.numbers.MOST_BYTES)
-        kernels.entropy.numbers.write_all(self.numbers, contexts, values)
+        self.make_room(values.size * gamma.MOST_BYTES)
+        gamma.write_all(self.numbers, contexts, values)
 
     def finish(self) -> Bytes:
         self.make_room(0)
-        return self.numbers.data[: kernels.entropy.numbers.finish(self.numbers)]
+        return self.numbers.data[: gamma.finish(self.numbers)]
 
 
 class NumberReader:
     def __init__(self, data: memoryview) -> None:
-        self.numbers = kernels.entropy.numbers.new_numbers(np.frombuffer(data, np.uint8))
-        kernels.entropy.numbers.begin_reading(self.numbers)
+        self.numbers = gamma.new_numbers(np.frombuffer(data, np.uint8))
+        gamma.begin_reading(self.numbers)
 
     @property
     def _spare_bytes(self) -> int:
-        return self.numbers.data.size - kernels.entropy.numbers.bytes_read(self.numbers)
+        return self.numbers.data.size - gamma.bytes_read(self.numbers)
 
     def read_many(self, name: str, context: ArrayLike, count: int, high: int) -> Ints:
         """`count` numbers, none above `high`."""
         spend(_CALL_WORK + _NUMBER_WORK * count)
         values = np.empty(count, np.int64)
-        kernels.entropy.numbers.read_all(self.numbers, np.full(count, context, np.int64), values)
+        gamma.read_all(self.numbers, np.full(count, context, np.int64), values)
         if self._spare_bytes < 0:
             raise damaged(f"the {name} is cut short")
         if (largest := values.max(initial=0)) > high:
@@ -108,7 +110,7 @@ class CoinWriter(NumberWriter):
         super().__init__()
         self._rounds = _new_rounds(self.numbers, np.empty(0, np.uint8), key, widest)
         stream = (private or key.child(TOSSES)).stream()
-        self._sender = kernels.coins.sending.new_sender(stream, widest, *search, exact)
+        self._sender = new_sender(stream, widest, *search, exact)
 
     @property
     def outcomes(self) -> Bytes:
@@ -118,14 +120,18 @@ class CoinWriter(NumberWriter):
     def toss(self, crossovers: Floats) -> None:
         """A crossover is the chance of a coin's less likely side, negative if that is a zero."""
         # Each coin may need a flip, and each piece two numbers.
-        self.make_room((2 * crossovers.size + 64) * kernels.entropy.numbers.MOST_BYTES)
+        self.make_room((2 * crossovers.size + 64) * gamma.MOST_BYTES)
         messages = _with_room(self._rounds.messages, _used(self._rounds), crossovers.size // 8 + 32)
         self._rounds = self._rounds._replace(numbers=self.numbers, messages=messages)
-        kernels.coins.sending.send_round(self._rounds, self._sender, crossovers)
+        send_round(self._rounds, self._sender, crossovers)
+
+    @property
+    def messages(self) -> bytes:
+        return self._rounds.messages[: _used(self._rounds)].tobytes()
 
     def end(self, out: FieldWriter) -> None:
         out.sized(self.finish().tobytes())
-        out.raw(self._rounds.messages[: _used(self._rounds)].tobytes())
+        out.raw(self.messages)
 
 
 class CoinReader(NumberReader):
@@ -139,19 +145,22 @@ class CoinReader(NumberReader):
         messages = np.frombuffer(self._fields.ahead(), np.uint8)
         self.rounds = _new_rounds(self.numbers, messages, key, widest)
 
-    def end(self) -> None:
-        self.finish()
+    def end_rounds(self) -> None:
         self._fields.raw("list of messages", _used(self.rounds))
 
+    def end(self) -> None:
+        self.finish()
+        self.end_rounds()
 
-def _new_rounds(numbers: Any, messages: Bytes, key: Key, widest: int) -> Any:
+
+def _new_rounds(numbers: gamma.Numbers, messages: Bytes, key: Key, widest: int) -> Rounds:
     swaps, shifts = key.child(SWAPS).stream(), key.child(SHIFTS).stream()
-    return kernels.coins.rounds.new_rounds(numbers, messages, swaps, shifts, widest)
+    return new_rounds(numbers, messages, swaps, shifts, widest)
 
 
-def _used(rounds: Any) -> int:
+def _used(rounds: Rounds) -> int:
     """Bytes of messages."""
-    return -(-int(rounds.progress[kernels.coins.rounds.POSITION]) // 8)
+    return -(-int(rounds.progress[POSITION]) // 8)
 
 
 def _with_room(data: Bytes, used: int, wanted: int) -> Bytes:
