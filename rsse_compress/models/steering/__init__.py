@@ -156,7 +156,8 @@ def _refined(
 
     strands = chunk.rows.strand_count(bound.by_block)
     coins = sample.scale * total(outputs * expected_coins(edges)[:, None]) / strands
-    bits = strand_bits(strands, coins, sample.scale * test.information(errors), search)
+    information = sample.scale * test.information(errors)
+    bits = strand_bits(strands, coins, information, search, exact=False)
     bits += sample.scale * errors.correction_bits + prior.stored_bits
     made = total(errors.wrong)
     scale = sample.scale * max(1 - errors.removed / made, 0) if made else 0

@@ -43,24 +43,27 @@ def same_everywhere(bits: float) -> float:
     return float(f"{bits:.{_DIGITS}g}")
 
 
-def round_overhead(width: float, rate: float, search: PolarSearch) -> float:
+def round_overhead(width: float, rate: float, search: PolarSearch, exact: bool) -> float:
     """The bits that a round spends beyond `rate` a coin: a fit to measurements."""
     beyond_limit = 1.45 * search.margin * (width * rate * (1 - rate)) ** 0.75
-    coded = beyond_limit + 30 + 1.3 * math.sqrt(width)
+    flips = 1.3 * math.sqrt(width) if exact else 0
+    coded = beyond_limit + 30 + flips
     return min(coded, width * (1 - rate)) if width >= 64 else width * (1 - rate)
 
 
-def strand_bits(strands: int, coins: float, information: float, search: PolarSearch) -> float:
+def strand_bits(
+    strands: int, coins: float, information: float, search: PolarSearch, *, exact: bool = True
+) -> float:
     """The bits of `strands` that take `coins` each, and carry `information` bits in all."""
     rate = min(max(information / (strands * coins), 0.0), 1.0)
     width = float(min(strands, 1 << MOST_LANES))
     # Strands end at different times, so the last rounds narrow, by about half each.
     narrowing = 0 if coins <= 1 else min(1.0, coins - 1) * (1 + math.sqrt(coins) / 4)
     full_rounds = max(strands * coins / width - narrowing, 0)
-    overhead = full_rounds * round_overhead(width, rate, search)
+    overhead = full_rounds * round_overhead(width, rate, search, exact)
     while width >= 2:
         width /= 2
-        overhead += narrowing * round_overhead(width, rate, search)
+        overhead += narrowing * round_overhead(width, rate, search, exact)
     return max(information, 0) + overhead
 
 

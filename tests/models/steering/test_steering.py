@@ -73,7 +73,7 @@ def allowances(draw):
 def test_no_bound_is_broken_and_no_change_forbidden(case, by_block):
     with pytest.MonkeyPatch.context() as patch:
         if by_block:  # so few strands would never be chosen
-            patch.setattr(steering, "strand_bits", lambda strands, *_: 1e12 * strands)
+            patch.setattr(steering, "strand_bits", lambda strands, *_, **__: 1e12 * strands)
         offer, _, _ = steered(*case)
     assert np.isfinite([offer.bits, offer.errors, offer.cost]).all()
 
