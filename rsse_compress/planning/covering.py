@@ -13,7 +13,7 @@ from rsse_compress.errors import OptionError
 from rsse_compress.planning import levels, offers
 from rsse_compress.planning.choose import allows_as_much, cheapest, choose, rate
 from rsse_compress.planning.offers import Candidate
-from rsse_compress.planning.request import BlockRule, Request
+from rsse_compress.planning.request import Request
 from rsse_compress.schemes.syndrome.offers import verbatim_offer
 
 #: The shares of the allowed errors that rounding must leave to a short block and to a long one.
@@ -21,6 +21,8 @@ _SHORT_SHARE, _LONG_SHARE = Fraction(9, 10), Fraction(97, 100)
 
 #: A plan is about as good as another within these factors.
 _SIMILAR_RATE, _SIMILAR_PACE = 1.01, 2.5
+
+_REPAID_WITHIN = 1 << 22  # symbols
 
 _LONGEST_DOUBLED = max(level.block for level in LEVELS.values())
 
@@ -30,16 +32,29 @@ def choose_cover(request: Request) -> Candidate:
     options = request.options
     if options.scheme != "auto":
         return choose(request)
-    if request.blocks is BlockRule.LONG and not options.block:
-        return _on_long_block(request)
     ball = _choice_for_ball(request)
-    if request.blocks is BlockRule.AS_BALL and ball and not offers.is_of_long_scheme(ball):
-        return Candidate(request.channel(ball.channel.block), ball.offer)
+    if ball and not request.distortion:
+        return _under_cover(request, ball)
     if options.block or ball is None:
         return choose(request, ball)
-    if LEVELS[options.level].is_long and request.distortion and not _has_short_rows(request):
+    if LEVELS[options.level].is_long and not _has_short_rows(request):
         return _on_long_block(request)
-    return _on_short_block(request, ball) or _on_long_block(request)
+    short = _on_short_block(request, ball)
+    if short is None:
+        return _on_long_block(request)
+    if _keeps_the_radius(request, ball.channel) and not _pays_for_its_header(request, short, ball):
+        return _under_cover(request, ball)
+    return short
+
+
+def _under_cover(request: Request, ball: Candidate) -> Candidate:
+    return Candidate(request.channel(ball.channel.block), ball.offer)
+
+
+def _pays_for_its_header(request: Request, candidate: Candidate, ball: Candidate) -> bool:
+    """A covering code takes hundreds of bytes in the header, where the ball's code takes ten."""
+    saved_bits = _REPAID_WITHIN * (rate(request.for_ball(), ball) - rate(request, candidate))
+    return saved_bits >= 8 * (candidate.decoder_size - ball.decoder_size)
 
 
 def _has_short_rows(request: Request) -> bool:
@@ -81,7 +96,7 @@ def _on_short_block(request: Request, ball: Candidate) -> Candidate | None:
             return None
         budget = max(budget, min(each.pace for each in fit))
         best = cheapest(request, fit, budget) or best
-    if LEVELS[request.options.level].model_saving is None or not request.distortion:
+    if LEVELS[request.options.level].model_saving is None:
         return best  # nothing chooses errors
     most_rate = _SIMILAR_RATE * rate(request, best)
     most_pace = max(budget, _SIMILAR_PACE * best.pace)

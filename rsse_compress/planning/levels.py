@@ -12,7 +12,7 @@ SLOWEST_PACE = 20_000.0  # three minutes for each MiB
 _LEAST_TAIL_PACE = 2.0  # a tail is too short to spread the cost of a block
 _FULL_SAVING_PACE = 40.0  # what short blocks save within this pace is all that they can
 
-#: The pace that short blocks may take, by level.
+#: The pace that short blocks may take, by level, under the name that earlier releases gave it.
 PACES = {number: level.pace for number, level in LEVELS.items()}
 
 # How many times the level's pace some kinds of job may take.

@@ -11,7 +11,7 @@ from rsse_compress.channels.base import Channel
 from rsse_compress.errors import OptionError
 from rsse_compress.planning.request import Request
 from rsse_compress.schemes.base import Offer, Terms
-from rsse_compress.schemes.catalogue import CATALOGUE, SchemeEntry, able_to_simulate
+from rsse_compress.schemes.catalogue import SchemeEntry, able_to_simulate
 from rsse_compress.schemes.registry import stored_decoder
 
 
@@ -35,10 +35,6 @@ class Candidate:
     def built(self) -> "Candidate":
         """With the exact cost in place of a floor."""
         return Candidate(self.channel, Offer.of(self.offer.scheme, self.offer.build()))
-
-
-def is_of_long_scheme(candidate: Candidate) -> bool:
-    return any(entry.is_long for entry in CATALOGUE if entry.name == candidate.offer.scheme)
 
 
 def allowed(terms: Terms, is_long: bool) -> list[SchemeEntry]:

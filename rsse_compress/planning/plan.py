@@ -1,24 +1,22 @@
 """A plan: the chosen offer, built, with the figures that the header stores."""
 
-import dataclasses
 import functools
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rsse_compress.channels.base import Channel, whole_number
 from rsse_compress.container.limits import MAX_CHUNK_SYMBOLS
+from rsse_compress.core.levels import LEVELS
 from rsse_compress.errors import Phrase
 from rsse_compress.planning.choose import choose, choose_tail
 from rsse_compress.planning.covering import choose_cover
-from rsse_compress.planning.levels import PACES
 from rsse_compress.planning.offers import Candidate
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.refusal import refusal
-from rsse_compress.planning.request import BlockRule, Request
+from rsse_compress.planning.request import Request
 from rsse_compress.planning.stored import StoredPlan
 from rsse_compress.schemes.base import Coder, Offer
 from rsse_compress.schemes.block_coder import BlockCoder
-from rsse_compress.schemes.registry import stored_decoder
 
 _MOST_HOURS = 2  # for a plan that is slower than any level
 _DIGITS = 12  # of a stored figure; the rest could differ between processors
@@ -58,44 +56,13 @@ class Plan(StoredPlan):
             return self.encoder
         return _tail_coder(self.request, channel)
 
-    def with_long_blocks(self) -> "Plan":
-        """Under `cover`, the plan that leaves the most room to choose errors in.
-
-        A block or a scheme that the options name is kept.
-        """
-        return self._with(BlockRule.LONG)
-
-    def for_uniform_symbols(self, count: int) -> "Plan":
-        """The smallest plan for an input of just `count` uniform symbols.
-
-        Under `cover`, a code may take more of the header than it saves on a short input, and a
-        long block, which is there for chosen errors, may take more bits than a short one.
-        """
-        return min(self, self._with(BlockRule.AS_BALL), key=lambda plan: plan._bits_for(count))
-
-    def _with(self, blocks: BlockRule) -> "Plan":
-        if self.request.options.channel != "cover":
-            return self
-        return _plan(dataclasses.replace(self.request, blocks=blocks))
-
-    def _bits_for(self, count: int) -> float:
-        """Of this plan in the header, and of one chunk of uniform symbols."""
-        length = self.request.row or count
-        blocks, rest = divmod(length, self.block)
-        stored = len(self.stored)
-        row_bits = blocks * self.encoder.cost.bits
-        if rest:
-            tail = self.tail_coder(rest)
-            stored += len(stored_decoder(tail.decoder, self.law.shortened(rest)))
-            row_bits += tail.cost.bits
-        return 8 * stored + row_bits * count / max(length, 1)
-
     def check_time(self, size: int, threads: int) -> None:
         """Refuse a slow plan that would take hours on `size` bytes."""
         hours = size * 8 * self.pace / 1e9 / threads / 3600
-        if self.pace > PACES[9] and hours > _MOST_HOURS:
+        slowest = max(level.pace for level in LEVELS.values())
+        if self.pace > slowest and hours > _MOST_HOURS:
             trouble = f"take about {hours:.0f} hours on this input"
-            raise refusal(self.request, self.block, trouble, PACES[9])
+            raise refusal(self.request, self.block, trouble, slowest)
 
 
 def make_plan(options: Options, alphabet: int | None = None, row: int | None = None) -> Plan:
@@ -104,9 +71,7 @@ def make_plan(options: Options, alphabet: int | None = None, row: int | None = N
         row = whole_number(
             Phrase("the length of a row under {--per-row}"), row, 1, MAX_CHUNK_SYMBOLS // 8
         )
-    is_sized_alone = options.size is not None and options.distortion is None
-    blocks = BlockRule.LONG if is_sized_alone else BlockRule.BY_LEVEL
-    return _plan(Request(options.for_planning(), alphabet or options.alphabet or 2, row, blocks))
+    return _plan(Request(options.for_planning(), alphabet or options.alphabet or 2, row))
 
 
 class _Run(NamedTuple):

@@ -1,7 +1,6 @@
 """What is to be planned: the options, once the input has settled the alphabet and the rows."""
 
 import dataclasses
-import enum
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,14 +17,6 @@ from rsse_compress.schemes.base import Terms
 BOUNDED_CHANNELS = {"ball": Ball, "weight": ConstantWeight, "cover": Cover}
 
 
-class BlockRule(enum.Enum):
-    """How long the blocks are under `cover`, where the options leave that open."""
-
-    BY_LEVEL = enum.auto()
-    LONG = enum.auto()  # the most room to choose errors in
-    AS_BALL = enum.auto()  # the plan of `ball`, whose header is smaller than a covering code's
-
-
 @dataclass(frozen=True)
 class Request:
     """The key under which a plan is cached. `row` is set if each row must keep the bound."""
@@ -33,7 +24,6 @@ class Request:
     options: Options
     alphabet: int
     row: int | None = None
-    blocks: BlockRule = BlockRule.BY_LEVEL
 
     def for_ball(self) -> "Request":
         """The same bound, under the channel `ball`."""

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import rsse_compress as rsse
+from rsse_compress.errors import settings
+from rsse_compress.planning.advice import why_no_errors
 
 
 def test_the_default_is_a_short_block_under_65_percent():
@@ -94,16 +96,13 @@ def test_cover_keeps_most_of_any_radius(alphabet, level):
         ball = rsse.plan(distortion, alphabet=alphabet, level=level)
         cover = rsse.plan(distortion, alphabet=alphabet, level=level, channel="cover")
         assert cover.expected_rate <= ball.expected_rate + 1e-9
-        for plan, share in ((cover, 0.9), (cover.with_long_blocks(), 0.97)):
-            assert share * distortion <= Fraction(plan.radius, plan.block) <= distortion
-        assert cover.with_long_blocks().block >= 1 << 15
+        assert 0.9 * distortion <= Fraction(cover.radius, cover.block) <= distortion
 
 
 @pytest.mark.parametrize(("row", "radius"), [(28, 0), (2048, 4), (70_001, 140)])
 def test_cover_keeps_the_radius_of_a_row(row, radius):
     plan = rsse.plan(0.002, channel="cover", row_length=row)
     assert 0.9 * radius <= row * plan.radius // plan.block <= radius
-    assert plan.with_long_blocks().block == min(row, 1 << 16)
 
 
 @pytest.mark.parametrize("alphabet", [2, 4])
@@ -122,24 +121,37 @@ def test_cover_takes_the_longest_block_that_is_about_as_good():
         assert plan.radius >= radius
 
 
-def test_size_alone_gets_long_blocks():
-    assert rsse.plan(size="5%").block == 1 << 16
-    assert rsse.plan(size="5%", block=20).block == 20
-    assert rsse.plan().with_long_blocks() is rsse.plan()
+@pytest.mark.parametrize(("alphabet", "distortion"), [(2, 0), (4, 0), (3, 0.03), (16, 0.17)])
+def test_cover_takes_no_code_that_saves_less_than_its_header(alphabet, distortion):
+    ball, cover = (rsse.plan(distortion, alphabet=alphabet, channel=c) for c in ("ball", "cover"))
+    assert (cover.channel, cover.block) == ("cover", ball.block)
+    assert len(cover.stored) == len(ball.stored)
 
 
-def test_a_short_input_does_not_pay_for_a_covering_code():
-    ball, cover = rsse.plan(), rsse.plan(channel="cover")
-    short = cover.for_uniform_symbols(8000)
-    assert (short.channel, short.block) == ("cover", ball.block)
-    assert len(short.stored) == len(ball.stored) < len(cover.stored)
-    assert cover.for_uniform_symbols(1 << 23) is cover
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        ({}, {"level": 6}),
+        ({"alphabet": 3}, {"block": 1000}),
+        ({"alphabet": 3, "level": 9, "channel": "weight"}, {"block": 1000}),
+        ({"block": 24}, {"block": 1000}),
+    ],
+    ids=str,
+)
+def test_advice_on_a_small_distortion_gives_errors(options, remedy):
+    advice = why_no_errors(rsse.plan(0.001, **options), 10**6)
+    assert advice.endswith(f"(try {settings(**remedy)})")
+    assert why_no_errors(better := rsse.plan(0.001, **options | remedy), 10**6) is None
+    assert better.radius > 0
 
 
-def test_uniform_data_can_leave_a_long_block_that_costs_more_than_the_ball():
-    ball, cover = (rsse.plan(0.01, alphabet=3, level=9, channel=name) for name in ("ball", "cover"))
-    assert cover.block == 1 << 20
-    assert cover.for_uniform_symbols(1 << 22).expected_rate == ball.expected_rate
+@pytest.mark.parametrize(
+    ("options", "symbols"), [({}, 999), ({"row_length": 500}, 10**6), ({"scheme": "bch"}, 10**6)]
+)
+def test_nothing_is_advised_where_nothing_helps(options, symbols):
+    advice = why_no_errors(rsse.plan(0.001, **options), symbols)
+    assert "too small" in advice
+    assert "try" not in advice
 
 
 def test_a_plan_pickles_and_is_cached():
