@@ -33,15 +33,15 @@ def choose_cover(request: Request) -> Candidate:
     if options.scheme != "auto":
         return choose(request)
     ball = _choice_for_ball(request)
-    if ball and not request.distortion:
+    if ball and (request.is_uniform or not request.distortion):
         return _under_cover(request, ball)
     if options.block or ball is None:
         return choose(request, ball)
     if LEVELS[options.level].is_long and not _has_short_rows(request):
-        return _on_long_block(request)
+        return _on_long_block(request, ball)
     short = _on_short_block(request, ball)
     if short is None:
-        return _on_long_block(request)
+        return _on_long_block(request, ball)
     if _keeps_the_radius(request, ball.channel) and not _pays_for_its_header(request, short, ball):
         return _under_cover(request, ball)
     return short
@@ -109,9 +109,25 @@ def _room(candidate: Candidate) -> tuple[int, int]:
     return candidate.channel.bound or 0, -candidate.channel.block
 
 
-def _on_long_block(request: Request) -> Candidate:
-    """The least rate on the longest useful block. At worst, uniform data is stored as it is."""
-    channel = request.channel(_long_block(request))
+def _on_long_block(request: Request, ball: Candidate) -> Candidate:
+    """The longest useful block.
+
+    Where the ball's short block takes fewer bits on uniform data, the long one is a multiple of it.
+    So chunks that were cut for this plan can still take the ball's, once the data has been seen.
+    """
+    best = _least_rate(request, _long_block(request))
+    unit = math.lcm(8, ball.channel.block)
+    whole = best.channel.block // unit * unit
+    is_beaten = rate(request.for_ball(), ball) < rate(request, best)
+    may_shorten = whole > 0 and not request.row
+    if is_beaten and may_shorten and _keeps_the_radius(request, request.channel(whole)):
+        return _least_rate(request, whole)
+    return best
+
+
+def _least_rate(request: Request, block: int) -> Candidate:
+    """At worst, uniform data is stored as it is."""
+    channel = request.channel(block)
     found = [Candidate(channel, verbatim_offer(channel))]
     found += offers.for_other_length(request, channel, is_long=True)
     short = offers.for_other_length(request, channel, is_long=False)

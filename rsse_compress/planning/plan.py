@@ -1,11 +1,12 @@
 """A plan: the chosen offer, built, with the figures that the header stores."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rsse_compress.channels.base import Channel, whole_number
-from rsse_compress.container.limits import MAX_CHUNK_SYMBOLS
+from rsse_compress.container.limits import MAX_CHUNK_SYMBOLS, MAX_CODE_LENGTH
 from rsse_compress.core.levels import LEVELS
 from rsse_compress.errors import Phrase
 from rsse_compress.planning.choose import choose, choose_tail
@@ -55,6 +56,18 @@ class Plan(StoredPlan):
         if (channel := self.law.shortened(length)) == self.law:
             return self.encoder
         return _tail_coder(self.request, channel)
+
+    def for_uniform_data(self) -> "Plan":
+        """Under `cover`, long blocks are there for chosen errors. Other data may do better without.
+
+        The blocks of the answer divide these, so chunks that were cut for this plan suit it.
+        """
+        if self.request.options.channel != "cover" or self.block <= MAX_CODE_LENGTH:
+            return self
+        other = _plan(dataclasses.replace(self.request, is_uniform=True))
+        is_smaller = (other.expected_rate, other.block) < (self.expected_rate, self.block)
+        fits = self.request.row or self.block % other.block == 0
+        return other if is_smaller and fits else self
 
     def check_time(self, size: int, threads: int) -> None:
         """Refuse a slow plan that would take hours on `size` bytes."""

@@ -24,6 +24,7 @@ class Request:
     options: Options
     alphabet: int
     row: int | None = None
+    is_uniform: bool = False  # whether the data is known to have no structure to choose errors by
 
     def for_ball(self) -> "Request":
         """The same bound, under the channel `ball`."""

@@ -154,6 +154,17 @@ def test_nothing_is_advised_where_nothing_helps(options, symbols):
     assert "try" not in advice
 
 
+@pytest.mark.parametrize(("distortion", "level"), [(0.01, 9), (0.02, 6), (0.001, 3)])
+def test_uniform_data_can_leave_a_long_block_for_the_ball_s(distortion, level):
+    options = {"distortion": distortion, "alphabet": 3, "level": level}
+    ball, cover = rsse.plan(**options), rsse.plan(**options, channel="cover")
+    short = cover.for_uniform_data()
+    assert (short.channel, short.expected_rate) == ("cover", ball.expected_rate)
+    assert cover.block > 30_000
+    assert cover.block % short.block == 0
+    assert ball.for_uniform_data() is ball
+
+
 def test_a_plan_pickles_and_is_cached():
     plan = rsse.plan(scheme="grsse", block=12, channel="symmetric", seed=1)
     assert rsse.plan(scheme="grsse", block=12, channel="symmetric", seed=2) is plan
