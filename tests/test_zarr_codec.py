@@ -1,3 +1,4 @@
+import json
 import pickle
 import subprocess
 import sys
@@ -9,11 +10,14 @@ import numpy as np
 import pytest
 import zarr
 from zarr.abc.codec import ArrayArrayCodec
+from zarr.codecs import ShardingCodec, TransposeCodec
 
 import rsse_compress as rsse
 from rsse_compress.zarr_codec import RSSECodec
 from tests import laws
 from tests.data import random_symbols
+
+pytestmark = pytest.mark.filterwarnings("ignore:the noise saves nothing")
 
 
 def store(data, path=None, chunks=(40, 60), codec=None, **more):
@@ -100,19 +104,24 @@ def test_a_symbol_that_is_rare_in_one_chunk_gets_no_warning():
     sparse = random_symbols((40, 60), 100) == 0
     with pytest.warns(rsse.RSSEWarning, match="rare symbol"):
         rsse.compress(sparse)
-    with warnings.catch_warnings(action="error", category=rsse.RSSEWarning):
+    with warnings.catch_warnings(record=True, action="always") as caught:
         store(sparse)
+    assert not [each for each in caught if "rare symbol" in str(each.message)]
 
 
 def test_what_cannot_work_is_refused_before_any_chunk():
     with pytest.raises(rsse.OptionError, match="equal chunks would get the same randomness"):
         RSSECodec(seed=1)
+    with pytest.raises(rsse.OptionError, match="takes no importance"):
+        RSSECodec(importance=[1, 2])
+    with pytest.raises(rsse.OptionError, match="needs an alphabet"):
+        store(np.zeros((0, 0), np.uint8), codec=RSSECodec(cost=[[0, 1], [1, 0]]))
     with pytest.raises(rsse.OptionError, match=r"^level"):
         RSSECodec(level=0)
     with pytest.raises(rsse.InputError, match="float"):
         store(np.zeros((0, 0)))
     with pytest.raises(rsse.OptionError, match="fill value 9"):
-        store(np.zeros((0, 0), np.uint8), fill_value=9)
+        store(np.zeros((0, 0), np.uint8), codec=RSSECodec(alphabet=4), fill_value=9)
 
 
 def test_a_chunk_of_another_shape_is_refused(tmp_path):
@@ -162,3 +171,78 @@ def test_copying_a_store_with_its_codec_gets_a_warning():
         store(restored, codec=RSSECodec(distortion=0))
     with pytest.warns(rsse.RSSEWarning, match="adds errors again"):
         store(restored, codec=first.serializer)
+
+
+@pytest.mark.parametrize("data", ["rsse", {"name": "rsse"}, {"name": "rsse", "configuration": {}}])
+def test_the_bare_name_is_the_codec_with_its_defaults(data):
+    assert zarr.registry.get_codec_class("rsse").from_dict(data) == RSSECodec()
+
+
+@pytest.mark.filterwarnings("ignore:Combining a `sharding")
+@pytest.mark.parametrize("place", ["plain", "in a shard", "before a shard"])
+@pytest.mark.parametrize(
+    ("orders", "works"),
+    [([(0, 2, 1)], False), ([(1, 0, 2)], True), ([(1, 2, 0), (2, 0, 1)], True)],
+    ids=str,
+)
+def test_a_transposition_keeps_the_bound_of_rows_or_is_refused(tmp_path, place, orders, works):
+    def made(**options):
+        codecs = [*(TransposeCodec(order=order) for order in orders), RSSECodec(**options)]
+        if place != "plain":
+            inner = 0 if place == "in a shard" else -1
+            codecs[inner:] = [ShardingCodec(chunk_shape=data.shape, codecs=codecs[inner:])]
+        zarr.create(data.shape, dtype=bool, codecs=codecs, store=tmp_path, overwrite=True)
+        return pickle.loads(pickle.dumps(zarr.open(tmp_path)))
+
+    data = random_symbols((20, 20, 20)).astype(bool)
+    made()[...] = data
+    array = made(per_row=True)
+    if works:
+        array[...] = data
+        assert 0 < (array[...] != data).sum(axis=-1).max() <= 2
+    else:
+        with pytest.raises(rsse.OptionError, match="TransposeCodec"):
+            array[...] = data
+        assert not array[...].any()
+
+
+@pytest.mark.parametrize("missing", [-9, [-9], np.array([-9])], ids=repr)
+def test_integers_go_by_their_values_and_missing_ones_stay(tmp_path, missing):
+    data = np.array([-9, -3, 4, 700], np.int16)[random_symbols((50, 70), 4)]
+    store(data, tmp_path, codec=RSSECodec(missing=missing), fill_value=-9)
+    restored = zarr.open(tmp_path)[...]
+    assert np.array_equal(restored == -9, data == -9)
+    assert set(restored.flat) == {-9, -3, 4, 700} and 0.03 < (restored != data).mean() < 0.1
+
+
+def test_padding_brings_no_value_of_its_own():
+    data = np.array([-3, 4, 700], np.int16)[random_symbols((50, 70), 3)]
+    restored = store(data)[...]
+    assert set(restored.flat) == {-3, 4, 700} and (restored != data)[40:].mean() > 0.03
+
+
+def test_chosen_errors_keep_their_limits_in_every_chunk(tmp_path):
+    data = random_symbols((80, 60), 4)
+    data[40:][data[40:] == 3] = 0  # so the value to keep is absent from a chunk
+    store(data, tmp_path / "a", codec=RSSECodec(keep=3, size="20%", cost="squared"))
+    restored = zarr.open(tmp_path / "a")[...]
+    assert (restored[data == 3] == 3).all() and (restored != data).mean() > 0.05
+    assert max(path.stat().st_size for path in tmp_path.glob("a/c/*/0")) <= 0.2 * (2400 + 128)
+    codec = RSSECodec(alphabet=2, cost=[[0, 1], [np.inf, 0]])
+    store(bits := data & 1, tmp_path / "b", codec=codec)
+    json.loads((tmp_path / "b" / "zarr.json").read_text(), parse_constant=pytest.fail)
+    array = zarr.open(tmp_path / "b")
+    assert array.serializer == codec and (array[...] >= bits).all() and (array[...] > bits).any()
+
+
+def test_noise_that_saves_nothing_is_told_and_can_be_left_out():
+    repeats = np.tile(random_symbols((1, 300)).astype(bool), (100, 1))
+    with pytest.warns(rsse.RSSEWarning, match="noise saves nothing"):
+        array = store(repeats, chunks=repeats.shape)
+    with warnings.catch_warnings(action="error", category=rsse.RSSEWarning):
+        store(random_symbols((101, 300)).astype(bool), chunks=repeats.shape)  # mostly padding
+    assert (array[...] != repeats).any()
+    with zarr.config.set({"rsse.noise": False}):
+        assert np.array_equal(array[...], repeats)
+        with pytest.raises(rsse.ContainerError, match="exact data is not"):
+            store(random_symbols((40, 60)))[...]
