@@ -37,6 +37,8 @@ def compress(
     listing: flags.List = False,
     max_output: flags.MaxOutput = None,
     recover: flags.Recover = False,
+    no_noise: flags.NoNoise = False,
+    rows: flags.Rows = None,
     quiet: flags.Quiet = False,
     verbose: flags.Verbose = False,
     no_progress: flags.NoProgress = False,
@@ -69,13 +71,22 @@ def compress(
             listing=listing,
             max_output=max_output,
             recover=recover,
+            no_noise=no_noise,
+            rows=rows,
             quiet=quiet,
             verbose=verbose,
             no_progress=no_progress,
             threads=threads,
         )
-    if recover or max_output is not None:
-        raise OptionError(f"{'--recover' if recover else '--max-output'} needs -d or -t")
+    of_restoring = {
+        "recover": recover,
+        "max_output": max_output,
+        "no_noise": no_noise,
+        "rows": rows,
+    }
+    for name, value in of_restoring.items():
+        if value not in (None, False):
+            raise OptionError(f"{flags.flag_name(name)} needs -d or -t")
     from rsse_compress.pipeline.compress import Job
     from rsse_compress.planning.options import Options, thread_count
 
@@ -103,7 +114,7 @@ def compress(
                 _warn_of_bare_keep(job, [*inputs.names, f"-{coding.get('level')}"], console)
             _announce(job, label, console)
             summary = job.run(sink.write, count, offset=sink.offset)
-        if job.source.late_warning and not wording.is_lossless(job.plan.as_dict()):
+        if job.source.late_warning and job.may_err:
             console.note(f"{program()}: {label}: warning: {job.source.late_warning}")
         console.note(f"{label}: {_summary(job, summary, counted.count, path)}")
 
@@ -122,28 +133,26 @@ def _warn_of_bare_keep(job: "Job", words: list[str], console: Console) -> None:
 
 def _announce(job: "Job", label: str, console: Console) -> None:
     """Said before the work, so that a wrong reading of a long file can be stopped at once."""
-    facts = job.plan.as_dict()
-    if not wording.is_lossless(facts):
+    if job.may_err:
         if job.source.warning:
             console.note(f"{program()}: {label}: warning: {job.source.warning}")
         if job.source.summary:
             console.note(f"{label}: {job.source.summary}")
     console.detail(f"{label}: format {job.source.format}")
-    for line in wording.table(facts).splitlines():
-        console.detail(f"  {line}")
+    if job.options.size is None:  # or the plan is not known yet
+        for line in wording.table(job.plan.as_dict()).splitlines():
+            console.detail(f"  {line}")
 
 
 def _summary(job: "Job", summary: "Summary", read: int, path: str) -> str:
-    plan = job.plan
-    facts = plan.as_dict()
-    line = f"{wording.promise(facts)}; {size_text(read)} -> {size_text(summary.size)}"
+    from rsse_compress.planning.advice import why_no_errors
+
+    plan = summary.plan
+    line = wording.outcome(plan.as_dict(), summary.errors, summary.symbols)
+    line += f"; {size_text(read)} -> {size_text(summary.size)}"
     line += f" ({summary.size / read:.1%})" if read else ""
     line += f" by {wording.methods(summary.methods)}" if summary.methods else ""
     line += f", {path}" if path != streams.STANDARD else ""
-    if summary.lossless_symbols and not wording.is_lossless(facts):
-        part = summary.lossless_symbols / summary.symbols
-        rival = "-D 0" if summary.methods.get("mixer") else "a lossless tool"
-        line += f"; {rival} would do as well" + f" on {part:.0%} of it" * (part < 1)
-    if plan.radius == 0 and job.options.distortion:
-        line += "; -D is too small for these blocks" + " (try --level 7)" * (job.options.level < 7)
+    if advice := why_no_errors(plan, summary.symbols):
+        line += f"; {advice}"
     return line

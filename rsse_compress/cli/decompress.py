@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NamedTuple
 
 from rsse_compress.cli import options as flags
 from rsse_compress.cli import streams
@@ -19,6 +19,12 @@ _IN_THE_WAY = (
 )
 
 
+class _Decoding(NamedTuple):
+    threads: int
+    max_output: int | None
+    noise: bool
+
+
 def decompress(
     files: flags.Files = None,
     output: flags.Destination = None,
@@ -31,6 +37,8 @@ def decompress(
     listing: flags.List = False,
     max_output: flags.MaxOutput = None,
     recover: flags.Recover = False,
+    no_noise: flags.NoNoise = False,
+    rows: flags.Rows = None,
     quiet: flags.Quiet = False,
     verbose: flags.Verbose = False,
     no_progress: flags.NoProgress = False,
@@ -45,20 +53,26 @@ def decompress(
     Examples:
       rsse-decompress data.npy.rsse -o noisy.npy  leaves the original alone
       rsse-decompress -c genome.fa.rsse | head    writes to standard output
+      rsse-decompress -c --rows 5:9 a.npy.rsse    decodes only four rows' chunks
       rsse-decompress -t -r folder                checks every container there
     """
     from rsse_compress.planning.options import thread_count
 
     console = Console(quiet, verbose, no_progress)
     count = thread_count(flags.threads_asked(threads, single_thread))
-    limit = flags.output_limit(max_output)
+    decoding = _Decoding(count, flags.output_limit(max_output), not no_noise)
+    wanted = None if rows is None else flags.row_range(rows)
+    if wanted and recover:
+        raise OptionError("--rows cannot go with --recover; it needs only its own chunks intact")
     inputs = streams.Inputs(files, recursive, containers=True)
     targets = streams.Targets(inputs, output, stdout, force)
     if (test or listing) and output is not None:
         raise OptionError(f"{'-t' if test else '-l'} writes no file, so it cannot go with -o")
     if listing:
-        if test or recover:
-            raise OptionError("-l decodes nothing, so it cannot go with -t or --recover")
+        if test or recover or no_noise or wanted:
+            raise OptionError(
+                "-l decodes nothing, so it cannot go with -t, --recover, --no-noise or --rows"
+            )
         from rsse_compress.cli import inspect
 
         return inspect.describe_each(inputs) if verbose else inspect.list_each(inputs)
@@ -84,14 +98,16 @@ def decompress(
                 written += len(data)
 
             if recover:
-                losses = _recover(file, write, count, limit)
+                losses = _recover(file, write, decoding)
+            elif wanted:
+                _restore_rows(file, wanted, write, decoding)
             else:
                 advance = stack.enter_context(console.progress(label, streams.size_of(file)))
                 source = streams.Counted(file, advance)
                 if force and path == streams.STANDARD and _is_foreign(source):
-                    _copy(source, write, limit)
+                    _copy(source, write, decoding.max_output)
                 else:
-                    _restore(source, write, count, limit)
+                    _restore(source, write, decoding)
         if losses:
             _list_losses(label, losses)
             raise ContainerError("damaged container" + ("" if test else ": the rest is saved"))
@@ -132,22 +148,35 @@ def _copy(source: streams.Counted, write: Callable[[Any], None], limit: int | No
         write(data)
 
 
-def _restore(file: Any, write: Callable[[Any], None], threads: int, limit: int | None) -> None:
+def _restore(file: Any, write: Callable[[Any], None], decoding: _Decoding) -> None:
     from rsse_compress.pipeline.decompress import restore
 
-    with contextlib.closing(restore(file, threads, limit)) as pieces:
+    with contextlib.closing(restore(file, **decoding._asdict())) as pieces:
         for piece in pieces:
             write(piece)
 
 
-def _recover(
-    file: BinaryIO, write: Callable[[Any], None], threads: int, limit: int | None
-) -> "Losses":
+def _restore_rows(
+    file: BinaryIO, rows: slice, write: Callable[[Any], None], decoding: _Decoding
+) -> None:
+    from rsse_compress.api.files.arrays import open_array
+
+    with open_array(file, cache_size=0, **decoding._asdict()) as array:
+        if not array.shape:
+            raise InputError("--rows needs an array with an axis, and this is a single number")
+        if len(array) and not range(len(array))[rows]:
+            raise InputError(f"--rows names none of the array's {len(array)} rows")
+        with contextlib.closing(array.npy_of(rows)) as pieces:
+            for piece in pieces:
+                write(piece)
+
+
+def _recover(file: BinaryIO, write: Callable[[Any], None], decoding: _Decoding) -> "Losses":
     from rsse_compress.container.seeking import seekable
     from rsse_compress.pipeline.recover import recover
 
     with seekable(file) as whole:
-        return recover(whole, write, threads, limit)
+        return recover(whole, write, **decoding._asdict())
 
 
 def _list_losses(label: str, losses: "Losses") -> None:

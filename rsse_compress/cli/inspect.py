@@ -101,6 +101,7 @@ def _common(words: list[str]) -> str:
     return words[0] if len(set(words)) == 1 else "mixed"
 
 
+@flags.with_coding_options("cost", "keep", "importance", flags.TABLES)
 def verify(
     original: Annotated[str, Flag("", "ORIGINAL")],
     file: Annotated[str, Flag("", "FILE.rsse")],
@@ -108,10 +109,14 @@ def verify(
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
     threads: flags.Threads = None,
+    *,
+    coding: dict[str, Any],
 ) -> int:
     """Decode a container and measure it against its original.
 
-    Exits with 1 if a promise is broken.
+    Exits with 1 if a promise is broken. A container does not record --keep, --cost or
+    --importance: give them again, and a change that they forbid is a broken promise too.
+    The flags for tables tell which cells the weights of --importance belong to.
 
     Examples:
       rsse verify data.npy data.npy.rsse     the errors, and how they fit the law
@@ -129,7 +134,7 @@ def verify(
             Console(quiet).progress(streams.shown(file), streams.size_of(source)) as advance,
         ):
             counted = streams.Counted(source, advance)
-            result = api.verify(counted, stream, threads=threads, max_output=limit)
+            result = api.verify(counted, stream, threads=threads, max_output=limit, **coding)
     except EXPECTED as error:
         subject = file if isinstance(error, ContainerError | OutputLimitError) else original
         return complain(error, streams.shown(subject))

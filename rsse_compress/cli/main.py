@@ -24,6 +24,7 @@ COMMANDS = {
     "verify": "inspect",
     "plan": "inspect",
     "report": "report",
+    "warm": "warm",
 }
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3

@@ -25,8 +25,8 @@ GROUPS = (
     Flag("").group,
 )
 
-#: What a symbol may stand for, and few files are called: a number, a base or a call.
-_VALUE = re.compile(r"[0-9][0-9.]*|[^-].{0,2}")
+#: What a symbol may stand for, and few files are called: a number that is no level, or a call.
+_VALUE = re.compile(r"[0-9][0-9.]*|-[0-9][0-9.]+|[^-].{0,2}")
 
 Files = Annotated[list[str] | None, Flag("", "FILE")]
 Destination = Annotated[str | None, Flag("-o --output", "OUT", "Write to OUT.", FILES)]
@@ -49,6 +49,13 @@ MaxOutput = Annotated[
 ]
 Recover = Annotated[
     bool, Flag("--recover", None, "Save the intact chunks, with zeros for the lost.", MODES)
+]
+NoNoise = Annotated[
+    bool, Flag("--no-noise", None, "Restore the exact data, if the container holds it.", MODES)
+]
+Rows = Annotated[
+    str | None,
+    Flag("--rows", "A:B", "Restore only these rows of an array: A to B - 1, from 0.", MODES),
 ]
 Quiet = Annotated[bool, Flag("-q --quiet", None, "Say nothing but errors.")]
 Verbose = Annotated[bool, Flag("-v --verbose", None, "Say more.")]
@@ -196,3 +203,17 @@ def threads_asked(threads: int | None, single_thread: bool) -> int | None:
 
 def output_limit(text: str | None) -> int | None:
     return None if text is None else parse_size("--max-output", text)
+
+
+def row_range(text: str) -> slice:
+    """As a slice in Python. A single number is that row.
+
+    >>> row_range("10:20"), row_range("-5:"), row_range("-1")
+    (slice(10, 20, None), slice(-5, None, None), slice(-1, None, None))
+    """
+    number = "-?[0-9]{1,19}"
+    if re.fullmatch(number, text):
+        return slice(int(text), int(text) + 1 or None)
+    if match := re.fullmatch(f"({number})?:({number})?(?::([1-9][0-9]{{0,18}})?)?", text):
+        return slice(*(part and int(part) for part in match.groups()))
+    raise OptionError(f"--rows must be a range such as 10:20, 10:, :20 or 0:100:5, not {text!r}")

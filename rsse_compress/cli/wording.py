@@ -2,6 +2,10 @@
 
 from typing import Any
 
+from rsse_compress.cli.console import printable
+
+_MOST_CHANGES = 12  # all that four bases have
+
 
 def unit(alphabet: int) -> str:
     return "bits" if alphabet == 2 else "symbols"
@@ -25,6 +29,20 @@ def methods(counts: dict[str, int]) -> str:
     return ", ".join([f"{first} ({chunks})", *(f"{name} ({counts[name]})" for name in others)])
 
 
+def changes(counts: dict[str, dict[str, int]]) -> str:
+    """Which values became which, the commonest first.
+
+    >>> changes({"A": {"C": 2}, "G": {"A": 5, "T": 1}})
+    'G -> A: 5, A -> C: 2, G -> T: 1'
+    """
+    kinds = [(old, new, count) for old in counts for new, count in counts[old].items()]
+    kinds.sort(key=lambda kind: -kind[2])
+    words = [f"{old} -> {new}: {count}" for old, new, count in kinds[:_MOST_CHANGES]]
+    if len(kinds) > _MOST_CHANGES:
+        words.append(f"and {len(kinds) - _MOST_CHANGES} more kinds (see --json)")
+    return printable(", ".join(words)) or "none"
+
+
 def promise(facts: dict[str, Any]) -> str:
     """The bound, from the keys that `plan`, `info` and `verify` share.
 
@@ -42,6 +60,19 @@ def promise(facts: dict[str, Any]) -> str:
     return f"lossy, {amount} {radius} of every {facts['block']} {things} differ"
 
 
+def outcome(facts: dict[str, Any], errors: int | None, symbols: int) -> str:
+    """The promise, and the errors that were made, if the encoder chose and so counted them.
+
+    >>> outcome(dict(channel="cover", alphabet=2, block=100, radius=9), 50, 1000)
+    'lossy, at most 9 of every 100 bits differ, and 5% do'
+    """
+    if errors is None or is_lossless(facts):
+        return promise(facts)
+    if not errors:
+        return "lossless, since no allowed error would save bytes"
+    return f"{promise(facts)}, and {100 * errors / symbols:.3g}% do"
+
+
 def table(facts: dict[str, Any]) -> str:
     """A line for each fact that is a plain value."""
     rows = {"file": facts["file"]} if "file" in facts else {}
@@ -49,6 +80,8 @@ def table(facts: dict[str, Any]) -> str:
     for key, value in facts.items():
         if key == "methods":
             rows[key] = methods(value)
+        elif key == "changes":
+            rows[key] = changes(value)
         elif isinstance(value, bool):
             rows[key] = "yes" if value else "no"
         elif isinstance(value, float):

@@ -154,6 +154,39 @@ def test_name_fileno_and_tell_are_as_in_gzip(tmp_path, kind):
     assert observed(rsse.open, distortion=0) == observed(gzip.open)
 
 
+@pytest.mark.parametrize(
+    "options", [{"format": "raw"}, {"format": "text", "alphabet": 12}], ids=str
+)
+def test_reading_without_noise_seeks_in_the_exact_data(options):
+    """With its noise, the text has another length."""
+    data = b"0 1 2 3 4 5 6 7 8 9 10 11 0 0 0 0 0 0\n" * 3000
+    out = io.BytesIO()
+    with (
+        pytest.warns(rsse.RSSEWarning, match="noise saves nothing"),
+        rsse.open(out, "wb", chunk_size="20K", **options) as file,
+    ):
+        file.write(data)
+    assert rsse.decompress(out.getvalue()) != data
+    with rsse.open(io.BytesIO(out.getvalue()), noise=False) as file:
+        assert file.seek(0, io.SEEK_END) == len(data)
+        for start in (100_000, 0):
+            file.seek(start)
+            assert file.read() == data[start:]
+    coded = io.BytesIO(rsse.compress(random_bytes(5000)))
+    with rsse.open(coded, noise=False) as file, pytest.raises(OSError, match="exact data is not"):
+        file.read()
+
+
+def test_a_writer_takes_the_options_that_choose_errors():
+    bits = random_symbols((300, 200), 5) == 0
+    weights = np.where(np.arange(200) < 50, np.inf, 1)
+    with rsse.open(out := io.BytesIO(), "wb", size=4500, keep=0, importance=weights) as file:
+        np.save(file, bits)
+    restored = np.load(io.BytesIO(rsse.decompress(out.getvalue())))
+    assert 4000 < len(out.getvalue()) <= 4500
+    assert (restored <= bits).all() and np.array_equal(restored[:, :50], bits[:, :50])
+
+
 def test_a_pipe_seeks_forwards_only():
     with rsse.open(Pipe(FRAMES)) as file:
         assert (file.seek(4000), file.read()) == (4000, rsse.decompress(FRAMES)[4000:])

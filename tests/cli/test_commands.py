@@ -76,9 +76,7 @@ def test_verify_fails_on_another_file(folder):
     assert "more or fewer errors than promised" in done.lines[0]
 
 
-def test_the_summary_says_when_lossless_would_do(folder):
-    (line,) = run("rsse-compress", folder, stdin=bytes(9000)).lines
-    assert line.endswith("a lossless tool would do as well")
+def test_the_summary_says_when_it_is_lossless(folder):
     assert "lossless;" in run("rsse-compress -D 0 a", folder).lines[0]
 
 

@@ -38,6 +38,7 @@ def open(
     *,
     threads: int | None = None,
     max_output: int | None = None,
+    noise: bool = True,
 ) -> BinaryIO: ...
 @overload
 def open(
@@ -49,6 +50,7 @@ def open(
     newline: str | None = None,
     threads: int | None = None,
     max_output: int | None = None,
+    noise: bool = True,
 ) -> TextIO: ...
 @overload
 def open(
@@ -83,6 +85,7 @@ def open(
     newline: str | None = None,
     threads: int | None = None,
     max_output: int | None = None,
+    noise: bool = True,
     distortion: Distortion | None = None,
     **options: Unpack[CodingOptions],
 ) -> BinaryIO | TextIO: ...
@@ -98,12 +101,14 @@ def open(
     newline: str | None = None,
     threads: int | None = None,
     max_output: int | None = None,
+    noise: bool = True,
     distortion: Distortion | None = None,
     **options: Any,
 ) -> Any:
     """Open a path or a binary file. The modes are r, w, x and a, each with b (the default) or t.
 
-    Reading can seek, and decodes only the chunks that it needs. Writing takes the coding options.
+    Reading can seek, and decodes only the chunks that it needs. Without `noise` it gives the exact
+    data, where the container holds that. Writing takes the coding options.
     A path that is written gets its new content on `close`, or none if an error comes first.
     `filename` and `compresslevel` are gzip's names for `file` and `level`.
     """
@@ -124,8 +129,8 @@ def open(
         raise OptionError("encoding, errors and newline are for text modes, such as 'rt'")
     if reading and options:
         raise OptionError(f"reading takes no coding options, and got {next(iter(options))!r}")
-    if not reading and max_output is not None:
-        raise OptionError("max_output is for reading")
+    if not reading and (max_output is not None or not noise):
+        raise OptionError("max_output and noise are for reading")
     if not _is_path(file) and not hasattr(file, "read" if reading else "write"):
         raise OptionError(f"expected a path or a binary file, not {type(file).__name__}")
     if isinstance(file, io.TextIOBase):
@@ -135,7 +140,7 @@ def open(
         encoding = io.text_encoding(encoding)
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)  # fails before a file is touched
     if reading:
-        reader = _reader(file, count, checked_cap(max_output))
+        reader = _reader(file, count, checked_cap(max_output), noise)
         return TextReader(reader, encoding, errors, newline) if is_text else reader
     checked = Options.of(**options)
     writer = ContainerWriter(_destination(file, mode[0]), checked, count)
@@ -152,10 +157,10 @@ def _name(file: Any) -> Any:
     return os.fspath(file) if _is_path(file) else getattr(file, "name", "")
 
 
-def _reader(file: Any, threads: int, max_output: int | None) -> ContainerFile:
+def _reader(file: Any, threads: int, max_output: int | None, noise: bool) -> ContainerFile:
     with contextlib.ExitStack() as owned, damage_as_os_error():
         stream = owned.enter_context(opened_to_read(file)) if _is_path(file) else file
-        make = functools.partial(ContainerReader, stream, threads, max_output, owned)
+        make = functools.partial(ContainerReader, stream, threads, max_output, noise, owned)
         return ContainerFile(
             between_appends(stream, make) if _is_path(file) else make(), _name(file)
         )

@@ -169,8 +169,8 @@ class _ExitWatch:
 
     def remove(self, users: Users) -> None:
         self._users.discard(id(users))
-        if not self._users and (leave := sys.exit) is self._stand_in:
-            sys.exit = leave.__wrapped__  # type: ignore[attr-defined]
+        if not self._users and sys.exit is self._stand_in:
+            sys.exit = vars(self._stand_in)["__wrapped__"]
 
     def _watching(self, leave: Callable[[Any], NoReturn]) -> Any:
         @functools.wraps(leave)

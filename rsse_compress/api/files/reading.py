@@ -12,11 +12,14 @@ from typing import Any, BinaryIO, NoReturn, cast
 
 from rsse_compress.api.files.damage import damage_as_os_error
 from rsse_compress.container.budget import Budget
-from rsse_compress.container.seeking import find_frames
+from rsse_compress.container.seeking import Frame, find_frames
 from rsse_compress.errors import ContainerError, RSSEError
+from rsse_compress.formats import FORMATS
 from rsse_compress.pipeline.chunks import Decoded, FrameDecoder
 from rsse_compress.pipeline.decompress import restore
 from rsse_compress.pipeline.pool import in_order
+
+_FIXED_WIDTH = ("raw", "bytes", "npy", "fasta")
 
 
 class OwnPosition(io.RawIOBase):
@@ -65,14 +68,20 @@ class _Watched:
 
 
 class ContainerReader(io.RawIOBase):
-    """Seeks by the index. Pipes, and gzip output, which has no fixed offsets, are read through."""
+    """Seeks by the index. A pipe, or output whose offsets the index lacks, is read through."""
 
     def __init__(
-        self, stream: BinaryIO, threads: int, max_output: int | None, owned: contextlib.ExitStack
+        self,
+        stream: BinaryIO,
+        threads: int,
+        max_output: int | None,
+        noise: bool,
+        owned: contextlib.ExitStack,
     ) -> None:
         self._stream = stream
         self._threads = threads
         self._max_output = max_output
+        self._noise = noise
         self._owned = contextlib.ExitStack()
         self._pieces: Generator[memoryview, None, None] | None = None
         self._piece = memoryview(b"")
@@ -85,7 +94,7 @@ class ContainerReader(io.RawIOBase):
         if self._origin is not None and stream.read(1):
             stream.seek(self._origin)
             frames = find_frames(stream, budget)
-        self._indexed = bool(frames) and not any(frame.header.gzipped for frame in frames)
+        self._indexed = bool(frames) and all(_fits_index(frame, noise) for frame in frames)
         self._chunks = [(frame, at) for frame in frames for at in range(len(frame.entries))]
         sizes = (frame.entries[at].output_size for frame, at in self._chunks)
         self._offsets = [0, *itertools.accumulate(sizes)]
@@ -197,7 +206,7 @@ class ContainerReader(io.RawIOBase):
         """As in gzip, an empty file holds no bytes."""
         stream = _Watched(self._stream)
         try:
-            yield from restore(stream, self._threads, self._max_output)
+            yield from restore(stream, self._threads, self._max_output, noise=self._noise)
         except ContainerError:
             if not stream.is_empty:
                 raise
@@ -219,7 +228,7 @@ class ContainerReader(io.RawIOBase):
             frame, number = self._chunks[at]
             try:
                 if decoder is None or decoder.header is not frame.header:
-                    decoder = FrameDecoder.of(frame.header, budget)
+                    decoder = FrameDecoder.of(frame.header, budget, self._noise)
                 job = functools.partial(decoder.decode, frame.chunk(self._stream, number, budget))
             except RSSEError as error:
                 job = functools.partial(_raise, error)
@@ -283,6 +292,12 @@ class TextReader(io.TextIOWrapper):
         file.claims_to_seek = True
         super().__init__(cast(BinaryIO, file), encoding, errors, newline)
         file.claims_to_seek = file.raw.can_rewind
+
+
+def _fits_index(frame: Frame, noise: bool) -> bool:
+    """The index counts bytes before gzip, and with the noise, which may spell 9 as 10."""
+    is_fixed_width = frame.header.format in map(FORMATS.index, _FIXED_WIDTH)
+    return not frame.header.gzipped and (noise or is_fixed_width)
 
 
 def _raise(error: Exception) -> NoReturn:

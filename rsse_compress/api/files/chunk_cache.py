@@ -1,0 +1,95 @@
+"""The output of a container's first frame, decoded a chunk at a time where it is wanted."""
+
+import bisect
+import collections
+import contextlib
+import dataclasses
+import functools
+import threading
+from collections.abc import Callable, Generator, Iterator
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from rsse_compress.container.budget import Budget
+from rsse_compress.container.contents import Chunk
+from rsse_compress.container.finding import ChunkFinder
+from rsse_compress.core import forks
+from rsse_compress.core.arrays import Bytes
+from rsse_compress.pipeline.chunks import FrameDecoder
+from rsse_compress.pipeline.pool import in_order
+
+
+class Stretch(NamedTuple):
+    """One chunk's output."""
+
+    data: Bytes
+    start: int
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.data)
+
+
+class ChunkCache:
+    """Keeps the chunks that were used last: `capacity` bytes of output, and at least one chunk.
+
+    Threads may share it, and so may forked processes if the stream reads by offset.
+    """
+
+    def __init__(self, stream: BinaryIO, capacity: int, budget: Budget, noise: bool) -> None:
+        self._finder = ChunkFinder(stream, budget)
+        self._decoder = FrameDecoder.of(self._finder.header, budget, noise)
+        self.format = self._decoder.format
+        self._room = capacity
+        self._lock = threading.Lock()
+        self._kept: collections.OrderedDict[int, Stretch] = collections.OrderedDict()
+        self._starts: list[int] = []  # of those kept, in order
+
+    def stretches(
+        self, next_offset: Callable[[int], int | None], budget: Budget, threads: int
+    ) -> Generator[Stretch, None, None]:
+        """`next_offset` gives the first byte that is wanted from an offset on, or None."""
+        jobs = self._jobs(next_offset, budget)
+        with contextlib.closing(in_order(jobs, budget.threads(threads))) as results:
+            for stretch in results:
+                with forks.postponed(), self._lock:
+                    self._keep(stretch)
+                yield stretch
+
+    def _jobs(
+        self, next_offset: Callable[[int], int | None], budget: Budget
+    ) -> Iterator[Callable[[], Stretch]]:
+        decoder = dataclasses.replace(self._decoder, budget=budget)
+        stop = 0
+        while (offset := next_offset(stop)) is not None:
+            with forks.postponed(), self._lock:
+                found = self._kept_at(offset) or self._finder.chunk_at(offset, budget)
+            if isinstance(found, Stretch):
+                stop = found.stop
+                yield functools.partial(Stretch, *found)
+            else:
+                stop = found.offset + found.output_size
+                yield functools.partial(_decode, decoder, found)
+
+    def _kept_at(self, offset: int) -> Stretch | None:
+        if not (place := bisect.bisect(self._starts, offset)):
+            return None
+        stretch = self._kept[self._starts[place - 1]]
+        return stretch if offset < stretch.stop else None
+
+    def _keep(self, stretch: Stretch) -> None:
+        if stretch.start in self._kept:
+            self._kept.move_to_end(stretch.start)
+            return
+        self._kept[stretch.start] = stretch
+        bisect.insort(self._starts, stretch.start)
+        self._room -= len(stretch.data)
+        while self._room < 0 and len(self._kept) > 1:
+            start, oldest = self._kept.popitem(last=False)
+            del self._starts[bisect.bisect_left(self._starts, start)]
+            self._room += len(oldest.data)
+
+
+def _decode(decoder: FrameDecoder, chunk: Chunk) -> Stretch:
+    return Stretch(np.frombuffer(decoder.decode(chunk).output, np.uint8), chunk.offset)
