@@ -20,6 +20,7 @@ from rsse_compress.errors import (
 if TYPE_CHECKING:
     from rsse_compress.api.description import Info
     from rsse_compress.api.files import open
+    from rsse_compress.api.files.arrays import CompressedArray, open_array
     from rsse_compress.api.functions import compress, decompress, info, plan, verify
     from rsse_compress.api.sampling import receive, receive_bits, send, send_bits
     from rsse_compress.api.verification import Verification
@@ -46,6 +47,7 @@ _MODULES = {
     "api.description": ("Info",),
     "api.sampling": ("receive", "receive_bits", "send", "send_bits"),
     "api.files": ("open",),
+    "api.files.arrays": ("CompressedArray", "open_array"),
     "planning.plan": ("Plan",),
     "api.verification": ("Verification",),
 }
@@ -54,6 +56,7 @@ __all__ = [
     "Ball",
     "BlockCoder",
     "Channel",
+    "CompressedArray",
     "ConstantType",
     "ConstantWeight",
     "ContainerError",
@@ -78,6 +81,7 @@ __all__ = [
     "decompress",
     "info",
     "open",
+    "open_array",
     "plan",
     "receive",
     "receive_bits",

@@ -28,6 +28,7 @@ class Canvas(NamedTuple):
     costs: Matrix[np.float32]
     outputs: Bytes  # with `margin` cells on either side
     contexts: NDArray[np.int32]  # likewise
+    settled: Bytes  # likewise: 1 where no change pays at any price, until a cell nearby changes
     margin: int
     row: int  # the distance to the cell above
 
@@ -39,26 +40,31 @@ class Template(NamedTuple):
     units: Matrix[np.int16]  # their logarithms
 
 
+@inline
+def _count(canvas: Canvas, template: Template, position: int, times: int) -> None:
+    mask = template.counts.shape[0] - 1
+    context = canvas.contexts[np.uint64(position)]
+    template.counts[np.uint64(context + canvas.outputs[np.uint64(position)] & mask), 1] += times
+    template.counts[np.uint64(context & mask), 0] += times
+
+
 @kernel
-def find_contexts(canvas: Canvas, template: Template) -> None:
-    """Fill `contexts`, which start at zero."""
+def count_contexts(canvas: Canvas, template: Template) -> None:
+    """Fill `contexts` and `counts`, which start at zero. A sweep keeps both up to date."""
     contexts = canvas.contexts[canvas.margin :]
     for index in range(template.distances.size):
         cells = canvas.outputs[canvas.margin - template.distances[index] :]
         weight = np.int32(template.weights[index])
         for position in range(contexts.size):
             contexts[position] += weight * np.int32(cells[position])
+    for position in range(canvas.margin, canvas.outputs.size):
+        _count(canvas, template, position, 1)
 
 
 @kernel
 def fit_template(canvas: Canvas, template: Template) -> int:
-    """Count the outputs into `counts`, which start at zero. Returns the units that they take."""
+    """Fill `units` from the counts. Returns the units that the outputs take."""
     counts, units = template.counts, template.units
-    mask = counts.shape[0] - 1
-    for position in range(canvas.margin, canvas.margin + canvas.inputs.size):
-        context = canvas.contexts[np.uint64(position)]
-        counts[np.uint64(context + canvas.outputs[np.uint64(position)] & mask), 1] += 1
-        counts[np.uint64(context & mask), 0] += 1
     values = min(canvas.costs.shape[0], 4)  # a context seldom sees more
     total = 0
     for place in range(counts.shape[0]):
@@ -102,38 +108,56 @@ def _charge(canvas: Canvas, index: int, value: int, price: float) -> float:
     return price * (cost + _LEAST_COST)
 
 
+@inline
+def _change(canvas: Canvas, template: Template, position: int, value: int) -> None:
+    step = value - np.int64(canvas.outputs[position])
+    _count(canvas, template, position, -1)
+    canvas.outputs[position] = value
+    _count(canvas, template, position, 1)
+    for index in range(template.distances.size):
+        seer = position + template.distances[index]
+        _count(canvas, template, seer, -1)
+        canvas.contexts[seer] += step * template.weights[index]
+        _count(canvas, template, seer, 1)
+        canvas.settled[seer] = canvas.settled[position - template.distances[index]] = 0
+
+
 @kernel
 def sweep(canvas: Canvas, template: Template, ledger: Ledger) -> None:
     """Give each cell the best of its input and the values of its four neighbours."""
     outputs = canvas.outputs
     for index in range(canvas.inputs.size):
         at = index + canvas.margin
+        if canvas.settled[np.uint64(at)]:
+            continue
         now, input = outputs[np.uint64(at)], canvas.inputs[index]
         left, right = outputs[np.uint64(at - 1)], outputs[np.uint64(at + 1)]
         above, below = outputs[np.uint64(at - canvas.row)], outputs[np.uint64(at + canvas.row)]
         unlike = int(now != left) + int(now != right) + int(now != above) + int(now != below)
         if unlike + 2 * int(now != input) < 2:  # inside a shape or along a straight edge
+            canvas.settled[np.uint64(at)] = 1
             continue
         block = canvas.blocks[index]
         price = np.float64(ledger.prices[block])
         best = np.int64(now)
-        least = _units_around(canvas, template, at, best) + _charge(canvas, index, best, price)
+        present = _units_around(canvas, template, at, best)
+        least = present + _charge(canvas, index, best, price)
+        is_settled = now == input
         tried = 1 << (now & 63)
         for neighbour in (input, left, right, above, below):
             value = np.int64(neighbour)
             if not tried >> (value & 63) & 1:
                 tried |= 1 << (value & 63)
                 total = _units_around(canvas, template, at, value)
+                is_settled &= total > present
                 charged = total + _charge(canvas, index, value, price)
                 if charged < least:
                     best, least = value, charged
+        canvas.settled[np.uint64(at)] = is_settled
         if best == now:
             continue
         if now == input and ledger.room[block] == 0:
             ledger.refused[block] += 1
             continue
         ledger.room[block] += int(best == input) - int(now == input)
-        outputs[at] = best
-        for place in range(template.distances.size):
-            moved = (best - now) * template.weights[place]
-            canvas.contexts[at + template.distances[place]] += moved
+        _change(canvas, template, at, best)

@@ -59,5 +59,5 @@ def list_fees(
                 if importance.shape[0]:
                     fee *= np.sqrt(importance[row, column])
                 # Infinity times zero is no number, and fails this test as infinity does.
-                rounded = int(min(max(fee, 1), FORBIDDEN - 1)) if fee < np.inf else FORBIDDEN
+                rounded = int(min(max(float(fee), 1), FORBIDDEN - 1)) if fee < np.inf else FORBIDDEN
                 fees[row, state, column] = 0 if state == states[row, column] else rounded

@@ -13,7 +13,7 @@ def _majority(canvas: Canvas, corner: int, stop: int, row: int, width: int) -> i
     leader = lead = 0
     for start in range(corner, stop, row):
         for index in range(start, min(start + width, stop)):
-            cell = np.int64(canvas.inputs[np.uint64(index)])
+            cell = int(np.int64(canvas.inputs[np.uint64(index)]))
             leader = leader if lead else cell
             lead += 1 if cell == leader else -1
     return leader

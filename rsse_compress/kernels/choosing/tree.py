@@ -22,8 +22,9 @@ _MOST = 8_000  # units that a state can gain or lose, in the rows below it or by
 _BARRED = 24_000
 
 # A row's counts start from these, in 1024ths.
-_POOLED_PRIOR = 300  # shared among the states as in all rows so far
+_POOLED_PRIOR = 8000  # shared among the states as in all rows so far
 _FLAT_PRIOR = 10
+_DISCOUNT = 500  # from each count: the mixer has to learn a change, so a rare one costs it more
 
 
 class Tree(NamedTuple):
@@ -35,6 +36,7 @@ class Tree(NamedTuple):
     blocks: Matrix[np.int32]  # with no row for the root
     references: Matrix[np.int64]  # two for each row
     tables: Matrix[np.int16]  # the units of a cell, by (second reference, first reference, cell)
+    units: Ints  # that each row takes under its table
     pooled: Ints  # counts in that order, of all rows
     beliefs: Cube[np.int16]  # what each state adds to the units of its cell's subtree, with fees
 
@@ -91,7 +93,8 @@ def _fit(tree: Tree, row: int, scratch: RowScratch) -> int:
         total = log_units(1024 * own + _POOLED_PRIOR + size * _FLAT_PRIOR)
         for code in range(context, context + size):
             prior = _POOLED_PRIOR * (tree.pooled[code] + 1) // (pooled + size) + _FLAT_PRIOR
-            tree.tables[row, code] = total - log_units(1024 * counts[code] + prior)
+            seen = max(1024 * counts[code] - _DISCOUNT, 0)
+            tree.tables[row, code] = total - log_units(seen + prior)
             units += counts[code] * tree.tables[row, code]
     return units
 
@@ -126,12 +129,10 @@ def _send(tree: Tree, row: int, share: int, scratch: RowScratch) -> None:
 
 
 @kernel
-def fit_rows(tree: Tree, scratch: RowScratch) -> int:
-    """Fill every row's table. Returns the units that the rows take."""
-    units = 0
+def fit_rows(tree: Tree, scratch: RowScratch) -> None:
+    """Fill `tables` and `units`."""
     for row in range(1, tree.inputs.shape[0]):
-        units += _fit(tree, row, scratch)
-    return units
+        tree.units[row] = _fit(tree, row, scratch)
 
 
 @kernel

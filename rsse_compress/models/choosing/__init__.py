@@ -12,12 +12,11 @@ from rsse_compress.core.symbols import Symbols
 from rsse_compress.models.choosing import neighbours
 from rsse_compress.models.choosing.problem import Problem, meanings
 from rsse_compress.models.choosing.rows import RowSearch
+from rsse_compress.models.choosing.schedule import Schedule
 from rsse_compress.models.mixing.cells import to_cells
 from rsse_compress.models.mixing.design import Design
 from rsse_compress.models.mixing.presets import Effort
 from rsse_compress.models.mixing.trial import Trial
-
-_LONG_BLOCK = 1 << 12  # cells
 
 
 def choose_errors(
@@ -37,7 +36,7 @@ def choose_errors(
     cells = to_cells(symbols, skeleton, period, phase)
     problem = Problem.of(cells, allowance)
     design = Trial(cells, Effort.QUICK).choose().design
-    chosen = _search(problem, design, thorough)
+    chosen = _search(problem, design, Schedule.of(problem, thorough))
     if np.array_equal(chosen, cells.values):
         return symbols
     if cells.merged:
@@ -46,30 +45,21 @@ def choose_errors(
     return Symbols.from_values(chosen, symbols.alphabet)
 
 
-def _rounds(problem: Problem, thorough: bool) -> int:
-    """A long block needs rounds to find its price. A short one takes its best errors at any."""
-    if thorough:
-        return 10
-    return 6 if problem.cells.size > _LONG_BLOCK * (problem.radii.size - 1) else 2
-
-
-def _search(problem: Problem, design: Design, thorough: bool) -> Bytes:
+def _search(problem: Problem, design: Design, schedule: Schedule) -> Bytes:
     """The search follows the structure that the mixer has found."""
-    rounds = _rounds(problem, thorough)
     if design.key_bits:
-        return neighbours.smooth(problem, 0, 2 * rounds)
+        return neighbours.smooth(problem, 0, schedule.sweeps)
     if not design.chosen and not design.parents:
-        return neighbours.smooth(problem, design.distances[0], 2 * rounds)
+        return neighbours.smooth(problem, design.distances[0], schedule.sweeps)
     count, period = problem.cells.size, design.period
     whole = problem.padded(design.phase, -(design.phase + count) % period)
     rows = whole.cells.size // period
-    effort = Effort.BEST if thorough else Effort.QUICK
-    by_rows = RowSearch(whole, period, min(max(design.chosen, 1), 2), effort)
+    by_rows = RowSearch(whole, period, min(max(design.chosen, 1), 2), schedule)
     if design.parents:
-        by_columns = RowSearch(whole.transposed(period), rows, min(design.parents, 2), effort)
+        by_columns = RowSearch(whole.transposed(period), rows, min(design.parents, 2), schedule)
         if by_columns.bits < by_rows.bits:
             del by_rows
-            chosen = by_columns.run(rounds).reshape(period, rows).T.ravel()
+            chosen = by_columns.run().reshape(period, rows).T.ravel()
             return chosen[design.phase :][:count]
         del by_columns
-    return by_rows.run(rounds)[design.phase :][:count]
+    return by_rows.run()[design.phase :][:count]

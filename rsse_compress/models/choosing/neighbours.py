@@ -19,6 +19,7 @@ _TABLE_BITS = 13
 _FEWEST_NEIGHBOURS = 4
 _TILE_SIDES = 2, 3, 4, 8, 16, 64, 4096
 _MOST_REFUSED = 0.1  # of the errors that a coarser image needs
+_FIRST_PRICE = 6.0  # bits at most; as it falls, the best errors find room first
 _SCATTER = 0x9E3779B1  # odd, so its powers hash a template that is too large for the table
 
 
@@ -42,6 +43,7 @@ def _canvas(problem: Problem, row: int, margin: int) -> neighbours.Canvas:
         costs=problem.costs,
         outputs=outputs,
         contexts=np.zeros(outputs.size, np.int32),
+        settled=np.zeros(outputs.size, np.uint8),
         margin=margin,
         row=row or 1,
     )
@@ -65,15 +67,14 @@ def smooth(problem: Problem, row: int, sweeps: int) -> Bytes:
     distances, weights = _template(problem.alphabet, row)
     margin = int(distances.max())
     canvas, ledger = _start(problem, row, margin)
-    counts = np.empty((1 << _TABLE_BITS, 2), np.int32)
+    counts = np.zeros((1 << _TABLE_BITS, 2), np.int32)
     template = neighbours.Template(distances, weights, counts, np.empty((len(counts), 4), np.int16))
-    neighbours.find_contexts(canvas, template)
+    neighbours.count_contexts(canvas, template)
     for number in range(sweeps):
-        counts[:] = 0
         bits = neighbours.fit_template(canvas, template) / BIT
         if number:
             prices.adjust(ledger, problem.radii)
         else:
-            prices.guess(ledger, problem.radii, bits)
+            prices.guess(ledger, problem.radii, bits, _FIRST_PRICE)
         neighbours.sweep(canvas, template, ledger)
     return canvas.outputs[margin:-margin]

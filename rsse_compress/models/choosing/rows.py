@@ -3,25 +3,26 @@
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.kernels.choosing import states, tree
-from rsse_compress.kernels.choosing.units import BIT
+from rsse_compress.kernels.choosing import flat_rows, states, tree
+from rsse_compress.kernels.choosing.units import BIT, Ledger
 from rsse_compress.models.choosing import prices
 from rsse_compress.models.choosing.problem import Problem
+from rsse_compress.models.choosing.schedule import Schedule
 from rsse_compress.models.mixing import search
 from rsse_compress.models.mixing.presets import Effort
 
 _MOST_STATES = 5
 _COMMON_SHARE = 0.95
-_ROUNDS_PER_SEARCH = 3  # for references, which change as the rows do
+_FLAT_SAMPLE = 1024  # rows
 
 # A row that has lost its surprises will not take them back at any price, so the search comes to
 # the bound from below. It holds back this share of the errors for each round that is left.
-_RESERVE = 0.03
+_RESERVE = 0.015
 
 # How much a cell hears from the rows that have it as their second reference, for each bit of the
 # price. Those rows are held still, which is the less true the cheaper an error is.
 _SECOND_SHARE = 0.15
-_MOST_SECOND_SHARE = 0.45
+_MOST_SECOND_SHARE = 0.5
 
 
 def _ranked(cells: Bytes, alphabet: int, ranks: Bytes) -> Bytes:
@@ -41,10 +42,10 @@ def _ranked(cells: Bytes, alphabet: int, ranks: Bytes) -> Bytes:
 class RowSearch:
     """A problem of whole rows. Each row has `links` references, 1 or 2."""
 
-    def __init__(self, problem: Problem, period: int, links: int, effort: Effort) -> None:
+    def __init__(self, problem: Problem, period: int, links: int, schedule: Schedule) -> None:
         self._problem = problem
         self._links = links
-        self._effort = effort
+        self._schedule = schedule
         self._cells = problem.cells.reshape(-1, period)
         self._size = size = min(problem.alphabet, _MOST_STATES)
         rows = len(self._cells) + 1
@@ -61,6 +62,7 @@ class RowSearch:
             blocks=problem.blocks.reshape(-1, period),
             references=np.zeros((rows, 2), np.int64),
             tables=np.empty((rows, size**3), np.int16),
+            units=np.zeros(rows, np.int64),
             pooled=np.zeros(size**3, np.int64),
             beliefs=np.empty((rows, size, period), np.int16),
         )
@@ -74,39 +76,54 @@ class RowSearch:
             columns=np.empty(period, np.int64),
         )
         self._find_references()
+        tree.fit_rows(self._tree, self._scratch)
         #: What the input takes under the model, apart from the references' names.
-        self.bits = tree.fit_rows(self._tree, self._scratch) / BIT
+        self.bits = int(self._tree.units.sum()) / BIT
 
     def _find_references(self) -> None:
         outputs = self._tree.outputs[1:]
         period = outputs.shape[1]
-        reach = search.Reach.of(period * (self._size - 1).bit_length(), self._effort)
+        reach = search.Reach.of(period * (self._size - 1).bit_length(), self._schedule.effort)
         numbers = np.arange(len(outputs))
         vectors = search.as_vectors(outputs, self._size, reach)
         distances = search.find_similar(vectors, numbers, self._links, period, reach)
         self._tree.references[1:, : self._links] = np.maximum(numbers[:, None] + 1 - distances, 0)
 
-    def run(self, rounds: int) -> Bytes:
+    def run(self) -> Bytes:
         """The cells, with their errors."""
         problem, inputs = self._problem, self._tree.inputs[1:]
         roots = states.UNIT_FEE * np.sqrt(problem.costs)
         importance = problem.importance.reshape(-1, inputs.shape[1])
         states.list_fees(self._cells, inputs, self._values, roots, importance, self._tree.fees[1:])
         ledger = prices.new_ledger(problem.radii)
-        prices.guess(ledger, problem.radii, self.bits)
-        for number in range(rounds):
-            if number:
-                if number % _ROUNDS_PER_SEARCH == 0 and number + 1 < rounds:
-                    self._find_references()
-                tree.fit_rows(self._tree, self._scratch)
-                prices.adjust(ledger, problem.radii, _RESERVE * (rounds - number - 1))
-            price = float(np.median(ledger.prices[:-1])) / BIT
-            share = min(_SECOND_SHARE * price, _MOST_SECOND_SHARE)
-            ledger.room[:] = problem.radii
-            self._tree.beliefs[:] = 0
-            tree.pass_up(self._tree, ledger, int(64 * share), self._scratch)
-            tree.pass_down(self._tree, ledger, self._scratch)
+        prices.guess(ledger, problem.radii, self.bits, self._schedule.first_price)
+        self._solve(ledger)
+        for rounds_left in reversed(range(self._schedule.rounds - 1)):
+            if rounds_left and self._schedule.effort == Effort.BEST:
+                self._find_references()
+            tree.fit_rows(self._tree, self._scratch)
+            # Late rounds move the rows little, so the price must move further to fill the bound.
+            is_late = 2 * rounds_left < self._schedule.rounds - 1
+            prices.adjust(ledger, problem.radii, _RESERVE * rounds_left, 2 if is_late else 1)
+            self._solve(ledger)
+        self._flatten(ledger)
         return self._output_cells()
+
+    def _solve(self, ledger: Ledger) -> None:
+        price = float(np.median(ledger.prices[:-1])) / BIT
+        share = min(_SECOND_SHARE * price, _MOST_SECOND_SHARE)
+        ledger.room[:] = self._problem.radii
+        self._tree.beliefs[:] = 0
+        tree.pass_up(self._tree, ledger, int(64 * share), self._scratch)
+        tree.pass_down(self._tree, ledger, self._scratch)
+
+    def _flatten(self, ledger: Ledger) -> None:
+        """A flat row has the commonest state of each column."""
+        inputs = self._tree.inputs
+        sample = inputs[1 :: -(-len(inputs) // _FLAT_SAMPLE)]
+        counts = [np.count_nonzero(sample == state, axis=0) for state in range(self._size)]
+        flat = np.argmax(counts, axis=0).astype(np.uint8)
+        flat_rows.flatten(self._tree, flat, np.zeros(len(inputs), np.uint8), ledger)
 
     def _output_cells(self) -> Bytes:
         outputs = self._tree.outputs[1:].ravel()
