@@ -7,6 +7,7 @@ from scipy import stats
 import rsse_compress as rsse
 from rsse_compress import Ball, ConstantWeight, Symmetric
 from rsse_compress.channels.memoryless import Memoryless, Near
+from rsse_compress.kernels.coins.classes import CHANCES
 from rsse_compress.models.priors.fit import FitEffort, fit
 from rsse_compress.schemes.coins.prior import Prior
 from rsse_compress.schemes.coins.streams import SEARCHES, CoinWriter
@@ -106,6 +107,9 @@ def test_the_tail_of_each_row_has_its_own_law(by_block):
     assert laws.law_p(errors[:, :10], channel) > laws.PASS
     assert laws.law_p(errors[:, 10:], tail) > laws.PASS
     assert laws.law_p(errors[:, 10:], Ball(7, 3, 3)) < laws.FAIL
+    pairs = [np.count_nonzero(part, axis=1) for part in np.split(errors, [10], axis=1)]
+    independent = np.outer(laws.weight_law(channel), laws.weight_law(tail)).ravel()
+    assert laws.fit(np.bincount(8 * pairs[0] + pairs[1], minlength=88), independent) > laws.PASS
 
 
 @pytest.mark.parametrize("search", [SEARCHES[0], SEARCHES[-1]])
@@ -124,6 +128,22 @@ def test_the_errors_of_a_round_are_binomial_in_each_class(search):
         assert laws.fit(np.bincount(found, minlength=201), law) > laws.PASS
         steadier = np.rint((found + 200 * chance) / 2).astype(int)
         assert chance == 0 or laws.fit(np.bincount(steadier, minlength=201), law) < laws.FAIL
+
+
+@pytest.mark.parametrize(("width", "rounds"), [(1 << 13, 100), (1 << 20, 64)])
+def test_the_errors_of_a_wide_class_have_the_binomial_spread(width, rounds):
+    chances = CHANCES[[8, 16, 24, 32]] / 4096  # those of classes, so that no rounding adds spread
+    crossovers = np.repeat(chances, width // 4)
+    writer = CoinWriter(tossing.KEY, width, SEARCHES[0])
+    counts = []
+    for _ in range(rounds):
+        writer.toss(crossovers)
+        counts.append([np.count_nonzero(part > 127) for part in np.split(writer.outcomes, 4)])
+    law = stats.binom(width // 4, chances)
+    squares = (((counts - law.mean()) / law.std()) ** 2).sum()
+    spread = stats.chi2(4 * rounds)
+    assert laws.PASS < spread.cdf(squares) < 1 - laws.PASS
+    assert spread.cdf(squares / 2) < laws.FAIL
 
 
 MATRICES = {
