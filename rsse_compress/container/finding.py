@@ -8,19 +8,24 @@ frame's checksum and the right offset is ever returned. If the search fails, the
 import bisect
 import contextlib
 import io
+import math
+import re
 from typing import BinaryIO, NamedTuple
 
 from rsse_compress.container import records
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Chunk, Header
-from rsse_compress.container.fields import FieldReader
 from rsse_compress.container.reader import read_header
 from rsse_compress.container.seeking import Frame, find_frames
 from rsse_compress.errors import ContainerError
 
 _SMALL_INDEX = 1 << 13  # bytes; less than a search would read
 _HEAD = records.PREFIX.size + 24  # bytes that hold a chunk's number, offset and output size
-_SCAN_STEP = 1 << 9
+_CHUNK_HEAD = re.compile(records.CHUNK + b".{4}" + rb"([\x80-\xff]*[\x00-\x7f])" * 3, re.DOTALL)
+_SCAN_STEP = 1 << 11
+_MOST_STEPS = 3  # from chunk to chunk, that are quicker than a jump
+_MARGIN = 1 / 16  # of a chunk's size, by which a jump aims short
+_TRUSTED_JUMPS = 4  # after them, every other jump halves the range
 _STEP_WORK = 10_000  # nanoseconds, for the budget
 
 
@@ -45,9 +50,9 @@ class ChunkFinder:
         self._chain = record.checksum
         self._frame: Frame | None = None
         self._landmarks = [_Landmark(0, stream.tell(), 0)]
-        self._end, index_size = self._last_index()
-        #: Bytes that searches may still read. After that, the index would have been cheaper.
-        self._credit = index_size if index_size > _SMALL_INDEX else 0
+        self._end, self._index_size = self._last_index()
+        #: Bytes that this search may still read. After that, the index would have been cheaper.
+        self._credit = 0
 
     def chunk_at(self, offset: int, budget: Budget | None = None) -> Chunk:
         """The chunk whose output includes this byte of the frame's.
@@ -73,17 +78,57 @@ class ChunkFinder:
         return end - size, size if mark == records.END_MARK and size < end else 0
 
     def _search(self, offset: int) -> Chunk:
-        """Step forwards from the nearest landmark, and jump where that reads less."""
+        """Step from the nearest landmark if the chunk is close, and otherwise jump towards it."""
+        self._credit = self._index_size if self._index_size > _SMALL_INDEX else 0
+        ceiling = self._end  # no chunk from here on holds the offset
+        jumps = 0
         while True:
-            place = max(bisect.bisect(self._landmarks, offset, key=lambda each: each.offset), 1)
-            mark = self._landmarks[place - 1]
-            following = self._following(mark)
-            if offset < following.offset:
-                break
+            place = bisect.bisect(self._landmarks, (offset, math.inf))
+            below = self._landmarks[place - 1]
             above = self._landmarks[place] if place < len(self._landmarks) else None
-            self._note(following)
-            with contextlib.suppress(ContainerError):
-                self._jump(offset, following, above)
+            if above and above.number == below.number + 1:
+                return self._checked_chunk(below, offset)
+            ceiling = min(ceiling, above.position if above else ceiling)
+            aim = self._aim(offset, below, above, ceiling)
+            if aim is None:
+                if not self._note(below.position):
+                    raise ContainerError("the search lost its way")
+                continue
+            jumps += 1
+            if jumps > _TRUSTED_JUMPS and jumps % 2:  # the chunks' sizes are uneven
+                aim = (below.position + ceiling) // 2
+            if not self._scan(aim, ceiling):
+                ceiling = aim
+
+    def _aim(
+        self, offset: int, below: _Landmark, above: _Landmark | None, ceiling: int
+    ) -> int | None:
+        """A little before where the chunk starts if all are alike. None if it is close."""
+        if below.number < _MOST_STEPS:  # the first chunk has the input's header, and is no sample
+            return None
+        start, stop = (below, above) if above else (self._landmarks[1], below)
+        count = stop.number - start.number
+        chunk_size = (stop.position - start.position) / count
+        ahead = (offset - below.offset) * count // max(stop.offset - start.offset, 1)
+        distance = min(ahead * chunk_size, ceiling - below.position - chunk_size)
+        if distance <= _MOST_STEPS * chunk_size:
+            return None
+        return below.position + int(distance - _MARGIN * chunk_size)
+
+    def _scan(self, position: int, ceiling: int) -> bool:
+        """Note the first chunk that starts from `position` on, if that is before `ceiling`."""
+        overlap = len(records.CHUNK) - 1
+        while position < ceiling:
+            size = min(_SCAN_STEP, ceiling - position + overlap)
+            if (found := self._read(position, size).find(records.CHUNK)) < 0:
+                position += size - overlap
+                continue
+            if self._note(position + found):
+                return True
+            position += found + 1
+        return False
+
+    def _checked_chunk(self, mark: _Landmark, offset: int) -> Chunk:
         self._stream.seek(mark.position)
         where = f"at output byte {mark.offset}"
         record = records.read_record(
@@ -94,54 +139,28 @@ class ChunkFinder:
             raise ContainerError("the search found another chunk")
         return chunk
 
-    def _jump(self, offset: int, below: _Landmark, above: _Landmark | None) -> None:
-        """Note a landmark a little before `offset`, unless stepping there would be cheaper."""
-        first = self._landmarks[0]
-        start, stop = (below, above) if above and above != below else (first, below)
-        chunk_size = (stop.position - start.position) / max(stop.number - start.number, 1)
-        bytes_per_output = (stop.position - start.position) / max(stop.offset - start.offset, 1)
-        room = (above.position if above else self._end) - below.position
-        distance = min((offset - below.offset) * bytes_per_output, room)
-        if distance / chunk_size * _HEAD <= chunk_size / 2 or distance < 4 * chunk_size:
-            return
-        self._note(self._scan(below.position + int(distance - 2 * chunk_size), below, above))
+    def _note(self, position: int) -> bool:
+        """Note what the chunk here says of itself, and so of the next. Nothing is checked yet.
 
-    def _scan(self, position: int, below: _Landmark, above: _Landmark | None) -> _Landmark:
-        """The first chunk from `position` on that could lie between two landmarks."""
-        overlap = len(records.CHUNK) - 1
-        while len(window := self._read(position, _SCAN_STEP)) > overlap:
-            if (found := window.find(records.CHUNK)) < 0:
-                position += len(window) - overlap
-                continue
-            with contextlib.suppress(ContainerError):
-                mark, _ = self._head(position + found)
-                is_later = below.number < mark.number and below.offset <= mark.offset
-                is_earlier = above is None or (mark.number <= above.number and mark <= above)
-                if is_later and is_earlier:
-                    return mark
-            position += found + 1
-        raise ContainerError("the search passed the last chunk")
-
-    def _following(self, mark: _Landmark) -> _Landmark:
-        found, following = self._head(mark.position)
-        if found != mark:
-            raise ContainerError("the search lost its way")
-        return following
-
-    def _head(self, position: int) -> tuple[_Landmark, _Landmark]:
-        """What the chunk here says of itself, and so of the next. Nothing of it is checked yet."""
-        fields = FieldReader(self._read(position, _HEAD))
-        tag, size = records.PREFIX.unpack(fields.raw("record", records.PREFIX.size))
-        if tag != records.CHUNK:
-            raise ContainerError("the search lost its way")
-        number, offset, output = (fields.varint(name) for name in ("number", "offset", "size"))
-        following = _Landmark(offset + output, position + size + records.OVERHEAD, number + 1)
-        return _Landmark(offset, position, number), following
-
-    def _note(self, mark: _Landmark) -> None:
-        place = bisect.bisect(self._landmarks, mark)
-        if self._landmarks[place - 1] != mark:
-            self._landmarks.insert(place, mark)
+        False if that tells nothing new, or is out of order with what is known.
+        """
+        if not (head := _CHUNK_HEAD.match(self._read(position, _HEAD))):
+            return False
+        size = records.PREFIX.unpack_from(head[0])[1] + records.OVERHEAD
+        number, offset, output = map(_varint, head.groups())
+        own = _Landmark(offset, position, number)
+        following = _Landmark(offset + output, position + size, number + 1)
+        start = bisect.bisect_left(self._landmarks, own)
+        stop = bisect.bisect(self._landmarks, following, start)
+        known = self._landmarks[start:stop]
+        is_in_order = (
+            known in ([], [own], [following])
+            and (known == [own] or (start > 0 and _precedes(self._landmarks[start - 1], own)))
+            and (stop == len(self._landmarks) or _precedes(following, self._landmarks[stop]))
+        )
+        if is_in_order:
+            self._landmarks[start:stop] = own, following
+        return is_in_order
 
     def _read(self, position: int, size: int) -> bytes:
         self._credit -= size
@@ -150,3 +169,14 @@ class ChunkFinder:
         self._budget.spend(_STEP_WORK)
         self._stream.seek(position)
         return records.read_up_to(self._stream, size)
+
+
+def _precedes(first: _Landmark, second: _Landmark) -> bool:
+    return first.position < second.position and first.number < second.number
+
+
+def _varint(data: bytes) -> int:
+    value = 0
+    for byte in data[::-1]:
+        value = (value << 7) | (byte & 127)
+    return value

@@ -12,7 +12,7 @@ from tools.benchmarks.measuring import MIB, Bench, python, table
 _ARRAY_BYTES = 1024 * MIB
 _ROW_BYTES = 96  # 768 bits, as an embedding has
 _CHUNK_SIZES = (None, "256K", "64K", "16K", "4K")
-_ROWS_READ = 200
+_TURNS, _ROWS_IN_TURN = 10, 50
 _SMALLEST = 256 << 10  # bytes of an array that has several chunks of each size
 
 
@@ -36,28 +36,37 @@ def write_array(path: str, rows: int) -> None:
             file.write(random.bytes(min(left, MIB)))
 
 
-def read_rows(path: str) -> None:
-    """Prints figures for a random row of a newly opened array, and of one that stays open."""
+def read_rows(*paths: str) -> None:
+    """Prints figures for each container. They take turns, so a busy spell cannot single one out."""
     import numpy as np
 
-    from rsse_compress.api.files.arrays import open_array
+    import rsse_compress as rsse
 
-    with open_array(path) as array:
-        rows = np.random.default_rng(1).integers(len(array), size=_ROWS_READ)
-        seconds = []
-        for row in rows:
-            start = time.perf_counter()
-            array[row]
-            seconds.append(time.perf_counter() - start)
-    fresh_seconds, fresh_bytes = [], []
-    for row in rows:
+    def from_open_array(path: str, row: int) -> float:
         start = time.perf_counter()
-        with _Counting(path) as file, open_array(file) as array:
+        arrays[path][row]
+        return time.perf_counter() - start
+
+    def bytes_with_opening(path: str, row: int) -> int:
+        with _Counting(path) as file, rsse.open_array(file) as array:
             array[row]
-        fresh_seconds.append(time.perf_counter() - start)
-        fresh_bytes.append(file.count)
-    medians = map(statistics.median, (seconds, fresh_seconds, fresh_bytes))
-    print(json.dumps([*medians, max(fresh_bytes)]))
+        return file.count
+
+    for path in paths:  # so that the system has them in memory
+        with open(path, "rb") as file:
+            while file.read(MIB):
+                pass
+    arrays = {path: rsse.open_array(path) for path in paths}
+    turns = np.random.default_rng(1).integers(len(arrays[paths[0]]), size=(_TURNS, _ROWS_IN_TURN))
+    seconds: dict[str, list[float]] = {path: [] for path in paths}
+    for rows in turns:
+        for path in paths:
+            seconds[path] += [from_open_array(path, row) for row in rows]
+    figures = []
+    for path in paths:
+        counts = [bytes_with_opening(path, row) for row in turns.flat]
+        figures.append([statistics.median(seconds[path]), statistics.median(counts), max(counts)])
+    print(json.dumps(figures))
 
 
 def _in_child(function: str, *arguments: Any) -> str:
@@ -66,36 +75,35 @@ def _in_child(function: str, *arguments: Any) -> str:
 
 def _compressed(bench: Bench, path: Path, options: str, chunk_size: str | None) -> Path:
     flag = f"--chunk-size {chunk_size}" if chunk_size else ""
-    bench.run(f"rsse-compress -qc --seed 1 {options} {flag}", path, once=True)
-    return bench.output
+    container = bench.folder / f"rows-{chunk_size}.rsse"
+    bench.run(f"rsse-compress -qc --seed 1 {options} {flag}", path, to=container, once=True)
+    return container
 
 
 def rows(bench: Bench) -> None:
     path = bench.folder / "rows.npy"
     _in_child("write_array", str(path), int(_ARRAY_BYTES * bench.scale) // _ROW_BYTES)
+    usual = _compressed(bench, path, "--packed", None)
 
-    def lines() -> Any:
-        usual = None
-        for chunk_size in _CHUNK_SIZES:
-            container = _compressed(bench, path, "--packed", chunk_size)
-            size = container.stat().st_size
-            row, fresh, typical, most = json.loads(_in_child("read_rows", str(container)))
-            usual = usual or (size, row, fresh)
-            yield (
-                chunk_size or "default",
-                f"{size / usual[0] - 1:+.1%}",
-                f"{1000 * row:.2f} ({usual[1] / row:.0f}x)",
-                f"{1000 * fresh:.2f} ({usual[2] / fresh:.0f}x)",
-                f"{typical / 1000:.0f}",
-                f"{most / 1000:.0f}",
-            )
+    def line(chunk_size: str | None) -> list[str]:
+        container = _compressed(bench, path, "--packed", chunk_size) if chunk_size else usual
+        paths = dict.fromkeys([str(usual), str(container)])
+        figures = json.loads(_in_child("read_rows", *paths))
+        seconds, typical, most = figures[-1]
+        growth = container.stat().st_size / usual.stat().st_size - 1
+        if chunk_size:
+            container.unlink()
+        times = [f"{1000 * seconds:.2f}", f"{figures[0][0] / seconds:.1f}"]
+        reads = [f"{typical / 1000:.0f}", f"{most / 1000:.0f}"]
+        return [chunk_size or "default", f"{growth:+.1%}", *times, *reads]
 
     table(
         f"A random row of {path.stat().st_size / 1e9:.2f} GB of packed bits",
-        "--chunk-size | size | row, ms | open and row, ms | KB read by both | at most",
-        lines(),
+        "--chunk-size | size | ms | times as fast | KB read to open and read it | at most",
+        map(line, _CHUNK_SIZES),
     )
     path.unlink()
+    usual.unlink()
 
 
 def chunk_sizes(bench: Bench) -> None:

@@ -5,7 +5,9 @@ import collections
 import contextlib
 import dataclasses
 import functools
+import os
 import threading
+import weakref
 from collections.abc import Callable, Generator, Iterator
 from typing import BinaryIO, NamedTuple
 
@@ -14,7 +16,6 @@ import numpy as np
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Chunk
 from rsse_compress.container.finding import ChunkFinder
-from rsse_compress.core import forks
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.pipeline.chunks import FrameDecoder
 from rsse_compress.pipeline.pool import in_order
@@ -41,29 +42,40 @@ class ChunkCache:
         self._finder = ChunkFinder(stream, budget)
         self._decoder = FrameDecoder.of(self._finder.header, budget, noise)
         self.format = self._decoder.format
-        self._room = capacity
+        self._capacity = capacity
+        self.reset()
+        _caches.add(self)
+
+    def reset(self) -> None:
+        self._room = self._capacity
         self._lock = threading.Lock()
         self._kept: collections.OrderedDict[int, Stretch] = collections.OrderedDict()
         self._starts: list[int] = []  # of those kept, in order
+
+    @property
+    def is_busy(self) -> bool:
+        return self._lock.locked()
 
     def stretches(
         self, next_offset: Callable[[int], int | None], budget: Budget, threads: int
     ) -> Generator[Stretch, None, None]:
         """`next_offset` gives the first byte that is wanted from an offset on, or None."""
-        jobs = self._jobs(next_offset, budget)
-        with contextlib.closing(in_order(jobs, budget.threads(threads))) as results:
+        results = in_order(self._jobs(next_offset, budget), budget.threads(threads))
+        with contextlib.closing(results):
             for stretch in results:
-                with forks.postponed(), self._lock:
+                with self._lock:
                     self._keep(stretch)
                 yield stretch
 
     def _jobs(
         self, next_offset: Callable[[int], int | None], budget: Budget
     ) -> Iterator[Callable[[], Stretch]]:
-        decoder = dataclasses.replace(self._decoder, budget=budget)
+        decoder = self._decoder
+        if budget.max_output is not None:
+            decoder = dataclasses.replace(decoder, budget=budget)
         stop = 0
         while (offset := next_offset(stop)) is not None:
-            with forks.postponed(), self._lock:
+            with self._lock:
                 found = self._kept_at(offset) or self._finder.chunk_at(offset, budget)
             if isinstance(found, Stretch):
                 stop = found.stop
@@ -89,6 +101,19 @@ class ChunkCache:
             start, oldest = self._kept.popitem(last=False)
             del self._starts[bisect.bisect_left(self._starts, start)]
             self._room += len(oldest.data)
+
+
+def _reset_busy_caches() -> None:
+    """After a fork: the thread that was changing one has not come along."""
+    for cache in _caches:
+        if cache.is_busy:
+            cache.reset()
+
+
+_caches: "weakref.WeakSet[ChunkCache]" = weakref.WeakSet()
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_reset_busy_caches)
 
 
 def _decode(decoder: FrameDecoder, chunk: Chunk) -> Stretch:

@@ -25,6 +25,9 @@ def split_index(index: Any, shape: tuple[int, ...]) -> tuple[list[Positions], tu
     >>> split_index(([7, 2, 7], slice(None, 1, -2)), (10, 6))
     ([array([2, 7]), range(3, 7, 2)], (array([1, 0, 1]), slice(None, None, -1)))
     """
+    if isinstance(index, int | np.integer) and not isinstance(index, bool) and shape:
+        # The commonest index, and with small chunks the steps below would be a tenth of a read.
+        return [_along(int(index), 0, shape)[0], *map(range, shape[1:])], (0,)
     items = [_plain(item) for item in (index if isinstance(index, tuple) else (index,))]
     if sum(item is Ellipsis for item in items) > 1:
         raise IndexError("an index can have only one ellipsis")
@@ -139,6 +142,9 @@ class Selection:
         """The selected bytes of `data`, which lies at `start` in the file."""
         run = self._run
         first, stop = self._rank(start), self._rank(start + len(data))
+        if first < stop and first // run == (stop - 1) // run:  # a row, say
+            yield data[self._offset(first) - start :][: stop - first]
+            return
         whole_first = min(first + -first % run, stop)
         whole_stop = max(stop - stop % run, whole_first)
         if first < whole_first:
@@ -150,8 +156,8 @@ class Selection:
             yield data[self._offset(whole_stop) - start :][: stop - whole_stop]
 
     def _rank(self, offset: int) -> int:
-        if not self.size:
-            return 0
+        if not self.size or not self._axes:
+            return min(max(offset - self._first, 0), self.size)
         begun = bisect.bisect(range(self.size // self._run), offset, key=self._run_offset)
         if not begun:
             return 0
