@@ -16,11 +16,12 @@ import contextvars
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rsse_compress.errors import OutputLimitError
+from rsse_compress.errors import OutputLimitError, Phrase
 
-#: Nanoseconds of work that any cap allows, and more for each byte of it.
+#: Nanoseconds of work that any cap allows, and more for each byte of it. The costliest chunks that
+#: the encoder writes, of mixed bits under heavy noise, take 3,600 for each byte of their output.
 BASE_WORK = 1_000_000_000
-WORK_PER_BYTE = 2_000
+WORK_PER_BYTE = 4_000
 #: Bytes of memory for one chunk that any cap allows, and more for each byte of it.
 BASE_MEMORY = 128 << 20
 MEMORY_PER_BYTE = 64
@@ -88,7 +89,9 @@ class Budget:
             _account.reset(token)
 
     def _refusal(self, what: str) -> OutputLimitError:
-        return OutputLimitError(f"{what} than --max-output allows, {self.max_output} bytes")
+        return OutputLimitError(
+            Phrase("{what} than {--max-output} allows, {cap} bytes", what=what, cap=self.max_output)
+        )
 
 
 @dataclass

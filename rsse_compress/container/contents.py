@@ -1,6 +1,5 @@
 """The bodies of the three records: header, chunk and index."""
 
-import collections
 import enum
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from rsse_compress.container.fields import FieldReader, FieldWriter, known, unsu
 from rsse_compress.container.records import CHECKSUM, OVERHEAD
 
 SEED_BYTES = 16
-_FLAG_COUNT = 4
+_GZIP, _PACKED, _PER_ROW, _BGZF = _FLAGS = 1, 2, 4, 8
 _INDEX_BYTE_WORK = 1_500  # nanoseconds
 
 
@@ -35,14 +34,6 @@ class Method(enum.IntEnum):
     MIXED = 4  # losslessly, by context mixing
 
 
-_METHOD_NAMES: dict[int, str] = {
-    Method.PACKED: "zstd",
-    Method.SPREAD: "zstd",
-    Method.COINS: "coins",
-    Method.MIXED: "mixer",
-}
-
-
 @dataclass(frozen=True)
 class Header:
     seed: bytes
@@ -56,7 +47,8 @@ class Header:
 
     def body(self) -> bytes:
         out = FieldWriter()
-        flags = self.gzipped | self.packed << 1 | self.per_row << 2 | self.bgzf << 3
+        settings = self.gzipped, self.packed, self.per_row, self.bgzf
+        flags = sum(flag for flag, is_set in zip(_FLAGS, settings, strict=True) if is_set)
         out.varint(flags, self.format, self.origin)
         out.raw(self.seed)
         out.raw(self.plan)
@@ -66,12 +58,13 @@ class Header:
     def parse(cls, body: memoryview) -> "Header":
         fields = FieldReader(body)
         flags = fields.varint("set of flags")
-        if flags >> _FLAG_COUNT - (not flags & 1):  # the last flag is defined only beside gzip's
+        defined = _GZIP | _PACKED | _PER_ROW | (_BGZF if flags & _GZIP else 0)
+        if flags & ~defined:
             raise unsupported(f"header flag {flags.bit_length() - 1}")
         format = fields.varint("input format")
         origin = known("origin", fields.varint("origin"), list(Origin))
         seed = bytes(fields.raw("seed", SEED_BYTES))
-        gzipped, packed, per_row, bgzf = (bool(flags >> bit & 1) for bit in range(_FLAG_COUNT))
+        gzipped, packed, per_row, bgzf = (bool(flags & flag) for flag in _FLAGS)
         return cls(seed, format, origin, gzipped, packed, per_row, bytes(fields.ahead()), bgzf)
 
 
@@ -82,11 +75,6 @@ class Entry(NamedTuple):
     output_size: int
     symbols: int
     method: int
-
-    @property
-    def is_lossless(self) -> bool:
-        """Whether the decoder adds the noise."""
-        return self.method not in (Method.CODED, Method.COINS)
 
 
 @dataclass(frozen=True)
@@ -127,13 +115,6 @@ class Chunk:
         group = fields.varint("group length", 0, row)
         (checksum,) = CHECKSUM.unpack(fields.raw("checksum of the symbols", CHECKSUM.size))
         return cls(number, offset, size, symbols, method, row, group, checksum, fields.ahead())
-
-
-def count_methods(entries: Iterable[Entry], scheme: str) -> dict[str, int]:
-    """How many chunks each method stored. Those that the plan coded go by its scheme's name."""
-    names = {Method.CODED: scheme, **_METHOD_NAMES}
-    found = (names.get(entry.method, f"method {entry.method}") for entry in entries)
-    return dict(collections.Counter(found))
 
 
 def index_body(header_size: int, entries: Iterable[Entry]) -> bytes:

@@ -48,6 +48,10 @@ class ChunkMethod(abc.ABC, Generic[_Draft]):
         """The expected size, in place of a floor. It may give up on reaching `to_beat` bytes."""
         raise NotImplementedError
 
+    def size_under_ball(self, task: Task, bid: Bid[_Draft]) -> float:
+        """Under `cover`, what a bid that is no floor would have been under `ball`."""
+        return bid.size
+
     @abc.abstractmethod
     def encode(self, task: Task, bid: Bid[_Draft], key: Key, out: FieldWriter) -> Symbols:
         """Write the chunk's skeleton and data, and return what `decode` will.

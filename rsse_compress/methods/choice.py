@@ -17,30 +17,40 @@ def choose(task: Task) -> Bid[Any]:
 
     Floors are settled last, the lowest first, so that most of them never need to be.
     """
-    best: Bid[Any] | None = None
+    settled: list[Bid[Any]] = []  # the last is the best
     floors = []
     for method in METHODS:
         may_bid = method.heeds_preferences or not task.is_steered
-        if not may_bid or (bid := method.bid(task, best)) is None:
+        bid = method.bid(task, settled[-1] if settled else None) if may_bid else None
+        if bid is None:
             continue
         if bid.is_floor:
             floors.append(bid)
-        elif bid.size < _to_beat(task, best, bid):
-            best = bid
+        else:
+            wins = bid.size < _to_beat(task, settled, bid)
+            settled.insert(len(settled) if wins else 0, bid)
     for floor in sorted(floors, key=lambda bid: bid.size):
-        to_beat = _to_beat(task, best, floor)
+        to_beat = _to_beat(task, settled, floor)
         bid = floor.method.settle(task, floor, to_beat) if floor.size < to_beat else None
         if bid and bid.size < to_beat:
-            best = bid
-    assert best is not None
-    return best
+            settled.append(bid)
+    return settled[-1]
 
 
-def _to_beat(task: Task, best: Bid[Any] | None, bid: Bid[Any]) -> float:
-    """The size under which `bid` replaces `best`."""
-    if best is None:
+def _to_beat(task: Task, settled: list[Bid[Any]], bid: Bid[Any]) -> float:
+    """The size under which `bid` replaces the best so far.
+
+    Under `cover` the plan is smaller than that of `ball`. If the saving counted from there, a model
+    that `ball` takes could be refused, and `cover` end up the larger.
+    """
+    if not settled:
         return math.inf
-    modelling = task.survey.modelling
+    best, modelling = settled[-1], task.survey.modelling
     if modelling is None or bid.nanoseconds <= best.nanoseconds:
         return best.size
-    return best.size * (1 - modelling.saving * best.margin)
+    size, margin = best.size, best.margin
+    if task.plan.channel == "cover":
+        size, margin = min(
+            (each.method.size_under_ball(task, each), each.margin) for each in settled
+        )
+    return min(size * (1 - modelling.saving * margin), best.size)

@@ -2,22 +2,31 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldWriter
+from rsse_compress.core.arrays import Bytes
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import ContainerError
 from rsse_compress.methods.base import Bid, ChunkMethod
 from rsse_compress.methods.hints import hints_at_structure
+from rsse_compress.methods.layout import Layout
 from rsse_compress.methods.stored import StoredChunk
+from rsse_compress.methods.survey import Survey
 from rsse_compress.methods.task import Task
 from rsse_compress.schemes.coins import payload
 from rsse_compress.schemes.coins.coder import CoinsCoder
 from rsse_compress.schemes.coins.cost import Load, best_shape, entropy
 from rsse_compress.schemes.coins.payload import CoinsRecipe
-from rsse_compress.schemes.coins.posteriors import marginal_matrix
+from rsse_compress.schemes.coins.streams import PolarSearch
+
+if TYPE_CHECKING:
+    from rsse_compress.models.priors.fit import FitEffort
+    from rsse_compress.models.steering import SteeredBid
+
+_Draft = TypeVar("_Draft")
 
 _COIN_TIME, _ROUND_TIME = 15, 30  # nanoseconds for each bit
 
@@ -28,18 +37,29 @@ def fitting_time(task: Task) -> float:
     return (_COIN_TIME + _ROUND_TIME * rounds) * math.log2(task.plan.alphabet)
 
 
-class UniformCoins(ChunkMethod[CoinsRecipe | None]):
-    """Stands in for a plan of the scheme `coins`. It is as slow as a model, so has no margin."""
+class _Coins(ChunkMethod[_Draft]):
+    """One decoder reads them all."""
 
     name = "coins"
     numbers = (Method.COINS,)
     is_lossless = False
 
+    def decode(self, chunk: StoredChunk) -> Symbols:
+        layout = chunk.layout
+        chunk.read_skeleton()
+        if layout.count == 0:
+            raise ContainerError("damaged container: a chunk of coins has no symbols")
+        return _as_stored(payload.decode(chunk.fields, _rows(layout), chunk.key.child(0)), layout)
+
+
+class UniformCoins(_Coins[CoinsRecipe | None]):
+    """Stands in for a plan of the scheme `coins`. It is as slow as a model, so has no margin."""
+
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[CoinsRecipe | None] | None:
         coder, count = task.plan.encoder, task.layout.count
         if not isinstance(coder, CoinsCoder) or count == 0:
             return None
-        recipe, bits = coder.recipe(count)
+        recipe, bits = coder.recipe(count, _input_shares(task))
         size = len(task.survey.stored_skeleton) + bits / 8
         return Bid(
             self, Method.COINS, size, coder.cost.nanoseconds / task.plan.block, recipe, margin=0
@@ -52,18 +72,8 @@ class UniformCoins(ChunkMethod[CoinsRecipe | None]):
         layout = task.layout
         out.raw(task.survey.stored_skeleton)
         inputs = layout.by_rows(task.symbols).values()
-        rows = payload.Rows(layout.channel, layout.count, layout.length)
-        outputs = payload.encode(inputs, rows, bid.draft, key.child(0), out)
-        return layout.as_stored(Symbols.from_values(outputs, layout.channel.alphabet))
-
-    def decode(self, chunk: StoredChunk) -> Symbols:
-        layout = chunk.layout
-        chunk.read_skeleton()
-        if layout.count == 0:
-            raise ContainerError("damaged container: a chunk of coins has no symbols")
-        rows = payload.Rows(layout.channel, layout.count, layout.length)
-        values = payload.decode(chunk.fields, rows, chunk.key.child(0))
-        return layout.as_stored(Symbols.from_values(values, layout.channel.alphabet))
+        outputs = payload.encode(inputs, _rows(layout), bid.draft, key.child(0), out)
+        return _as_stored(outputs, layout)
 
 
 class FittedCoins(UniformCoins):
@@ -71,35 +81,103 @@ class FittedCoins(UniformCoins):
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[CoinsRecipe | None] | None:
         survey, channel = task.survey, task.layout.channel
-        modelling = survey.modelling
-        if modelling is None or not payload.serves(channel) or channel.bound == 0:
+        if task.may_choose_errors or not payload.serves(channel) or channel.bound == 0:
             return None
-        has_time = modelling.thorough or isinstance(task.plan.encoder, CoinsCoder)
-        if not (has_time or survey.period or hints_at_structure(task, best)):
-            return None
-        seen = survey.statistics
-        if not (modelling.thorough or seen.is_uneven):  # the plan is what the level has time for
+        if survey.modelling is None or not _is_worth_fitting(task, best):
             return None
         bits = 0.0
-        if not (modelling.thorough and seen.has_rows):  # or classes that no sample shows may pay
-            outputs = [math.fsum(seen.chances * column) for column in marginal_matrix(channel).T]
+        if not _may_hide_classes(survey):
+            seen = survey.statistics
+            outputs = [math.fsum(seen.chances * column) for column in channel.matrix.T]
             surprise = entropy(outputs) - seen.column_gain - seen.row_gain
-            load = Load(task.layout.count, surprise, math.log2(channel.alphabet))
-            _, bits = best_shape(channel, load, modelling.search)
+            coins = math.log2(channel.alphabet)
+            load = Load(task.layout.count, surprise, coins, _input_shares(task))
+            _, bits = best_shape(channel, load, survey.modelling.search)
         floor = len(survey.stored_skeleton) + bits / 8
         return Bid(self, Method.COINS, floor, fitting_time(task), None, is_floor=True)
 
     def settle(
         self, task: Task, bid: Bid[CoinsRecipe | None], to_beat: float
     ) -> Bid[CoinsRecipe | None]:
-        from rsse_compress.models.priors.fit import FitEffort, fit
+        from rsse_compress.models.priors.fit import fit
 
-        survey, layout = task.survey, task.layout
-        assert survey.modelling is not None
-        modelling, skeleton = survey.modelling, len(survey.stored_skeleton)
-        # The coins take the rows of a layout one by one, however they are stored.
-        period, phase = (layout.row, 0) if layout.row else (survey.period, survey.phase)
+        values = task.layout.by_rows(task.symbols).values()
+        fitted = fit(values, task.layout.channel, *_fitting_terms(task, to_beat))
+        size = len(task.survey.stored_skeleton) + fitted.bits / 8
+        return replace(bid, size=size, draft=fitted.recipe, is_floor=False)
+
+
+class SteeredCoins(_Coins["SteeredBid | None"]):
+    """Under `cover`: coins whose biases put the errors where they save most, and cost least."""
+
+    heeds_preferences = True
+
+    def bid(self, task: Task, best: Bid[Any] | None) -> "Bid[SteeredBid | None] | None":
+        if not task.may_choose_errors or not (task.is_steered or _is_worth_fitting(task, best)):
+            return None
+        survey = task.survey
+        size = 0 if _may_hide_classes(survey) else max(survey.prior_size - task.most_saving, 0)
+        floor = len(survey.stored_skeleton) + size
+        return Bid(self, Method.COINS, floor, fitting_time(task), None, is_floor=True)
+
+    def settle(
+        self, task: Task, bid: "Bid[SteeredBid | None]", to_beat: float
+    ) -> "Bid[SteeredBid | None] | None":
+        from rsse_compress.models import steering
+
+        layout, allowance = task.layout, task.allowance
+        if allowance.importance is not None:
+            allowance = replace(allowance, importance=layout.in_row_order(allowance.importance))
         values = layout.by_rows(task.symbols).values()
-        effort = FitEffort(modelling.classes, modelling.rounds, 8 * (to_beat - skeleton))
-        fitted = fit(values, layout.channel, period, phase, modelling.search, effort)
-        return replace(bid, size=skeleton + fitted.bits / 8, draft=fitted.recipe, is_floor=False)
+        steered = steering.bid(values, _rows(layout), allowance, *_fitting_terms(task, to_beat))
+        if steered is None:
+            return None
+        size = len(task.survey.stored_skeleton) + steered.bits / 8
+        return replace(bid, size=size, draft=steered, is_floor=False)
+
+    def encode(
+        self, task: Task, bid: "Bid[SteeredBid | None]", key: Key, out: FieldWriter
+    ) -> Symbols:
+        assert bid.draft is not None
+        out.raw(task.survey.stored_skeleton)
+        return _as_stored(bid.draft.encode(key.child(0), out), task.layout)
+
+
+def _rows(layout: Layout) -> payload.Rows:
+    return payload.Rows(layout.channel, layout.count, layout.length)
+
+
+def _as_stored(values: Bytes, layout: Layout) -> Symbols:
+    """The coins take the rows of a layout one by one, however they are stored."""
+    return layout.as_stored(Symbols.from_values(values, layout.channel.alphabet))
+
+
+def _input_shares(task: Task) -> tuple[float, ...]:
+    """Where each input has noise of its own, the size depends on how common each is."""
+    return () if task.layout.channel.is_additive else tuple(task.survey.statistics.chances)
+
+
+def _is_worth_fitting(task: Task, best: Bid[Any] | None) -> bool:
+    """On even data a prior gains nothing, and the plan is what the level has time for."""
+    survey = task.survey
+    if survey.modelling and survey.modelling.thorough:
+        return True
+    has_time = isinstance(task.plan.encoder, CoinsCoder)
+    is_likely = has_time or survey.period or hints_at_structure(task, best)
+    return bool(is_likely) and survey.statistics.is_uneven
+
+
+def _may_hide_classes(survey: Survey) -> bool:
+    """Whether classes of rows may pay that no sample shows."""
+    return bool(survey.modelling and survey.modelling.thorough and survey.statistics.has_rows)
+
+
+def _fitting_terms(task: Task, to_beat: float) -> tuple[int | None, int, PolarSearch, "FitEffort"]:
+    """The period, phase, search and effort of a fit."""
+    from rsse_compress.models.priors.fit import FitEffort
+
+    survey, row, modelling = task.survey, task.layout.row, task.survey.modelling
+    assert modelling is not None
+    period, phase = (row, 0) if row else (survey.period, survey.phase)
+    bits = 8 * (to_beat - len(survey.stored_skeleton))
+    return period, phase, modelling.search, FitEffort(modelling.classes, modelling.rounds, bits)

@@ -6,7 +6,6 @@ more calls `spend` and `reserve` itself, before it starts. Work is in nanosecond
 
 import math
 
-from rsse_compress.channels.custom import ListedLaw
 from rsse_compress.container.budget import is_capped, reserve, spend
 from rsse_compress.container.contents import Chunk, Header
 from rsse_compress.core.symbols import symbol_width
@@ -65,7 +64,7 @@ def of_chunk(chunk: Chunk, layout: Layout, rendered: int) -> None:
         return
     symbols = sum(count * channel.block for channel, count in layout.parts)
     blocks = layout.blocks + layout.tails
-    listed = layout.channel.table.outcomes.size if isinstance(layout.channel, ListedLaw) else 0
+    listed = layout.channel.listed_counts
     spend(_CHUNK_WORK + _DATA_BYTE_WORK * len(chunk.data) + _OUTPUT_BYTE_WORK * chunk.output_size)
     spend(_SYMBOL_WORK * symbols + _BLOCK_WORK * blocks + _LAW_ENTRY_WORK * listed)
     packed = symbols * symbol_width(layout.channel.alphabet) // 8

@@ -15,6 +15,8 @@ from rsse_compress.methods.survey import Survey
 from rsse_compress.methods.task import Task
 
 _ESTIMATE_ERROR = 1.15  # the mixer learns as it goes, so a sample overstates its size
+_BEYOND_SKEW = 0.95  # of the size under a prior
+_SLIGHT_SKEW = 0.75  # of the uniform size
 _QUICK_BIT_TIME, _BEST_BIT_TIME = 25, 100  # nanoseconds
 
 
@@ -39,10 +41,10 @@ class Mixer(ChunkMethod[Mixed | None]):
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[Mixed | None] | None:
         modelling = task.survey.modelling
-        if task.may_choose_errors and not (modelling and modelling.thorough):
-            return None  # there is time to code the chunk once, and chosen errors seldom lose
-        if (size := _least_size(task, best)) is None:
+        if modelling is None or (size := _least_size(task, best)) is None:
             return None
+        if _is_worth_searching(task) and not modelling.thorough:
+            return None  # there is time to code the chunk once, and chosen errors seldom lose
         return Bid(self, Method.MIXED, size, mixing_time(task), None, is_floor=True)
 
     def settle(self, task: Task, bid: Bid[Mixed | None], to_beat: float) -> Bid[Mixed | None]:
@@ -69,6 +71,8 @@ class ChoosingMixer(Mixer):
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[Mixed | None] | None:
         if not task.may_choose_errors or (size := _least_size(task, best)) is None:
+            return None
+        if not _is_worth_searching(task):
             return None
         # An error helps only where the model predicts, so on noise the search is never begun.
         predicted = max(1 - size * _ESTIMATE_ERROR / task.survey.uniform_size, 0)
@@ -104,6 +108,16 @@ def _least_size(task: Task, best: Bid[Any] | None) -> float | None:
     if not is_worth_trying or (estimate := survey.mixer_estimate) is None:
         return None
     return estimate.size / _ESTIMATE_ERROR
+
+
+def _is_worth_searching(task: Task) -> bool:
+    """Where the mixer sees no more than a slight skew, errors are better spent by coins."""
+    survey = task.survey
+    if not task.may_choose_errors or survey.modelling is None or survey.mixer_estimate is None:
+        return False
+    plain = max(_BEYOND_SKEW * survey.prior_size, _SLIGHT_SKEW * survey.uniform_size)
+    size = survey.mixer_estimate.size - len(survey.stored_skeleton)
+    return survey.modelling.thorough or size < plain
 
 
 def _coded(survey: Survey, bid: Bid[Mixed | None]) -> Bid[Mixed | None]:

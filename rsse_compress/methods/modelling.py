@@ -31,7 +31,8 @@ def chooses_errors(options: Options) -> bool:
 
 def modelling_for(options: Options) -> Modelling | None:
     """None if the input is taken to be uniform. A named code or scheme is kept to, as asked."""
-    is_open = options.scheme in ("auto", "coins") and options.code is None
+    names_a_coder = options.code is not None and options.channel_name != "leader"  # or only a law
+    is_open = options.scheme in ("auto", "coins") and not names_a_coder
     is_wanted = options.model != "none" and options.level >= _FIRST_MODELLED and is_open
     if not (is_wanted or is_asked_to_choose(options)):
         return None

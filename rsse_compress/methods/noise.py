@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols, frozen
 from rsse_compress.kernels.coins import memoryless
@@ -13,7 +12,7 @@ from rsse_compress.schemes.syndrome.noise import Noise
 
 def with_noise(symbols: Symbols, layout: Layout, key: Key) -> Symbols:
     """`key` is the chunk's."""
-    if isinstance(layout.channel, Memoryless):
+    if not layout.channel.is_additive:
         inputs = frozen(np.ascontiguousarray(layout.by_rows(symbols).values()))
         outputs = np.empty(inputs.size, np.uint8)
         stream = key.child(0).stream()

@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING
 
 from rsse_compress.container.zstd_strings import QUICK, THOROUGH, fastest_zstd_string, zstd_string
 from rsse_compress.core.caching import once
+from rsse_compress.core.levels import LEVELS
 from rsse_compress.formats import Piece
 from rsse_compress.methods.modelling import Modelling, is_asked_to_choose, modelling_for
 from rsse_compress.models.priors.statistics import SymbolStatistics, sample_statistics
 from rsse_compress.planning.options import Options
+from rsse_compress.schemes.coins.cost import entropy
 
 if TYPE_CHECKING:
     from rsse_compress.models.mixing import Estimate
 
 _TINY_SKELETON, _SMALL_SKELETON = 1 << 14, 1 << 17
-_LAST_FAST_LEVEL = 3
 _FEWEST_MODELLED = 1 << 10  # symbols; less than that could not pay for a model
 _SHRUNK = 0.95  # by zstd's lowest level; the skew of DNA alone gives about 0.98
 _MIXED = 0.9  # of the uniform size: a gain that a sample's error does not explain
@@ -36,7 +37,8 @@ class Survey:
     @property
     def phase(self) -> int:
         """The column of the first symbol."""
-        return self.start % (self.period or 1)
+        column = self.piece.column
+        return self.start % (self.period or 1) if column is None else column
 
     @once
     def modelling(self) -> Modelling | None:
@@ -54,7 +56,7 @@ class Survey:
     def stored_skeleton(self) -> bytes:
         """A thorough search of each chunk's labels would take most of a fast level's time."""
         skeleton = self.piece.skeleton
-        has_time = self.start == 0 or self.options.level > _LAST_FAST_LEVEL
+        has_time = self.start == 0 or LEVELS[self.options.level].searches_skeletons
         is_small = len(skeleton) < (_SMALL_SKELETON if has_time else _TINY_SKELETON)
         return zstd_string(skeleton, THOROUGH if is_small else QUICK)
 
@@ -71,6 +73,13 @@ class Survey:
     @once
     def statistics(self) -> SymbolStatistics:
         return sample_statistics(self.piece.symbols, self.period)
+
+    @property
+    def prior_size(self) -> float:
+        """About the bytes that the symbols would take without loss, given their row and column."""
+        seen = self.statistics
+        bits = entropy(seen.chances) - seen.column_gain - seen.row_gain
+        return self.piece.symbols.count * bits / 8
 
     @once
     def mixer_estimate(self) -> "Estimate | None":

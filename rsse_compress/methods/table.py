@@ -7,7 +7,7 @@ from typing import Any
 from rsse_compress.container.contents import Entry
 from rsse_compress.container.fields import unsupported
 from rsse_compress.methods.base import ChunkMethod
-from rsse_compress.methods.coins import FittedCoins, UniformCoins
+from rsse_compress.methods.coins import FittedCoins, SteeredCoins, UniformCoins
 from rsse_compress.methods.mixer import ChoosingMixer, Mixer
 from rsse_compress.methods.planned import Planned
 from rsse_compress.methods.zstd import Zstd
@@ -20,6 +20,7 @@ METHODS: list[ChunkMethod[Any]] = [
     Mixer(),
     ChoosingMixer(),
     FittedCoins(),
+    SteeredCoins(),
 ]
 
 

@@ -57,7 +57,8 @@ class FrameDecoder:
 
     def holds_exact_data(self, entries: Iterable[Entry]) -> bool:
         """Whether `noise=False` can restore all these chunks."""
-        if not self.plan.law.expected_distortion:
+        radius = self.plan.radius
+        if radius == 0 or (radius is None and not self.plan.expected_distortion):
             return True
         return all(
             entry.symbols == 0 or (is_lossless(entry) and not self.has_chosen_errors)

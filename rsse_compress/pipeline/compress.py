@@ -56,8 +56,9 @@ class Job:
 
     @property
     def may_err(self) -> bool:
-        """Whether any symbol may change."""
-        return self.plan.expected_distortion > 0
+        """Whether any symbol may change. Errors may be chosen where the plan would make none."""
+        may_choose = self.costs is not None and bool(self.plan.radius)
+        return may_choose or self.plan.expected_distortion > 0
 
     def run(
         self, write: Write, threads: int, chunk_symbols: int | None = None, offset: int = 0
@@ -83,7 +84,7 @@ class Job:
             )
         warnings = [source.late_warning, summary.wasted_noise]
         if not source.warning and summary.errors is None:  # chosen errors spare rare symbols
-            warnings.append(counts.warning(summary.plan.law, source.legend))
+            warnings.append(counts.warning(summary.plan, source.legend))
         source.late_warning = Phrase("; ").join(filter(None, warnings)) or None
         return summary
 

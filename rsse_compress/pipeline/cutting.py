@@ -70,8 +70,7 @@ def _columns(source: Source, plan: Plan, packed: bool) -> tuple[int | None, int]
 
 
 def _symbols_in(source: Source, size: int) -> int:
-    bits = symbol_width(source.alphabet) if source.format == "raw" else 8
-    return max(int(8 * min(size, MAX_CHUNK_SYMBOLS // 2) / bits), 1)
+    return max(int(8 * min(size, MAX_CHUNK_SYMBOLS // 2) / source.symbol_bits), 1)
 
 
 def _in_whole_rows(source: Source, plan: Plan, want: int, unit: int) -> int:

@@ -49,7 +49,7 @@ class Summary:
             return None
         return Phrase(
             "the noise saves nothing{part}: the data is stored exactly, and gets its errors when "
-            "it is restored. {--distortion:0} is as small with no errors, and {--channel:cover} "
+            "it is restored. {-D:0} is as small with no errors, and {--channel:cover} "
             "makes only errors that save bytes",
             part=f" on {exact * 100 // self.symbols}% of the input" if exact < self.symbols else "",
         )
@@ -80,10 +80,11 @@ class Framer:
         )
         # A piece's weights take up to 32 times its own memory, so few of those may wait.
         waiting = 0 if self.options.importance else None
+        may_choose = self.costs is not None and bool(plan.radius)
         errors: int | None = 0
         lossless_symbols = 0
         with contextlib.closing(in_order(jobs, self.threads, waiting)) as results:
-            stored_plan, chunks = header_plan(plan, self.costs is not None, results)
+            stored_plan, chunks = header_plan(plan, may_choose, results)
             writer = FrameWriter(write, self._header(seed, stored_plan))
             for chunk, changed in chunks:
                 entry = writer.add(chunk)

@@ -13,6 +13,7 @@ from rsse_compress.schemes.syndrome.noise import verbatim_decoder
 
 _LARGE_DECODER = 64  # bytes
 _MOST_HELD = 1 << 22  # bytes of chunks; beside more, no decoder's size matters
+_OBJECT_BYTES = 500  # that a held chunk takes beside its data
 
 
 def header_plan(
@@ -23,19 +24,22 @@ def header_plan(
     A large decoder is left out if no chunk uses it. The mark for chosen errors is left out if no
     chunk has any. A frame too long to hold back keeps both.
     """
-    may_drop_decoder = len(stored_decoder(plan.decoder, plan.law)) >= _LARGE_DECODER
+    is_large = len(stored_decoder(plan.decoder, plan.law)) >= _LARGE_DECODER
+    may_drop_decoder = is_large or plan.channel == "cover"  # which must not be larger than `ball`
     may_drop_mark = may_choose
     held = collections.deque[Encoded]()
     size = 0
     while (may_drop_decoder or may_drop_mark) and (encoded := next(chunks, None)):
         held.append(encoded)
-        size += len(encoded.chunk.data)
+        size += len(encoded.chunk.data) + _OBJECT_BYTES
         may_drop_decoder &= size <= _MOST_HELD and encoded.chunk.method != Method.CODED
         may_drop_mark &= size <= _MOST_HELD and not encoded.errors
     if may_drop_decoder:
         plan = dataclasses.replace(plan, decoder=verbatim_decoder(plan.law))
     if may_choose and not may_drop_mark:
-        plan = dataclasses.replace(plan, expected_iterations=0.0)
+        # A plan that stores uniform data as it is expects no errors, which would read as lossless.
+        distortion = plan.expected_distortion or (plan.radius or 0) / plan.block
+        plan = dataclasses.replace(plan, expected_iterations=0.0, expected_distortion=distortion)
     again = (held.popleft() for _ in range(len(held)))
     return plan.stored, itertools.chain(again, chunks)
 

@@ -1,16 +1,15 @@
 """Noticing that the errors would drown a rare symbol."""
 
+import dataclasses
 import math
 
 import numpy as np
 
-from rsse_compress.channels.base import Channel
-from rsse_compress.channels.memoryless import Memoryless, Near
 from rsse_compress.core.arrays import Ints
 from rsse_compress.core.symbols import Symbols
-from rsse_compress.errors import Phrase
+from rsse_compress.errors import OptionError, Phrase
 from rsse_compress.formats.legend import Legend
-from rsse_compress.schemes.coins.posteriors import marginal_matrix
+from rsse_compress.planning.plan import Plan, make_plan
 
 _FEWEST_SYMBOLS = 1000  # among fewer, any symbol may be rare by chance
 _SAMPLE = 1 << 17  # bytes of a chunk that are counted
@@ -30,21 +29,21 @@ class SymbolCounts:
             self._counts += counts * self._waiting / counts.sum()
             self._waiting = 0
 
-    def warning(self, channel: Channel, legend: Legend) -> str | None:
+    def warning(self, plan: Plan, legend: Legend) -> str | None:
         """If a symbol would more often be an error than itself. A matrix is taken as meant."""
+        channel = plan.law
         total, alphabet = self._counts.sum(), channel.alphabet
-        if total < _FEWEST_SYMBOLS or type(channel) is Memoryless:
+        if total < _FEWEST_SYMBOLS or channel.name == "matrix":
             return None
         shares = self._counts / total
-        matrix = marginal_matrix(channel)
-        false = shares @ (matrix * (1 - np.eye(alphabet)))
+        false = shares @ (channel.matrix * (1 - np.eye(alphabet)))
         drowned = np.flatnonzero((shares > 0) & (shares < 0.5 / alphabet) & (false > shares))
         if drowned.size == 0:
             return None
         symbol = drowned[shares[drowned].argmax()]
         # At this D, one in three of the symbol's occurrences would be an error.
         gentler = channel.expected_distortion * shares[symbol] / false[symbol] / 2
-        ordered = alphabet > 2 and not isinstance(channel, Near)
+        ordered = alphabet > 2 and channel.name != "near" and _could_be_near(plan)
         return Phrase(
             "errors will outnumber the rare symbol {name}: it is {share} of the input, and errors "
             "add {added}; use {--distortion:{gentler}} or less, or {--distortion:0}, which still "
@@ -54,6 +53,15 @@ class SymbolCounts:
             added=_percent(false[symbol]),
             gentler=_percent(gentler, 1),
         )
+
+
+def _could_be_near(plan: Plan) -> bool:
+    """Whether the other options go with that channel."""
+    try:
+        make_plan(dataclasses.replace(plan.request.options, channel="near"), plan.alphabet)
+    except OptionError:
+        return False
+    return True
 
 
 def _sampled(symbols: Symbols) -> Ints:

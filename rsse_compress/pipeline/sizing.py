@@ -50,6 +50,8 @@ def write_within(
     framer: Framer, pieces: Iterable[Piece], plan: Plan, limit: Callable[[], int], write: Write
 ) -> Summary:
     """`plan` is the loosest. `limit` gives the most bytes, once all the input has been read."""
+    if framer.options.seed is None:  # no law needs a fresh seed, and sizes must be repeatable
+        framer = dataclasses.replace(framer, options=dataclasses.replace(framer.options, seed=0))
     with contextlib.ExitStack() as stack:
         spool = _Spool(stack.enter_context(_temporary()), pieces)
         most_bytes = limit()
@@ -70,7 +72,9 @@ def write_within(
         while (errors := search.next_errors()) is not None:
             search.sizes[errors] = size_with(errors)
         if not frames:
-            raise _too_small(framer.options, most_bytes, min(search.sizes.values()))
+            # Every search that fails tries these two, so one that is given this size succeeds.
+            least = min(search.sizes[0], search.sizes[most_errors])
+            raise _too_small(framer.options, most_bytes, least)
         summary, file = frames[min(frames)]
         file.seek(0)
         while data := file.read(_COPY_STEP):

@@ -6,6 +6,7 @@ import threading
 import tracemalloc
 from unittest import mock
 
+import numpy as np
 import pytest
 
 import rsse_compress as rsse
@@ -13,11 +14,14 @@ from rsse_compress.container.budget import Budget, spend
 from rsse_compress.pipeline.chunks import FrameDecoder
 from rsse_compress.pipeline.decompress import restore
 from rsse_compress.pipeline.recover import recover
+from tests import structures
 from tests.cli.running import run
 from tests.data import random_bytes
 from tools.corpus import forge
 from tools.fuzz import hostile
 from tools.fuzz.hostile import CAP
+
+pytestmark = pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
 
 SMALL = forge.compress(random_bytes(600), 1200, seed=1)  # four chunks
 CAPPED = {name: read for name, read in hostile.READERS.items() if name != "info"}
@@ -109,12 +113,12 @@ def test_the_command_names_the_cap(flags, tmp_path):
 
 
 def test_a_larger_cap_allows_more_work_and_no_cap_any():
-    container = hostile.frame_of_zeros(100)
+    container = hostile.frame_of_zeros(10)
     with mock.patch("rsse_compress.container.budget.BASE_WORK", 0):
         with pytest.raises(rsse.OutputLimitError, match="more work"):
-            rsse.decompress(container, max_output=100)
-        assert rsse.decompress(container, max_output=10_000) == bytes(100)
-        assert rsse.decompress(container) == bytes(100)
+            rsse.decompress(container, max_output=10)
+        assert rsse.decompress(container, max_output=10_000) == bytes(10)
+        assert rsse.decompress(container) == bytes(10)
 
 
 @pytest.mark.parametrize(
@@ -129,6 +133,20 @@ def test_the_smallest_whole_chunk_pays_for_itself(data, options):
     output = rsse.decompress(container)
     with mock.patch("rsse_compress.container.budget.BASE_WORK", 0):
         assert rsse.decompress(container, max_output=len(data)) == output
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"distortion": 0}, {"distortion": 0, "block": 1}, {"distortion": 1, "channel": "weight"}],
+    ids=str,
+)
+def test_the_costliest_chunks_pay_for_themselves(options):
+    """The mixer at its best on raw bits, with tables too large for the cache, and with noise."""
+    data = np.packbits(structures.runs(1 << 20, 2, 12)).tobytes()
+    container = rsse.compress(data, format="raw", level=9, seed=1, **options)
+    assert set(rsse.info(container).methods) == {"mixer"}
+    with mock.patch("rsse_compress.container.budget.BASE_WORK", 0):
+        assert len(rsse.decompress(container, max_output=len(data))) == len(data)
 
 
 def test_a_small_cap_holds_one_chunk_at_a_time(decoded):

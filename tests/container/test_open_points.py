@@ -1,12 +1,16 @@
-"""What format_spec.md says of spare bits, frames of no symbols, and zstd's window."""
+"""What format_spec.md says of spare bits, empty frames, zstd's window and the order of cells."""
 
 import dataclasses
 import struct
 
+import numpy as np
 import pytest
 
 import rsse_compress as rsse
 from rsse_compress.container.contents import Method
+from rsse_compress.container.fields import FieldReader
+from rsse_compress.models import mixing
+from tests import structures
 from tools import reference_decoder
 from tools.corpus import forge
 from tools.corpus.build import CORPORA
@@ -77,3 +81,14 @@ def test_a_choice_is_unsupported_but_a_range_is_damage():
     both_refuse(with_code(varints(0, 0), scramble=3), "scramble")
     style = hostile.chunk(0, hostile.squeezed(varints(1, 60, 0, 0, 0)), b"")
     both_refuse(hostile.frame(BITS, VERBATIM, [style]), "style")
+
+
+@pytest.mark.filterwarnings("ignore::rsse_compress.RSSEWarning")
+def test_the_cells_of_rows_that_lie_column_by_column_are_in_the_chunk_s_order():
+    array = structures.runs((60, 100), 2, 20).T
+    container = rsse.compress(array, per_row=True, seed=1)
+    _, (chunk,) = forge.take_apart(container)
+    assert (chunk.method, chunk.row, chunk.group) == (Method.MIXED, 60, 1)
+    cells, _ = mixing.decode(FieldReader(chunk.data), chunk.symbols, 2, chunk.output_size)
+    assert np.array_equal(cells.values(), array.ravel("F"))
+    assert reference_decoder.decode(container).endswith(rsse.decompress(container).tobytes("F"))

@@ -8,7 +8,7 @@ import zstandard
 
 import rsse_compress as rsse
 from rsse_compress.pipeline import encoding
-from tests import laws
+from tests import laws, structures
 from tests.data import random_bytes, random_symbols
 from tools.corpus import forge
 
@@ -134,3 +134,24 @@ def test_rows_in_fortran_order_keep_their_bound_under_a_prior():
     container = rsse.compress(array, per_row=True, seed=1)
     assert rsse.info(container).methods == {"coins": 1}
     assert (rsse.decompress(container) != array).sum(axis=1).max() <= 25
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"matrix": [[1, 0], [0.03, 0.97]]},
+        {"matrix": [[1, 0], [0.03, 0.97]], "level": 9},
+        {"channel": "near", "distortion": 0.001},
+        {"channel": "symmetric", "distortion": 0.001},
+        {"channel": "weight", "distortion": 0.01},
+        {"types": "22,2"},
+        {"channel": "leader", "code": "golay23"},
+    ],
+    ids=str,
+)
+def test_every_channel_gets_the_mixer(options):
+    """Under that matrix, coins were once priced as if half of the bits were ones."""
+    array = structures.fingerprints(600, 2048)
+    container = rsse.compress(array, seed=1, **options)
+    assert set(rsse.info(container).methods) == {"mixer"}
+    assert len(container) < 1.02 * len(rsse.compress(array, 0)) + 100

@@ -30,6 +30,12 @@ def test_ordered_values_are_pointed_to_near():
     assert warned(GENOTYPES, alphabet=3, channel="near", distortion=0.05) == ""
 
 
+@pytest.mark.parametrize("options", [{"per_row": True}, {"block": 20}, {"scheme": "rsse"}], ids=str)
+def test_near_is_not_advised_where_it_would_be_refused(options):
+    words = warned(GENOTYPES.reshape(-1, 100), alphabet=3, **options)
+    assert "rare symbol 2" in words and "near" not in words
+
+
 @pytest.mark.parametrize(
     ("data", "options"),
     [

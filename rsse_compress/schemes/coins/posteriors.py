@@ -33,10 +33,6 @@ def symmetric_matrix(alphabet: int, wrong: float) -> Floats:
     return np.where(np.eye(alphabet, dtype=bool), 1 - wrong, wrong / (alphabet - 1))
 
 
-def marginal_matrix(channel: Channel) -> Floats:
-    return channel.matrix
-
-
 @functools.lru_cache(maxsize=64)
 def mean_weight(channel: Channel) -> float:
     """The mean number of errors in a block, summed in one order on every machine."""
