@@ -81,7 +81,7 @@ def _on_paper(output: str, force: bool, size: int, seed: int, progress: "Progres
 
     Options(seed=seed)
     folder.check_folder(output, of_paper.PLOTS, force)
-    return of_paper.paper_report(curves.paper_points(curves.Grid(size, seed), progress))
+    return of_paper.paper_report(curves.paper_points(curves.PaperRuns(size, seed), progress))
 
 
 def _on_file(

@@ -35,7 +35,7 @@ _CURVE_POINTS = 50
 
 
 @dataclass(frozen=True)
-class Grid:
+class PaperRuns:
     """Where the schemes are run. `size` bytes go into a container, or fewer if it is slow."""
 
     size: int
@@ -45,7 +45,7 @@ class Grid:
     probabilities_at_96: tuple[float, ...] = (0.02, 0.05, 0.08, 0.11, 0.15, 0.2)
 
 
-def paper_points(grid: Grid, progress: Progress) -> list[Point]:
+def paper_points(grid: PaperRuns, progress: Progress) -> list[Point]:
     steps, points = list(_steps(grid)), []
     with progress(len(steps)) as advance:
         for step in steps:
@@ -54,7 +54,7 @@ def paper_points(grid: Grid, progress: Progress) -> list[Point]:
     return [*points, *_ball_limits(grid), *_symmetric_limits(grid)]
 
 
-def _steps(grid: Grid) -> Iterator[Callable[[], list[Point]]]:
+def _steps(grid: PaperRuns) -> Iterator[Callable[[], list[Point]]]:
     def step(figure: str, method: str, **options: Any) -> Callable[[], list[Point]]:
         return lambda: [_measured(grid, figure, method, options)]
 
@@ -77,7 +77,7 @@ def _steps(grid: Grid) -> Iterator[Callable[[], list[Point]]]:
         yield functools.partial(_long_blocks, grid, at)
 
 
-def _measured(grid: Grid, figure: str, method: str, options: dict[str, Any]) -> Point:
+def _measured(grid: PaperRuns, figure: str, method: str, options: dict[str, Any]) -> Point:
     plan, random = api.plan(**options), np.random.default_rng(grid.seed)
     size = grid.size * min(1, _NANOSECONDS_A_BYTE / (8 * plan.pace))
     size *= _WIDER_FOR_COINS if method == COINS else 1
@@ -92,7 +92,7 @@ def _measured(grid: Grid, figure: str, method: str, options: dict[str, Any]) -> 
     return dataclasses.replace(point, iterations=iterations)
 
 
-def _long_blocks(grid: Grid, at: float) -> list[Point]:
+def _long_blocks(grid: PaperRuns, at: float) -> list[Point]:
     """`walk` and PolarSim, for each figure that shows them."""
     options = {"channel": "symmetric", "distortion": at, "scheme": "walk"}
     rate = polarsim_rate(LONG_BLOCK, at, _POLARSIM_TRIALS, grid.seed)
@@ -105,7 +105,7 @@ def _long_blocks(grid: Grid, at: float) -> list[Point]:
     return [dataclasses.replace(point, figure=figure) for figure in figures for point in points]
 
 
-def _ball_limits(grid: Grid) -> Iterator[Point]:
+def _ball_limits(grid: PaperRuns) -> Iterator[Point]:
     for radius in grid.radii:
         ball = Ball(24, radius)
         point = functools.partial(
@@ -124,7 +124,7 @@ def _ball_limits(grid: Grid) -> Iterator[Point]:
         yield point(bounds.RATE_DISTORTION, block=None, rate=rate, kind="computed")
 
 
-def _symmetric_limits(grid: Grid) -> Iterator[Point]:
+def _symmetric_limits(grid: PaperRuns) -> Iterator[Point]:
     for figure, block in zip((*BCH, *GRSSE), (31, 63, 24, 96), strict=True):
         largest = max(grid.probabilities_at_96) if block == 96 else 0.5
         for at in np.linspace(0, largest, _CURVE_POINTS + 1).round(6).tolist():

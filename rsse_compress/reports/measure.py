@@ -2,10 +2,9 @@
 
 import io
 import lzma
-import shlex
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import zstandard
@@ -16,6 +15,7 @@ from rsse_compress.errors import RSSEError
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan
 from rsse_compress.reports.model import Point
+from rsse_compress.reports.text import shell_quoted
 
 ZSTD, XZ = "zstd -19", "xz -6"
 
@@ -37,6 +37,7 @@ class Measurement:
     law_p_value: float | None
     stored_losslessly: bool
     warning: str | None = None
+    changes: dict[str, dict[str, int]] = field(default_factory=dict)  # as `verify` gives them
 
 
 def flags(options: dict[str, Any]) -> str:
@@ -48,7 +49,7 @@ def flags(options: dict[str, Any]) -> str:
     --columns 'q 1,7-' --missing -9 --missing NA
     """
     return " ".join(
-        f"--{name.replace('_', '-')}" + ("" if value is True else f" {shlex.quote(str(value))}")
+        f"--{name.replace('_', '-')}" + ("" if value is True else f" {shell_quoted(str(value))}")
         for name, given in options.items()
         for value in (given if isinstance(given, list | tuple) else [given])
         if value is not None and value is not False
@@ -113,9 +114,15 @@ def lossy(
         ),
         options=flags(options) if isinstance(options.get("code", ""), str) else "",
     )
-    stored_losslessly = found.lossless_chunks > 0
+    stored_losslessly = found.lossless_chunks > 0 and plan.law.has_law
     return Measurement(
-        point, plan, found.weight_counts, found.law_p_value, stored_losslessly, warning
+        point,
+        plan,
+        found.weight_counts,
+        found.law_p_value,
+        stored_losslessly,
+        warning,
+        found.changes,
     )
 
 

@@ -23,9 +23,9 @@ from rsse_compress.reports.model import (
     series_of,
 )
 from rsse_compress.reports.sweep import Sweep, decimal
-from rsse_compress.reports.text import printable
+from rsse_compress.reports.tradeoff import tradeoff
 
-PLOTS = ("rate-distortion", "speed", "error-weights")
+PLOTS = ("rate-distortion", "speed", "error-weights", "size-errors")
 
 _BOUND_BLOCKS = (24, 256)
 _CURVE_POINTS = 60
@@ -37,13 +37,18 @@ def file_report(found: Sweep, name: str, reading: dict[str, object]) -> Report:
     limits = _bounds(found)
     summary = [
         f"Read as {source.format}, over an alphabet of {source.alphabet}. {found.sample.statement}",
-        *([f"The reading: {printable(source.summary)}."] if source.summary else []),
+        *([f"The reading: {source.summary}."] if source.summary else []),
         *([f"Warning: {source.warning}."] if source.warning else []),
     ]
-    sections = [_rates(found, limits), _choices(found), histograms(found, PLOTS[2])]
+    sections = [
+        tradeoff(found, PLOTS[3], _levels(found, "rate")),
+        _rates(found, limits),
+        _choices(found),
+        histograms(found, PLOTS[2]),
+    ]
     points = [*(each.point for each in found.lossy.values()), *found.lossless, *limits]
-    title = f"Rate and distortion of {printable(name)}"
-    return Report(title, advice(found, name, reading), summary, sections, points, printable(name))
+    title = f"Rate and distortion of {name}"
+    return Report(title, advice(found, name, reading), summary, sections, points, name)
 
 
 def _bounds(found: Sweep) -> list[Point]:
@@ -147,7 +152,7 @@ def _choices(found: Sweep) -> Section:
         "distortions; in and out are the speeds of compressing and restoring, in MB/s."
     )
     if any(each.stored_losslessly for each in chosen.values()):
-        caption += " A star marks a container with chunks that were stored losslessly."
+        caption += " A star marks a container whose noise is added to chunks that it holds exactly."
     header = ["method", "w/n", "bytes", "rate", "bound", "worst", "mean", "in", "out"]
     panels = [
         Panel(title, "D asked for (fraction of symbols)", "speed (MB/s)", _speeds(found, key), True)

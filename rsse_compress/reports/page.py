@@ -1,11 +1,12 @@
 """A report as one HTML page, with its pictures inside it and no scripts."""
 
 import base64
+import html
 from collections.abc import Iterator
-from html import escape
 
 from rsse_compress.reports.model import Report, Section, TextTable
 from rsse_compress.reports.plots import MISSING
+from rsse_compress.reports.text import printable
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -40,29 +41,33 @@ def html_page(report: Report, pictures: dict[str, bytes]) -> str:
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-        f"<title>{escape(report.title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-        f"<h1>{escape(report.title)}</h1>",
+        f"<title>{_text(report.title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
+        f"<h1>{_text(report.title)}</h1>",
         *_section(report.answer, pictures),
-        *(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs),
+        *(f"<p>{_text(paragraph)}</p>" for paragraph in paragraphs),
         *(line for section in report.sections for line in _section(section, pictures)),
         "</body>\n</html>\n",
     ]
     return "\n".join(lines)
 
 
+def _text(text: str) -> str:
+    return html.escape(printable(text))
+
+
 def _section(section: Section, pictures: dict[str, bytes]) -> Iterator[str]:
-    yield f"<h2>{escape(section.title)}</h2>"
+    yield f"<h2>{_text(section.title)}</h2>"
     if section.command:
-        yield f"<pre><code>{escape(section.command)}</code></pre>"
-    yield from (f'<p class="finding">{escape(finding)}</p>' for finding in section.findings)
-    yield from (f"<p>{escape(note)}</p>" for note in section.notes)
+        yield f"<pre><code>{_text(section.command)}</code></pre>"
+    yield from (f'<p class="finding">{_text(finding)}</p>' for finding in section.findings)
+    yield from (f"<p>{_text(note)}</p>" for note in section.notes)
     for plot in section.plots:
         if plot.name in pictures:
-            described = escape("; ".join(panel.title for panel in plot.panels))
+            described = _text("; ".join(panel.title for panel in plot.panels))
             data = base64.b64encode(pictures[plot.name]).decode()
             yield f'<img alt="{described}" src="data:image/png;base64,{data}">'
     for table in section.tables:
-        yield f'<p class="caption">{escape(table.caption)}</p>\n<div class="table"><table>'
+        yield f'<p class="caption">{_text(table.caption)}</p>\n<div class="table"><table>'
         yield _row(table, table.header, "th")
         yield from (_row(table, row, "td") for row in table.rows)
         yield "</table></div>"
@@ -70,5 +75,5 @@ def _section(section: Section, pictures: dict[str, bytes]) -> Iterator[str]:
 
 def _row(table: TextTable, cells: list[str], tag: str) -> str:
     opening = [f'<{tag} class="text">'] * table.text_columns + [f"<{tag}>"] * len(cells)
-    joined = "".join(f"{opening[at]}{escape(cell)}</{tag}>" for at, cell in enumerate(cells))
+    joined = "".join(f"{opening[at]}{_text(cell)}</{tag}>" for at, cell in enumerate(cells))
     return f"<tr>{joined}</tr>"

@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from rsse_compress.core.arrays import Ints
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 from rsse_compress.errors import InputError
 from rsse_compress.formats import Piece, Source, array_stream, render
@@ -34,6 +35,7 @@ class FileSample:
     row: int | None
     symbols: int
     statement: str
+    counts: Ints  # of each symbol
     whole: bool = False
 
 
@@ -54,6 +56,7 @@ def take_sample(stream: BinaryIO, options: Options, size: int) -> FileSample:
 
     kept: list[Symbols] = []
     content: list[bytes] | None = []
+    counts = np.zeros(source.alphabet, np.int64)
     stride, symbols, read, extent = 1, 0, 0, "the file"
     for number, piece in enumerate(_pieces(source, stretch, unit)):
         symbols, read = symbols + piece.symbols.count, read + piece.source_size
@@ -61,6 +64,7 @@ def take_sample(stream: BinaryIO, options: Options, size: int) -> FileSample:
             content = None
         if content is not None:
             content.append(bytes(render(piece.symbols, piece.skeleton)))
+            counts += np.bincount(piece.symbols.values(), minlength=source.alphabet)
         elif row and source.column_length:
             raise InputError(
                 "under --per-row, an array in Fortran order cannot be sampled; "
@@ -82,7 +86,7 @@ def take_sample(stream: BinaryIO, options: Options, size: int) -> FileSample:
     reading = {name: getattr(options, name) for name in _READING} | {"format": source.format}
     statement = f"The whole file was measured: {symbols:,} symbols in {read:,} bytes"
     statement += ", once unpacked from gzip." if source.gzipped else "."
-    return FileSample(source, data, [data], reading, row, symbols, statement, whole=True)
+    return FileSample(source, data, [data], reading, row, symbols, statement, counts, whole=True)
 
 
 def _period(source: Source, share: int) -> int | None:
@@ -149,6 +153,7 @@ def _sampled(
             rows = np.packbits(rows, axis=1)
             reading["packed"] = True
         data = array_stream(rows).read()
+    counts = np.bincount(values, minlength=alphabet)
     forms = [packed]
     if source.format != "raw" and symbol_width(alphabet) < 8:
         forms.append(values.tobytes())
@@ -158,4 +163,4 @@ def _sampled(
     )
     if source.format not in ("raw", "bytes"):
         statement += " Headers and layout are left out of every size."
-    return FileSample(source, data, forms, reading, row, values.size, statement)
+    return FileSample(source, data, forms, reading, row, values.size, statement, counts)

@@ -8,12 +8,16 @@ from rsse_compress.reports.model import Series
 _BLUE, _SKY, _GREEN, _PINK = "#0072b2", "#56b4e9", "#009e73", "#cc79a7"
 _RED, _ORANGE, _PURPLE, _BROWN = "#d55e00", "#e69f00", "#7b3294", "#8c510a"
 _OLIVE, _INDIGO, _FOREST, _CRIMSON = "#999933", "#332288", "#0b5d1e", "#e0103c"
+_TEAL, _WINE, _AMBER = "#44aa99", "#882255", "#ee7733"
 
 #: The colour and marker of each method that is measured. A scheme that the paper's figures call
 #: by another name keeps both.
 MEASURED = {
     "default": (_BLUE, "o"),
     "symmetric channel": (_FOREST, "h"),
+    "level 9": (_TEAL, "s"),
+    "cover channel": (_WINE, "^"),
+    "cover channel, level 9": (_AMBER, "v"),
     "rsse": (_RED, "s"),
     "grsse": (_GREEN, "^"),
     "mixed GRSSE": (_GREEN, "^"),

@@ -18,6 +18,7 @@ from rsse_compress.reports.sample import FileSample
 FIGURE = "file"
 DEFAULT, WALK, SMALLEST, SYMMETRIC = "default", "walk", "level 9", "symmetric channel"
 COVERING, DROPPING = "covering code", "dropping symbols"
+CHOSEN, SMALLEST_CHOSEN = "cover channel", "cover channel, level 9"
 NEAR, MATRIX = "near channel", "matrix channel"
 SHORT_SCHEMES = ("rsse", "grsse", "bch")
 
@@ -28,18 +29,21 @@ SWEPT: dict[str, dict[str, Any]] = {
     COVERING: {"channel": "cover", "scheme": "cover"},
     DROPPING: {"channel": "cover", "scheme": "cover"},
 }
-#: Those that run at the target alone.
+#: Those that run at the target.
 AT_TARGET: dict[str, dict[str, Any]] = {
     SMALLEST: {"level": 9},
-    "cover channel": {"channel": "cover"},
-    "cover channel, level 9": {"channel": "cover", "level": 9},
+    CHOSEN: {"channel": "cover"},
+    SMALLEST_CHOSEN: {"channel": "cover", "level": 9},
     "weight channel": {"channel": "weight"},
     SYMMETRIC: {"channel": "symmetric"},
 }
+#: Those that also run from D = 0 on. Level 9 is slow, and stops at the target.
+TRADEOFFS = (DEFAULT, CHOSEN, SMALLEST, SMALLEST_CHOSEN)
 DISTORTIONS = tuple(Fraction(percent, 100) for percent in (2, 5, 10, 15, 20, 30, 40))
 
 _SLOWEST_PACE = 700.0  # nanoseconds for each bit; slower plans would not let a report end in time
 _DROPPING_BLOCK = 100
+_SHARES_OF_THE_LEAST = (0, Fraction(1, 20), Fraction(1, 5), Fraction(1, 2))  # of the sweep's Ds
 
 
 @dataclass
@@ -76,6 +80,7 @@ def run_sweep(
         measure.plan_for(once[MATRIX], sample.source.alphabet, sample.row)  # refuses a bad one now
     trials = [(method, at) for method in SWEPT for at in sweep.distortions]
     trials += [(method, target) for method in once]
+    trials += [trial for trial in _tradeoff_trials(sweep) if trial not in trials]
     with progress(len(trials) + 2) as advance:
         for tool in (measure.ZSTD, measure.XZ):
             shape = sample.symbols, sample.source.alphabet
@@ -89,13 +94,26 @@ def run_sweep(
                     **(SWEPT | once)[method],
                     "seed": seed,
                 }
-                sweep.lossy[method, distortion] = _trial(sample, method, distortion, options)
+                timed = method in SWEPT or distortion == target
+                sweep.lossy[method, distortion] = _trial(sample, method, distortion, options, timed)
             except OptionError as error:
                 sweep.refusals[method, distortion] = error.for_command
             advance(1)
     if DEFAULT not in sweep.at_target:
         raise OptionError(sweep.refusals[DEFAULT, target])
     return sweep
+
+
+def _tradeoff_trials(sweep: Sweep) -> list[tuple[str, Fraction]]:
+    """Chosen errors save most at small Ds, so a few go before the sweep's own."""
+    least = min(filter(None, sweep.distortions), default=Fraction(0))
+    distortions = sorted({*(share * least for share in _SHARES_OF_THE_LEAST), *sweep.distortions})
+    return [
+        (method, at)
+        for method in TRADEOFFS
+        for at in distortions
+        if at <= sweep.target or method in (DEFAULT, CHOSEN)
+    ]
 
 
 def decimal(distortion: Fraction) -> str:
@@ -109,14 +127,14 @@ def decimal(distortion: Fraction) -> str:
 
 
 def _trial(
-    sample: FileSample, method: str, distortion: Fraction, options: dict[str, Any]
+    sample: FileSample, method: str, distortion: Fraction, options: dict[str, Any], timed: bool
 ) -> Measurement:
     if method == DROPPING:
         options["code"] = _dropping_code(sample, distortion)
     options |= {**sample.reading, "per_row": bool(sample.row)}
     if measure.plan_for(options, sample.source.alphabet, sample.row).pace > _SLOWEST_PACE:
         raise OptionError("it is too slow for a report")
-    found = measure.lossy(FIGURE, method, sample.data, options, sample.row, timed=True)
+    found = measure.lossy(FIGURE, method, sample.data, options, sample.row, timed)
     point = dataclasses.replace(found.point, asked_distortion=float(distortion))
     return dataclasses.replace(found, point=point)
 

@@ -24,7 +24,9 @@ DATA = random_bytes(5000)
 @given(
     st.binary(max_size=300),
     st.sampled_from(["0", "1/100", "1/10", "1/4", "1/2", "1"]),
-    st.sampled_from([{}, {"channel": "weight"}, {"level": 7}, {"scheme": "bch"}]),
+    st.sampled_from(
+        [{}, {"channel": "weight"}, {"level": 7}, {"scheme": "bch"}, {"scheme": "coins"}]
+    ),
 )
 def test_every_block_and_the_tail_keep_the_bound(data, distortion, options):
     container = rsse.compress(data, distortion, format="raw", seed=len(data), **options)
@@ -214,7 +216,9 @@ def test_decompression_never_plans(tmp_path):
         {},
         optional={
             "channel": st.sampled_from(["ball", "symmetric", "weight", "cover"]),
-            "scheme": st.sampled_from(["auto", "rsse", "bch", "grsse", "polar", "walk", "cover"]),
+            "scheme": st.sampled_from(
+                ["auto", "rsse", "bch", "grsse", "polar", "walk", "cover", "coins"]
+            ),
             "alphabet": st.sampled_from([2, 2, 3, 4, 6]),
             "distortion": st.sampled_from([0, 0.2, 0.5, 0.75, 1]),
             "index_code": st.sampled_from(["golomb", "huffman", "elias"]),

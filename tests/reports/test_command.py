@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from rsse_compress.reports import folder, of_file, plots
-from rsse_compress.reports.model import Report, Section
+from rsse_compress.reports.model import Point, Report, Section, TextTable
+from rsse_compress.reports.page import html_page
+from rsse_compress.reports.text import results_csv, terminal_text
 from tests.cli.running import call
 
 QUICK = "--sweep", "0.1", "--sample", "2K"
@@ -55,7 +57,7 @@ def test_the_outputs_stand_alone_and_keep_a_name_as_text(here):
     page, shown = Page((here / "new/out/report.html").read_text("utf-8")), name[:-2] + r"\n\x1b"
     assert shown in page.text and not page.tags & {"b", "script", "link"}
     assert page.text.index("rsse-compress -D 0.1") < page.text.index("Read as raw")
-    assert [link[:15] for link in page.links] == ["data:image/png;"] * 3
+    assert [link[:15] for link in page.links] == ["data:image/png;"] * 4
     with open("new/out/results.csv", newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert ",".join(rows[0]).startswith("figure,method,alphabet,block,distortion,rate,kind,")
@@ -63,14 +65,43 @@ def test_the_outputs_stand_alone_and_keep_a_name_as_text(here):
     assert {row["file"] for row in rows} == {f"'{shown}"}
 
 
-@pytest.mark.filterwarnings("error::rsse_compress.RSSEWarning")
-def test_a_rare_symbol_is_named_once_beside_the_advice(monkeypatch):
+def test_text_from_a_table_stays_text(monkeypatch, here):
+    """A column's name reaches the summary, the advised command and the options of each point."""
     monkeypatch.setattr(plots, "can_draw", lambda: False)
-    np.save("rare.npy", np.random.default_rng(0).random(16_000) < 0.02)
+    names = [f"=<i>\x1b[2J\u202e{number}" for number in range(12)]
+    cells = np.random.default_rng(0).integers(0, 2, (400, 12))
+    lines = [names, *(map(str, row) for row in cells)]
+    (here / "table.csv").write_text("".join(",".join(line) + "\n" for line in lines), "utf-8")
+    result = run("table.csv", "-o", "out", "--keep-columns", names[0], *QUICK)
+    files = [(here / "out" / name).read_text("utf-8") for name in ("report.html", "results.csv")]
+    assert (
+        result.returncode == 0 and r"--keep-columns $'=<i>\x1b[2J\xe2\x80\xae0' " in result.stdout
+    )
+    for text in (result.stdout, result.stderr, *files):
+        assert text.replace("\n", "").isprintable()
+    assert "i" not in Page(files[0]).tags
+    cells = [cell for row in csv.reader(files[1].splitlines()) for cell in row]
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_every_part_of_a_report_is_escaped():
+    text = "\x1b[2J<i>"
+    table = TextTable(text, [text], [[text]])
+    section = Section(text, [text], [], [table], [text], text)
+    point = Point(text, text, 2, 1, 0.0, 1.0, "measured", options=text)
+    report = Report(text, section, [text], [section], [point], text)
+    for form in (terminal_text(report), html_page(report, {}), results_csv(report)):
+        assert "\x1b" not in form and r"\x1b[2J" in form
+    assert "i" not in Page(html_page(report, {})).tags
+
+
+@pytest.mark.filterwarnings("error::rsse_compress.RSSEWarning")
+def test_a_value_that_the_errors_wipe_out_is_named_beside_the_advice(monkeypatch):
+    monkeypatch.setattr(plots, "can_draw", lambda: False)
+    np.save("rare.npy", np.where(np.random.default_rng(0).random(8_000) < 0.04, 1, -1))
     result = run("rare.npy", "-o", "out", *QUICK)
-    answer = result.stdout.partition("== Rate and distortion ==")[0]
-    assert result.returncode == 0 and "errors will outnumber the rare symbol 1" in answer
-    assert (result.stdout + result.stderr).count("outnumber") == 1
+    answer = result.stdout.partition("== What errors buy ==")[0]
+    assert result.returncode == 0 and "the errors change 100% of the values 1;" in answer
 
 
 def test_without_matplotlib_the_rest_is_written(monkeypatch, here):

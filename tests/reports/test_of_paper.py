@@ -10,7 +10,7 @@ from rsse_compress.reports import bounds, curves, of_paper, plots, published
 
 @pytest.fixture(scope="module")
 def points():
-    grid = curves.Grid(1 << 17, 1, tuple(range(1, 11)), (0.05,), (0.02,))
+    grid = curves.PaperRuns(1 << 17, 1, tuple(range(1, 11)), (0.05,), (0.02,))
     return curves.paper_points(grid, lambda total: contextlib.nullcontext(lambda amount: None))
 
 
