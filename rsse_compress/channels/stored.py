@@ -9,6 +9,7 @@ from rsse_compress.channels.standard import Ball, Bounded, ConstantWeight, Cover
 from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
 from rsse_compress.container.limits import MAX_BLOCK, MAX_LAW_ENTRIES
+from rsse_compress.container.zstd_strings import read_zstd_string, zstd_string
 from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.errors import ContainerError
 
@@ -26,6 +27,11 @@ _KINDS = (
 )
 _NAMES = [kind.name for kind in _KINDS]
 
+_COMPRESSED_MATRIX = 9  # a kind too: the masses of a matrix, in a zstd string
+_LARGEST_PLAIN_MATRIX = 1 << 12  # bytes; a smaller one stays in the form that every release reads
+_MATRIX_LEVEL = 19
+_LONGEST_MASS = 9  # bytes
+
 # Nanoseconds to read a listed law and to make its table, for the budget.
 _OUTCOME_WORK = 6_000
 _COUNT_WORK = 1_500
@@ -33,13 +39,23 @@ _ENTRY_WORK = 3_000  # of a matrix
 
 
 def write_channel(channel: Channel, out: FieldWriter) -> None:
-    out.varint(channel.alphabet, channel.block, _NAMES.index(channel.name), *channel.stored_numbers)
+    out.varint(channel.alphabet, channel.block)
+    numbers = FieldWriter()
+    numbers.varint(*channel.stored_numbers)
+    plain = numbers.getvalue()
+    if channel.name == Memoryless.name and len(plain) > _LARGEST_PLAIN_MATRIX:
+        out.varint(_COMPRESSED_MATRIX)
+        out.raw(zstd_string(plain, _MATRIX_LEVEL))
+    else:
+        out.varint(_NAMES.index(channel.name))
+        out.raw(plain)
 
 
 def read_channel(fields: FieldReader) -> Channel:
     alphabet = fields.varint("alphabet", 2, 256)
     block = fields.varint("block length", 1, MAX_BLOCK)
-    kind = known("channel", fields.varint("channel"), _KINDS)
+    number = fields.varint("channel")
+    kind = Memoryless if number == _COMPRESSED_MATRIX else known("channel", number, _KINDS)
     if issubclass(kind, Bounded):
         return kind(block, fields.varint("radius", 0, block), alphabet)
     if issubclass(kind, ListedLaw):
@@ -51,6 +67,16 @@ def read_channel(fields: FieldReader) -> Channel:
     spend(_ENTRY_WORK * alphabet**2)
     if kind is Near:
         return Near(alphabet, _read_fraction(fields))
+    if number != _COMPRESSED_MATRIX:
+        return _read_matrix(fields, alphabet)
+    entries = alphabet**2
+    masses = FieldReader(read_zstd_string(fields, "matrix", entries, _LONGEST_MASS * entries))
+    matrix = _read_matrix(masses, alphabet)
+    masses.finish("matrix")
+    return matrix
+
+
+def _read_matrix(fields: FieldReader, alphabet: int) -> Memoryless:
     return Memoryless.from_masses([_read_row(fields, alphabet) for _ in range(alphabet)])
 
 

@@ -9,7 +9,7 @@ from tools.reference_decoder.randomness import Draws, child
 from tools.reference_decoder.symbols import arithmetic
 
 BALL, SYMMETRIC, WEIGHT, COVER = range(4)
-NEAR, MATRIX = 7, 8
+NEAR, MATRIX, COMPRESSED_MATRIX = 7, 8, 9
 
 
 class Channel(NamedTuple):
@@ -38,7 +38,13 @@ def read_matrix(fields: Fields, q: int) -> tuple:
 
 
 def read_channel(fields: Fields) -> Channel:
-    q, n, kind = fields.varint(2, 256), fields.varint(1, 2**22), fields.choice("channel", range(9))
+    q, n, kind = fields.varint(2, 256), fields.varint(1, 2**22), fields.choice("channel", range(10))
+    if kind == COMPRESSED_MATRIX:
+        require(n == 1, "a memoryless channel has longer blocks")
+        masses = Fields(fields.squeezed(q * q, 9 * q * q))
+        rows = read_matrix(masses, q)
+        require(not masses.more(), "bytes follow the matrix")
+        return Channel(q, n, MATRIX, rows)
     if kind in (NEAR, MATRIX):
         require(n == 1, "a memoryless channel has longer blocks")
         return Channel(q, n, kind, read_near(fields, q) if kind == NEAR else read_matrix(fields, q))
