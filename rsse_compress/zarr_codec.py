@@ -16,7 +16,7 @@ from rsse_compress.api.objects import check_elements, job_for
 from rsse_compress.api.options import ArrayOptions, Distortion, shows
 from rsse_compress.api.zarr import copies
 from rsse_compress.api.zarr.metadata import from_json, to_json
-from rsse_compress.api.zarr.values import for_chunk, goes_by_values, without_padding
+from rsse_compress.api.zarr.values import check_alphabet, for_chunk, goes_by_values, without_padding
 from rsse_compress.errors import ContainerError, InputError, OptionError, RSSEWarning
 from rsse_compress.planning.options import Options
 
@@ -118,6 +118,7 @@ class RSSECodec(ArrayBytesCodec):
         array = array.reshape(chunk_spec.shape)  # the filters of numcodecs flatten it unannounced
         # Not `compress`, which would warn of symbols that are rare in one chunk or by its padding.
         job = job_for(array, for_chunk(array, chunk_spec.fill_value, Options.of(**self.options)))
+        check_alphabet(job.source, job.options)
         job.plan.check_time(array.nbytes, 1)
         out = io.BytesIO()
         summary = job.run(out.write, threads=1)  # Zarr and Dask work on several chunks at once

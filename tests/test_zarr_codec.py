@@ -215,6 +215,14 @@ def test_integers_go_by_their_values_and_missing_ones_stay(tmp_path, missing):
     assert set(restored.flat) == {-9, -3, 4, 700} and 0.03 < (restored != data).mean() < 0.1
 
 
+def test_a_stated_alphabet_counts_from_0_in_every_chunk():
+    signs = random_symbols((40, 60), 3).astype(np.int8) - 1
+    with pytest.raises(rsse.InputError, match="from -1 to 1"):
+        store(signs, codec=RSSECodec(alphabet=3))
+    restored = store(signs + 2, codec=RSSECodec(alphabet=3, missing=[0, 9]))[...]
+    assert set(restored.flat) == {1, 2, 3}
+
+
 def test_padding_brings_no_value_of_its_own():
     data = np.array([-3, 4, 700], np.int16)[random_symbols((50, 70), 3)]
     restored = store(data)[...]

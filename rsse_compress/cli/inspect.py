@@ -19,7 +19,7 @@ from rsse_compress.cli.console import (
 from rsse_compress.cli.parsing import Flag
 from rsse_compress.errors import ContainerError, OptionError, OutputLimitError
 
-_LIST_ROW = "{:>10}  {:>10}  {:>6}  {:<9}  {:<12}  {:<7}  {}"
+_LIST_ROW = "{:>10}  {:>10}  {:>6}  {:<9}  {:<14}  {:<7}  {}"
 
 
 def _text(facts: dict[str, Any], as_json: bool) -> str:

@@ -114,6 +114,7 @@ def test_a_container_is_indexed_as_its_array_is(dtype, order):
         assert_same(np.asarray(array), whole)
         assert_same(np.array(list(array), dtype), whole)
         assert_same(array == 0, whole == 0)
+        assert 1 in array and 2 not in array
         assert (len(array), np.sum(array)) == (37, whole.sum())
         assert_same(np.load(io.BytesIO(b"".join(array.npy_of(slice(3, -2, 2))))), whole[3:-2:2])
 

@@ -30,7 +30,7 @@ def test_keep_cost_and_importance_hold_and_verify_checks_them(folder):
     np.save(folder / "w.npy", np.where(np.arange(80) < 10, np.inf, 1))
     (folder / "cost.csv").write_text("0,1,1,1\n1,0,1,1\n1,1,0,inf\n1,1,1,0\n")
     flags = "--keep -20 --cost cost.csv --importance w.npy"
-    summary = run(f"rsse-compress -9 levels.npy {flags}", folder).lines[-1]
+    summary = run(f"rsse-compress levels.npy {flags}", folder).lines[-1]
     result = restored("rsse-decompress -c levels.npy.rsse", folder)
     wrong = result != LEVELS
     assert 0.02 < wrong.mean() <= 0.1 and f"and {100 * wrong.mean():.3g}% do;" in summary
@@ -79,7 +79,7 @@ def test_what_cannot_be_done_is_named_and_leaves_no_file(folder, line, status, c
 
 def test_noise_that_saves_nothing_is_told_and_can_be_left_out(folder):
     warning, _ = run("rsse-compress repeats.npy", folder).lines
-    assert all(word in warning for word in ("saves nothing", " 0 ", "--channel cover"))
+    assert all(word in warning for word in ("saves nothing", "-D 0", "--channel cover"))
     shown = run("rsse info repeats.npy.rsse", folder).stdout.decode()
     assert "holds exact data yes" in " ".join(shown.split())
     assert (restored("rsse-decompress -c repeats.npy.rsse", folder) != REPEATS).any()

@@ -136,6 +136,9 @@ class CompressedArray(NDArrayOperatorsMixin):
         step = max(batch_bytes * len(self) // max(self.nbytes, 1), 1)
         return (row for start in range(0, len(self), step) for row in self[start : start + step])
 
+    def __contains__(self, value: object) -> bool:
+        return value in self[...]
+
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
             raise ValueError("a compressed array cannot be read without a copy")

@@ -56,6 +56,6 @@ def is_spoilt_again(array: NDArray[Any], container: bytes) -> bool:
 
 def _is_noisy(container: bytes) -> bool:
     facts = api.info(container)
-    if facts.channel == "cover" and facts.holds_exact_data:
-        return False
+    if facts.channel == "cover":  # its errors may be chosen, and then no mean tells their number
+        return not facts.holds_exact_data
     return facts.expected_distortion * facts.symbols >= _TELLING_ERRORS

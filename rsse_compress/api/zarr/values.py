@@ -1,12 +1,14 @@
 """Fitting an array's options to one chunk, which has only some of the array's values."""
 
+import itertools
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import InputError, OptionError
+from rsse_compress.formats import Source
 from rsse_compress.planning.options import Options
 
 
@@ -47,3 +49,21 @@ def for_chunk(chunk: NDArray[Any], fill_value: Any, options: Options) -> Options
     except ValueError:
         raise OptionError(f"keep takes the array's values, not {list(options.keep)}") from None
     return replace(options, keep=present)
+
+
+def check_alphabet(source: Source, options: Options) -> None:
+    """A stated alphabet counts from 0 in every chunk.
+
+    A whole array may fill it with other values. A chunk that lacked one of those would fall back on
+    counting, and its errors would bring values that the array never had.
+    """
+    if options.alphabet is None or not source.value_names:
+        return
+    values = [int(name) for name in source.value_names]
+    missing = {text.removesuffix(".0") for text in options.table.missing}
+    counted = (number for number in itertools.count() if str(number) not in missing)
+    if any(value != number for value, number in zip(values, counted, strict=False)):
+        raise InputError(
+            f"a chunk has values from {values[0]} to {values[-1]}, but in Zarr an alphabet counts "
+            "from 0; leave out alphabet to go by the values"
+        )
