@@ -26,7 +26,7 @@ from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Origin
 from rsse_compress.container.records import Readable
 from rsse_compress.container.seeking import find_frames, seekable
-from rsse_compress.errors import ContainerError, OptionError
+from rsse_compress.errors import ContainerError, OptionError, Phrase
 from rsse_compress.pipeline.decompress import restore
 from rsse_compress.planning.options import Options, thread_count
 from rsse_compress.planning.plan import Plan, make_plan
@@ -191,7 +191,12 @@ def plan(
     """What these options choose, and its expected cost. `row_length` plans for `per_row`."""
     if row_length is not None:
         options["per_row"] = True
-    return make_plan(Options.of(distortion=distortion, **options), row=row_length)
+    checked = Options.of(distortion=distortion, **options)
+    if checked.size is not None and checked.distortion is None and checked.radius is None:
+        raise OptionError(
+            Phrase("what fits in a {--size} depends on the input; to see a plan, give {-D}")
+        )
+    return make_plan(checked, row=row_length)
 
 
 def info(container: _Bytes | _File) -> Info:

@@ -19,22 +19,26 @@ class Level(NamedTuple):
     model_saving: float | None  # the share that a slower method must save; None: no models
     classes: int  # the most classes of rows in a prior
     rounds: int  # of moving rows between those
-    thorough: bool  # the mixer's best effort; and priors are fitted even where little shows
+    thorough: bool  # the mixer's best effort, and the longer search for errors
+    eager: bool  # whether models are tried even where a sample shows little
     searches_skeletons: bool  # whether zstd searches thoroughly in each chunk's labels and notes
 
 
+_NO, _YES = False, True
+
 # Blocks under 2^15 are slower, not quicker: more of their tree is neither frozen nor free.
 LEVELS = {
-    #        long   pace   saving  block    walk price coins  model  classes rounds thorough search
-    1: Level(False, 0.117, 0.5,    1 << 16, 0,   1,    0,     None,  0,      0,     False,   False),
-    2: Level(False, 0.2,   0.65,   1 << 16, 0,   1,    0,     None,  0,      0,     False,   False),
-    3: Level(False, 1.2,   0.8,    1 << 16, 0,   1,    0,     0.1,   16,     2,     False,   False),
-    4: Level(False, 6.0,   0.9,    1 << 16, 0,   1,    0,     0.1,   32,     4,     False,   True),
-    5: Level(False, 40.0,  1,      1 << 16, 0,   1,    1,     0.08,  64,     4,     True,    True),
-    6: Level(True,  60.0,  1,      1 << 15, 0,   100,  0,     0.04,  16,     2,     False,   True),
-    7: Level(True,  100.0, 1,      1 << 16, 0,   1,    0,     0.02,  32,     3,     False,   True),
-    8: Level(True,  200.0, 1,      1 << 18, 1,   1,    1,     0.01,  48,     3,     True,    True),
-    9: Level(True,  400.0, 1,      1 << 20, 2,   1,    2,     0.003, 64,     4,     True,    True),
+    #        the plan            long blocks                models
+    #        long  pace   saving block    walk price coins  saving classes rounds thor. eager skel.
+    1: Level(_NO,  0.117, 0.5,   1 << 16, 0,   1,    0,     None,  0,      0,     _NO,  _NO,  _NO),
+    2: Level(_NO,  0.2,   0.65,  1 << 16, 0,   1,    0,     None,  0,      0,     _NO,  _NO,  _NO),
+    3: Level(_NO,  1.2,   0.8,   1 << 16, 0,   1,    0,     0.1,   16,     2,     _NO,  _NO,  _NO),
+    4: Level(_NO,  6.0,   0.9,   1 << 16, 0,   1,    0,     0.1,   32,     4,     _NO,  _NO,  _YES),
+    5: Level(_NO,  40.0,  1,     1 << 16, 0,   1,    1,     0.08,  64,     4,     _YES, _YES, _YES),
+    6: Level(_YES, 60.0,  1,     1 << 15, 0,   100,  0,     0.04,  16,     2,     _NO,  _NO,  _YES),
+    7: Level(_YES, 100.0, 1,     1 << 16, 0,   1,    0,     0.02,  32,     3,     _NO,  _NO,  _YES),
+    8: Level(_YES, 200.0, 1,     1 << 18, 1,   1,    1,     0.01,  48,     3,     _YES, _YES, _YES),
+    9: Level(_YES, 400.0, 1,     1 << 20, 2,   1,    2,     0.003, 64,     4,     _YES, _YES, _YES),
 }  # fmt: skip
 
 DEFAULT_LEVEL = 3
