@@ -72,8 +72,8 @@ def container_stream(blob: Any) -> BinaryIO:
 
 
 def warnings_for(job: Job, *messages: str | None) -> list[RSSEWarning]:
-    """They are all about what errors do, so a lossless plan has none."""
-    if not job.plan.expected_distortion:
+    """They are all about what errors do, so a lossless job has none."""
+    if not job.may_err:
         return []
     return [RSSEWarning(message) for message in messages if message]
 

@@ -121,4 +121,13 @@ def open_fps(reader: Reader, request: Request) -> Source:
     summary = f"errors go to the {bits} bits of each fingerprint"
     read = Draft(alphabet, steps).read
     grid = Grid((ANY, bits))
-    return Source("fps", alphabet, read, row_length=bits, summary=summary, period=bits, grid=grid)
+    return Source(
+        "fps",
+        alphabet,
+        read,
+        row_length=bits,
+        summary=summary,
+        period=bits,
+        grid=grid,
+        symbol_bits=2 * characters.encoding.size,
+    )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, Phrase, option
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class TableOptions:
             "missing": _missing(self.missing),
         }
         if checked["columns"] == ():
-            raise OptionError("--columns names no column")
+            raise OptionError(Phrase("{--columns} names no column"))
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
@@ -67,9 +67,13 @@ def _columns(flag: str, value: object) -> tuple[int | str, ...] | None:
     items = _listed(value)
     for item in items:
         if _is_integer(item) and item < 1:
-            raise OptionError(f"{flag} counts columns from 1, so there is no column {item}")
+            raise OptionError(
+                option(flag) + f" counts columns from 1, so there is no column {item}"
+            )
         if not _is_integer(item) and not (isinstance(item, str) and item):
-            raise OptionError(f"{flag} takes names, numbers and ranges such as 7-, not {item!r}")
+            raise OptionError(
+                option(flag) + f" takes names, numbers and ranges such as 7-, not {item!r}"
+            )
     return tuple(str(item) if isinstance(item, str) else int(item) for item in items)
 
 
@@ -77,7 +81,9 @@ def _header(value: Any) -> int | None:
     if isinstance(value, str) and value.strip().isdecimal() and len(value) < 19:
         return int(value)
     if value is not None and not (_is_integer(value) and value >= 0):
-        raise OptionError(f"--header takes a number of lines, 0 or more, not {value!r}")
+        raise OptionError(
+            option("--header") + f" takes a number of lines, 0 or more, not {value!r}"
+        )
     return None if value is None else int(value)
 
 
@@ -85,5 +91,5 @@ def _missing(value: object) -> tuple[str, ...]:
     items = [] if value is None else _listed(value)
     for item in items:
         if not isinstance(item, str | numbers.Real):
-            raise OptionError(f"--missing takes values such as 9 or NA, not {item!r}")
+            raise OptionError(option("--missing") + f" takes values such as 9 or NA, not {item!r}")
     return tuple(dict.fromkeys(str(item).strip() for item in items))

@@ -11,9 +11,8 @@ from rsse_compress.formats.characters import Characters
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request
 from rsse_compress.formats.text import delimited, records
-from rsse_compress.formats.text.columns import KEPT, STRING, SYMBOL
-from rsse_compress.formats.text.dialect import PADDING
-from rsse_compress.formats.text.values import MISSING_WORDS
+from rsse_compress.formats.text.values import MISSING_WORDS, PADDING
+from rsse_compress.kernels.text.vocabulary import KEPT, STRING, SYMBOL
 
 DECIMAL = [str(value) for value in range(256)]
 UNQUOTED_PADDING = PADDING.decode().replace('"', "")
@@ -155,7 +154,7 @@ def table_cells(data, alphabet=None):
     head, _ = characters.head()
     if records.find_start(head, 0) is not None:
         return None
-    reading = delimited.judge(head, True, characters, Request(alphabet))
+    reading = delimited.infer(head, True, characters, Request(alphabet))
     if reading.schema is None:
         return None
     meanings = _meanings(reading.schema.alphabet)

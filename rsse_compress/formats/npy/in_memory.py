@@ -32,6 +32,7 @@ class _ArrayFile(io.RawIOBase):
         np.lib.format.write_array_header_1_0(header, fields)
         self._header = header.getvalue()
         self._array = array.T if fields["fortran_order"] else array
+        self._position: int = 0
         self.seek(0)
 
     def readable(self) -> bool:

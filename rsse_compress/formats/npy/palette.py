@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.errors import InputError, OptionError
+from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.draft import STEP_BYTES
 from rsse_compress.formats.legend import the_values
 from rsse_compress.formats.npy.header import ArrayHeader
@@ -89,10 +89,22 @@ def missing_values(dtype: np.dtype[Any], request: Request) -> tuple[int, ...]:
             continue
         number = _INTEGER.fullmatch(text)
         if not number or not limits.min <= int(number[1]) <= limits.max:
-            raise OptionError(f"--missing {text} is not a value that {dtype.name} can hold")
+            raise OptionError(
+                Phrase(
+                    "{--missing:{text}} is not a value that {type} can hold",
+                    text=text,
+                    type=dtype.name,
+                )
+            )
         values.add(int(number[1]))
     if len(values) >= MAX_TABLES:
-        raise OptionError(f"an array can have {MAX_TABLES - 1} --missing values, not {len(values)}")
+        raise OptionError(
+            Phrase(
+                "an array can have {most} {--missing} values, not {count}",
+                most=MAX_TABLES - 1,
+                count=len(values),
+            )
+        )
     return tuple(sorted(values))
 
 
@@ -108,7 +120,7 @@ def _new_values(elements: NDArray[Any], known: set[int]) -> set[int]:
     if high - low < 256:
         distances = _above(elements, low).astype(np.uint8, copy=False).tobytes()
         seen = bytes(value - low for value in known if low <= value <= high)
-        found = set()
+        found: set[int] = set()
         while distances := distances.translate(None, seen):
             seen = bytes(set(distances[:4096]))
             found.update(low + distance for distance in seen)
@@ -166,7 +178,11 @@ def find_palette(reader: Reader, header: ArrayHeader, request: Request) -> Palet
         return Palette(dtype, tuple(sorted(found)), missing)
     values = _counting(alphabet, missing)
     if values[-1] > np.iinfo(dtype).max:
-        raise OptionError(f"--alphabet {alphabet} has symbols that {dtype.name} cannot hold")
+        raise OptionError(
+            Phrase(
+                "{--alphabet:{q}} has symbols that {type} cannot hold", q=alphabet, type=dtype.name
+            )
+        )
     return Palette(dtype, values, missing)
 
 

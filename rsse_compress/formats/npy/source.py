@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.errors import InputError, OptionError
+from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, keep, numbers
 from rsse_compress.formats.grid import Grid
 from rsse_compress.formats.npy.header import ArrayHeader
@@ -89,8 +89,8 @@ def _outside(element: str, value: int, palette: Palette, request: Request) -> In
     values = palette.values
     if request.alphabet is None:
         return InputError(
-            f"{element} is {value}, but the array began with only {describe(values)}; name a "
-            "file in place of a pipe, or give --alphabet"
+            f"{element} is {value}, but the array began with only {describe(values)}; "
+            + Phrase("name a file in place of a pipe, or give {--alphabet}")
         )
     is_range = values[-1] - values[0] + 1 == len(values)
     alphabet = f"{values[0]}..{values[-1]}" if is_range else f"of {describe(values)}"
@@ -123,7 +123,7 @@ def _summary(palette: Palette) -> str | None:
         return f"{line}; kept exactly: {describe(palette.missing)}"
     is_full_byte = palette.dtype == np.uint8 and palette.values[-1] >= 128
     if is_full_byte and len(palette.values) > _FEW_VALUES:
-        return f"{line}; give --packed if each holds eight bits"
+        return line + Phrase("; give {--packed} if each holds eight bits")
     return line
 
 
@@ -152,6 +152,7 @@ def _source(
         Draft(alphabet, steps).read,
         row_length=max(1, columns) * per_element,
         column_length=rows if header.fortran_order and min(rows, columns) > 1 else None,
+        symbol_bits=8 * header.dtype.itemsize / per_element,
         period=fastest and fastest * per_element,
         grid=Grid(shape, header.fortran_order, per_element, has_holes=True),
     )
@@ -160,10 +161,14 @@ def _source(
 def _open_bits(reader: Reader, header: ArrayHeader, request: Request) -> Source:
     dtype = header.dtype
     if request.packed and (dtype.kind == "b" or dtype.itemsize != 1):
-        raise OptionError(f"--packed needs an array of 8-bit integers, not of {dtype.name}")
-    subject = "--packed bits" if request.packed else "a bool array"
+        raise OptionError(
+            Phrase("{--packed} needs an array of 8-bit integers, not of ") + dtype.name
+        )
+    subject = Phrase("{--packed} bits") if request.packed else "a bool array"
     if request.table.missing:
-        raise OptionError(f"--missing does not fit {subject}, where every value is a symbol")
+        raise OptionError(
+            Phrase("{--missing} does not fit {what}, where every value is a symbol", what=subject)
+        )
     elements = functools.partial(_bits, reader, header, request.packed)
     alphabet = request.fixed_alphabet(2, subject)
     return _source(reader, header, alphabet, elements, 8 if request.packed else 1)
@@ -181,7 +186,7 @@ def _open_constant(reader: Reader, header: ArrayHeader, palette: Palette) -> Sou
     if palette.values:
         source.warning = (
             f"the array has only {describe(palette.values)}, so it is kept exactly; "
-            "--alphabet Q lets errors bring the values 0..Q-1"
+            + Phrase("{--alphabet:Q} lets errors bring the values 0..Q-1")
         )
     return source
 
@@ -192,7 +197,9 @@ def open_npy(reader: Reader, request: Request) -> Source:
     if request.packed or header.dtype.kind == "b":
         return _open_bits(reader, header, request)
     if request.per_row and request.table.missing:
-        raise OptionError("--per-row needs rows with equally many symbols, which --missing undoes")
+        raise OptionError(
+            Phrase("{--per-row} needs rows with equally many symbols, which {--missing} undoes")
+        )
     palette = find_palette(reader, header, request)
     if len(palette.values) < 2:
         return _open_constant(reader, header, palette)

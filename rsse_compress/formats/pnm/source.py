@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.errors import InputError, OptionError
+from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.characters import HEAD_BYTES, NUMBER, Characters
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, first_outside, keep
 from rsse_compress.formats.grid import ANY, Grid
@@ -15,6 +14,7 @@ from rsse_compress.formats.pnm.header import ImageHeader
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.tables import Style, Table
+from rsse_compress.kernels.text import marks
 
 #: Samples that a first pass reads at a time. Nearly any grey image shows a grey among the first.
 _PASS_SAMPLES = 1 << 18
@@ -61,7 +61,7 @@ class _Raster:
         state = np.array([0, header.count], np.int64)
 
         def mark(text: Bytes, is_last: bool, kinds: Bytes, values: Bytes) -> int:
-            stop, is_bad = kernels.text.marks.mark_samples(
+            stop, is_bad = marks.mark_samples(
                 text, is_last, header.number == 1, self._limit, state, kinds, values
             )
             if is_bad or (stop == 0 and not is_last):
@@ -120,9 +120,13 @@ def _open(
                     f"{header.largest}: split it first"
                 )
             if request.per_row and header.row_length != first.row_length:
-                raise InputError("--per-row needs all the images in a file to have one width")
+                raise InputError(
+                    Phrase("{--per-row} needs all the images in a file to have one width")
+                )
             if grid.is_weighted and header.shape != first.shape:
-                raise InputError("--importance needs all the images in a file to have one size")
+                raise InputError(
+                    Phrase("{--importance} needs all the images in a file to have one size")
+                )
             yield from characters.keep(draft, header.size, with_mark=header is first)
             yield from raster.steps(draft, header)
             header = _next_header(characters)
@@ -131,7 +135,10 @@ def _open(
     alphabet = 2 if is_two_tone else limit
     read = Draft(alphabet, steps).read
     row = first.row_length
-    return Source("pnm", alphabet, read, row_length=row, period=row, grid=grid)
+    # A plain sample is its digits and a space.
+    plain_bits = 8 * characters.encoding.size * (len(str(first.largest)) + 1)
+    bits = plain_bits if first.is_plain else 1 if first.number == 4 else 8
+    return Source("pnm", alphabet, read, row_length=row, period=row, grid=grid, symbol_bits=bits)
 
 
 def _is_two_tone(reader: Reader, request: Request, first: ImageHeader) -> bool:
@@ -146,7 +153,7 @@ def _is_two_tone(reader: Reader, request: Request, first: ImageHeader) -> bool:
             whites = np.count_nonzero(samples == first.largest)
             if whites != np.count_nonzero(samples):
                 return False
-            has_white |= whites > 0
+            has_white |= bool(whites)
     # Under `--alphabet 2`, an image that is all black has the samples 0 and 1.
     return has_white or request.alphabet is None
 
@@ -160,8 +167,11 @@ def open_pnm(reader: Reader, request: Request) -> Source:
     limit = first.largest + 1
     if (request.alphabet or limit) > limit:
         raise OptionError(
-            f"--alphabet {request.alphabet} does not fit an image whose maximum value is "
-            f"{first.largest}"
+            Phrase(
+                "{--alphabet:{q}} does not fit an image whose maximum value is {largest}",
+                q=request.alphabet,
+                largest=first.largest,
+            )
         )
     if not _is_two_tone(reader, request, first):
         return _open(reader, request, first, request.alphabet or limit)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress.errors import InputError, OptionError
+from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.legend import number_of
 from rsse_compress.formats.source import Request
 from rsse_compress.formats.text.codes import CUSTOMARY, RARE, are_codes
@@ -90,7 +90,9 @@ def _widened(keys: list[Key], request: Request) -> list[Key]:
     lowest = keys[0]
     if isinstance(lowest, bytes):
         found = ", ".join(shown(key) for key in keys[:8] if isinstance(key, bytes))
-        raise OptionError(f"--alphabet {size} does not fit the {len(keys)} values {found}")
+        raise OptionError(
+            Phrase("{--alphabet:{q}}", q=size) + f" does not fit the {len(keys)} values {found}"
+        )
     missing = {number_of(text.encode(errors="replace")) for text in request.table.missing}
     for first in 0, int(min(lowest, 1)):
         numbers = map(float, range(first, first + size + len(missing)))

@@ -4,20 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import LONGEST_LINE, Characters
 from rsse_compress.formats.source import Request
 from rsse_compress.formats.text.alphabet import OutsideAlphabet
-from rsse_compress.formats.text.columns import KEPT, STRING, Columns, assign_roles
-from rsse_compress.formats.text.dialect import PADDING, Dialect
+from rsse_compress.formats.text.columns import Columns, assign_roles
+from rsse_compress.formats.text.dialect import CLOSING, OPENING, Dialect
+from rsse_compress.formats.text.lists import hold_lists, unpacked
 from rsse_compress.formats.text.reading import Reading, TableMarker, outside_alphabet
 from rsse_compress.formats.text.rows import Body, find_body
-from rsse_compress.formats.text.sample import Sample, after_lines
+from rsse_compress.formats.text.sample import TextSample, after_lines
 from rsse_compress.formats.text.schema import Schema, make_schema
-from rsse_compress.formats.text.values import Cells, Sort, is_plain
+from rsse_compress.formats.text.values import PADDING, Cells, Mask, TokenType, elements_of, is_plain
 from rsse_compress.formats.text.vocabulary import can_spell, vocabulary_of
+from rsse_compress.kernels.text import fields
+from rsse_compress.kernels.text.vocabulary import KEPT, STRING
 
 _ANY_NUMBER = 1 << 62
 _LONGEST_OPEN_LINE = 1 << 19
@@ -34,22 +36,27 @@ class Lines:
     most_fields: int
     has_comment_lines: bool
     totals: frozenset[bytes]
+    spans_lines: bool
+    #: The columns whose fields are lists.
+    lists: Mask
 
     def marker(
         self, schema: Schema, characters: Characters, request: Request, row: int
     ) -> TableMarker:
-        fields = kernels.text.fields
         class_of = np.zeros(256, np.uint8)
         class_of[list(PADDING)] = fields.PADDING
         class_of[list(self.dialect.delimiters)] |= fields.DELIMITER
         class_of[ord('"')] |= fields.QUOTE * self.dialect.has_quotes
+        class_of[list(OPENING)] |= fields.OPENING * self.dialect.has_brackets
+        class_of[list(CLOSING)] |= fields.CLOSING * self.dialect.has_brackets
         class_of[list(b"\r\n")] = fields.LINE_END
         class_of[ord("#")] = fields.HASH
         is_open = self.most_fields == _ANY_NUMBER
-        roles = np.append(schema.roles, schema.roles[-1:] * is_open)
-        is_exact = (schema.roles == STRING) & (self.fewest_fields > 0) & (not is_open)
+        roles = schema.roles + np.uint8(fields.LIST) * (self.lists & (schema.roles != KEPT))
+        is_exact = (roles == STRING) & (self.fewest_fields > 0) & (not is_open)
+        roles = np.append(roles, roles[-1:] * is_open)
         changes = np.append(np.flatnonzero(roles[1:] != roles[:-1]) + 1, _ANY_NUMBER)
-        rules = fields.Rules(
+        rules = fields.FieldRules(
             class_of,
             roles,
             np.append(schema.lengths * is_exact, 0),
@@ -59,6 +66,7 @@ class Lines:
             row,
             int(np.argmax(roles != KEPT)) if is_open else schema.roles.size - 1,
             self.has_comment_lines,
+            self.spans_lines,
         )
         words = vocabulary_of(schema, characters, request.table.missing, self.totals)
         state = np.zeros(2, np.int64)
@@ -69,7 +77,7 @@ class Lines:
         return mark
 
 
-def _columns(sample: Sample, cells: Cells, names: list[bytes] | None) -> Columns:
+def _columns(sample: TextSample, cells: Cells, names: list[bytes] | None) -> Columns:
     return Columns(cells, sample.values, names, np.ones(cells.shape[1], np.int64))
 
 
@@ -78,7 +86,7 @@ def _is_tail(roles: Bytes) -> bool:
     return bool(roles[-1] != KEPT and (roles[np.argmax(roles != KEPT) :] == roles[-1]).all())
 
 
-def _ragged(sample: Sample, body: Body, request: Request) -> tuple[Columns, Bytes] | None:
+def _ragged(sample: TextSample, body: Body, request: Request) -> tuple[Columns, Bytes] | None:
     """Lines of many lengths are symbols to their ends, after any labels, or else are no rows."""
     if body.others.size < body.lines.size:
         table = _columns(sample, body.cells, body.names)
@@ -93,12 +101,12 @@ def _ragged(sample: Sample, body: Body, request: Request) -> tuple[Columns, Byte
     return (table, roles) if _is_tail(roles) else None
 
 
-def _check_header(sample: Sample) -> None:
+def _check_header(sample: TextSample) -> None:
     """Refuse a table whose rows are too long to be seen whole beside their header."""
     for line in np.flatnonzero(sample.widths >= _MANY_NAMES)[:1].tolist():
         cells = sample.cells[sample.starts[line] : sample.starts[line + 1]]
         is_numbered = (np.diff(sample.values.numbers[cells[-_MANY_NAMES:]]) == 1).all()
-        are_words = (sample.values.sorts[cells[-_MANY_NAMES:]] == Sort.WORD).all()
+        are_words = (sample.values.types[cells[-_MANY_NAMES:]] == TokenType.WORD).all()
         if (is_numbered or are_words) and np.unique(cells).size == cells.size:
             raise InputError(
                 f"line {len(sample.lines)} is too long: with a header, the lines of a table may "
@@ -106,10 +114,10 @@ def _check_header(sample: Sample) -> None:
             )
 
 
-def _is_mostly_words(sample: Sample, lines: Ints, schema: Schema) -> bool:
+def _is_mostly_words(sample: TextSample, lines: Ints, schema: Schema) -> bool:
     """Whether the rows are a small part of a text that is otherwise prose."""
     values = sample.values
-    is_word = values.sorts == Sort.WORD
+    is_word = values.types == TokenType.WORD
     counts = np.array([token.count(b" ") + 1 for token in values.tokens]) * is_word
     words = sample.per_line(counts)
     symbols = sum(schema.alphabet.counts)
@@ -120,8 +128,8 @@ def _is_mostly_words(sample: Sample, lines: Ints, schema: Schema) -> bool:
     return int(words.sum()) > 2 * symbols
 
 
-def _judge(
-    sample: Sample, head: bytes, characters: Characters, request: Request, has_comments: bool
+def _infer(
+    sample: TextSample, head: bytes, characters: Characters, request: Request, has_comments: bool
 ) -> Reading | None:
     body = find_body(sample, request.table.header)
     if sample.is_cut and (
@@ -130,16 +138,24 @@ def _judge(
         _check_header(sample)
     if body is None:
         return None
-    ragged = _ragged(sample, body, request) if body.is_ragged else None
+    lists = hold_lists(body.cells, sample.values)
+    ragged = _ragged(sample, body, request) if body.is_ragged and not lists.any() else None
     table = ragged[0] if ragged else _columns(sample, body.cells, body.names)
+    table, sizes_agree = unpacked(table, request) if lists.any() else (table, lists | True)
     roles = ragged[1] if ragged else assign_roles(table, request)
-    is_open = bool(ragged) or (body.lines.size == 1 and body.names is None and _is_tail(roles))
+    if ragged or not roles[lists].any():
+        # Lists that are kept, as notes may be, leave the rows as they are.
+        table = table if ragged else _columns(sample, body.cells, body.names)
+        lists = np.zeros(roles.size, bool)
+    is_one_row = body.lines.size == 1 and body.names is None and not lists.any()
+    is_open = bool(ragged) or (is_one_row and _is_tail(roles))
     # With no kept column, a short line cannot be out of step.
     others = body.others[is_open | (roles.all() & (sample.widths[body.others] < body.fields))]
     others = others[is_open | (others > body.first_line)]
     lines = np.union1d(body.lines, others)
     lead = int(np.argmax(roles != KEPT))
     more = sample.cells_from(lines if ragged else others, lead)
+    more = more[:0] if lists.any() else more
 
     def is_spelling(token: bytes) -> bool:
         is_bare = token == token.translate(None, sample.dialect.delimiters + b'"#')
@@ -155,12 +171,15 @@ def _judge(
         is_table = min(numbers.shape) > 1 and 2 * is_plain(numbers).sum() >= numbers.size
         return Reading(is_table=bool(is_table or request.table.flags))
     is_even = not ragged and not sample.is_cut and schema.lengths[schema.roles != KEPT].all()
+    is_even = is_even and sizes_agree[schema.roles != KEPT].all()
     shape = Lines(
         sample.dialect,
         fewest_fields=0 if is_open or schema.roles.all() else schema.roles.size,
         most_fields=_ANY_NUMBER if is_open else body.fields,
         has_comment_lines=has_comments,
         totals=body.totals,
+        spans_lines=sample.spans_lines,
+        lists=lists,
     )
     return Reading(
         schema,
@@ -169,29 +188,34 @@ def _judge(
         row_length=int(schema.lengths[schema.roles != KEPT].sum()) if is_even else None,
         rows=lines.size,
         longest_line=_LONGEST_OPEN_LINE if is_open and not request.per_row else None,
+        characters_per_symbol=sum(len(sample.lines[at]) + 1 for at in lines.tolist())
+        / max(1, sum(schema.alphabet.counts)),
+        unsure_lines=body.unsure_lines,
         is_table=not _is_mostly_words(sample, lines, schema),
     )
 
 
-def _line_of(token: bytes, sample: Sample, lines: Ints, roles: Bytes, is_open: bool) -> int:
+def _line_of(token: bytes, sample: TextSample, lines: Ints, roles: Bytes, is_open: bool) -> int:
     """The number of the first line that has a token among its symbols."""
     for line in lines.tolist():
         for column, field in enumerate(sample.dialect.split(sample.lines[line])):
             role = roles[min(column, roles.size - 1)] if is_open or column < roles.size else KEPT
-            if (role == STRING and token in field) or (role != KEPT and token == field):
+            if (role == STRING and token in field) or (
+                role != KEPT and token in elements_of(field)
+            ):
                 return line + 1
     return int(lines[0]) + 1
 
 
-def judge(head: bytes, is_whole: bool, characters: Characters, request: Request) -> Reading:
+def infer(head: bytes, is_whole: bool, characters: Characters, request: Request) -> Reading:
     """How to read a text that starts with `head`."""
-    sample = Sample.take(head, is_whole, request.table)
-    reading = _judge(sample, head, characters, request, has_comments=True)
+    sample = TextSample.take(head, is_whole, request.table)
+    reading = _infer(sample, head, characters, request, has_comments=True)
     hashes = head.count(b"\n#") + head.count(b"\r#")
     if (reading is None or reading.schema is None) and 2 * hashes > len(sample.lines):
         # The lines that start with # are all there is, so it starts their labels.
-        sample = Sample.take(head, is_whole, request.table, has_comments=False)
-        labelled = _judge(sample, head, characters, request, has_comments=False)
+        sample = TextSample.take(head, is_whole, request.table, has_comments=False)
+        labelled = _infer(sample, head, characters, request, has_comments=False)
         if labelled and labelled.schema and labelled.rows > 1 and not sample.dialect.by_spaces:
             return labelled
     return reading or Reading()

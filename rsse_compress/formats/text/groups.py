@@ -8,7 +8,7 @@ import numpy as np
 from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.formats.text import bands
 from rsse_compress.formats.text.codes import CUSTOMARY, are_codes
-from rsse_compress.formats.text.values import BOOLEANS, Cells, Mask, Sort, Values, is_plain
+from rsse_compress.formats.text.values import BOOLEANS, Cells, Mask, TokenType, Values, is_plain
 
 #: A set of up to so many values is small, and a set of words or fractions may be twice that.
 SMALL = 16
@@ -74,7 +74,7 @@ def _is_shared_set(numbers: Floats) -> bool:
 def number_groups(cells: Cells, values: Values, allowed: Mask) -> Iterator[Group]:
     numbers = values.numbers[cells]
     counts = (~np.isnan(numbers)).sum(0)
-    present = (values.sorts[cells] != Sort.MISSING).sum(0)
+    present = (values.types[cells] != TokenType.MISSING).sum(0)
     is_small = 2 * is_plain(numbers).sum(0) > counts
     recurs = _distinct(numbers) <= np.minimum(2 * SMALL, counts // 2)
     columns = np.flatnonzero(allowed & (2 * counts > present) & (is_small | recurs))
@@ -109,9 +109,11 @@ def number_groups(cells: Cells, values: Values, allowed: Mask) -> Iterator[Group
 
 
 def word_groups(cells: Cells, values: Values, allowed: Mask) -> Iterator[Group]:
-    sorts = values.sorts[cells]
-    keys = np.where(sorts != Sort.MISSING, cells, np.nan)
-    is_wordy = 2 * (sorts == Sort.WORD).sum(0) >= np.maximum(1, (sorts != Sort.MISSING).sum(0))
+    types = values.types[cells]
+    keys = np.where(types != TokenType.MISSING, cells, np.nan)
+    is_wordy = 2 * (types == TokenType.WORD).sum(0) >= np.maximum(
+        1, (types != TokenType.MISSING).sum(0)
+    )
     columns = np.flatnonzero(allowed & is_wordy & (_distinct(keys) <= 2 * SMALL))
     keys = keys[:, columns]
     for _ in range(SMALL):

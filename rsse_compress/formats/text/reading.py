@@ -39,8 +39,12 @@ class Reading:
     is_table: bool = False
     #: Bytes, where lines need not be seen whole because no column follows the symbols.
     longest_line: int | None = None
+    #: With their share of the separators and labels.
+    characters_per_symbol: float = 2
     #: What a column is called.
     noun: str = "column"
+    #: The last lines of the header, counted from 0, if they might be data.
+    unsure_lines: tuple[int, ...] = ()
 
 
 def outside_alphabet(line: int, token: bytes, request: Request) -> InputError:

@@ -1,132 +1,160 @@
-"""JSON lines, and other JSON made of objects: each key is a column."""
+"""JSON: lines of objects, one document, or an array of rows."""
 
-import collections
 import functools
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes, Ints
-from rsse_compress.formats.characters import Characters, line_number
+from rsse_compress.formats.characters import HEAD_BYTES, Characters, line_number
 from rsse_compress.formats.source import Request
+from rsse_compress.formats.text import json_tree
 from rsse_compress.formats.text.alphabet import OutsideAlphabet
-from rsse_compress.formats.text.columns import KEPT, STRING, Columns, assign_roles
+from rsse_compress.formats.text.columns import Columns, assign_roles
+from rsse_compress.formats.text.json_paths import PathColumn, PathNode, Paths
 from rsse_compress.formats.text.reading import Reading, TableMarker, outside_alphabet
-from rsse_compress.formats.text.sample import Numbering
+from rsse_compress.formats.text.sample import LONGEST_HEAD
 from rsse_compress.formats.text.schema import Schema, make_schema
-from rsse_compress.formats.text.values import Values
 from rsse_compress.formats.text.vocabulary import can_spell, lookup, vocabulary_of
+from rsse_compress.kernels.text import records as kernel
+from rsse_compress.kernels.text.vocabulary import KEPT, STRING
 
-_START = re.compile(rb'(?<![^\r\n])[ \t\x1e]*+(?:\[\s*+)?\{\s*+"(?:[^"\\\r\n]|\\.)*+"[ \t]*:')
+_OBJECT = rb'(?:\[\s*+)?\{\s*+"(?:[^"\\\r\n]|\\.)*+"[ \t]*:'
+#: With one row to a line, an array of rows is a delimited table.
+_ROWS = rb"\[\s*+\[(?:[^][\r\n]*+\][ \t]*+,[ \t]*+\[|[ \t]*+[\r\n])"
+_START = re.compile(rb"(?<![^\r\n])[ \t\x1e]*+(?:%s|%s)" % (_OBJECT, _ROWS))
 _LONGEST_TITLE = 1 << 12
-#: A string, with the colon that makes it a key; or the end of an object.
-_MARK = re.compile(rb'"((?:[^"\\\r\n]++|\\.)*+)"?([ \t]*:)?|\}')
-_TO_SPACES = bytes.maketrans(b",:[]{!", b" " * 6)
-_SAMPLE_BYTES = 1 << 20
-_MOST_CELLS = 1 << 22
-
-
-class _Member(NamedTuple):
-    key: bytes
-    place: int
-    #: The values up to the next key, or to the end of the object.
-    tokens: list[bytes]
-    is_quoted: bool
 
 
 def find_start(head: bytes, start: int) -> int | None:
-    """Where the first object starts, if the text from `start` on is JSON."""
-    found = _START.search(head, start, start + 2 * _LONGEST_TITLE)
-    return found.start() if found and found.start() <= start + _LONGEST_TITLE else None
+    """Where the first container starts, if the text from `start` on is JSON."""
+    for line in re.compile(rb"[^\r\n]+").finditer(head, start, start + _LONGEST_TITLE):
+        if _START.match(head, line.start()):
+            return line.start()
+    return None
 
 
-def _members(text: bytes) -> Iterator[_Member]:
-    key, place, tokens, is_quoted = None, 0, [], False
-    done = 0
-    for found in _MARK.finditer(text + b"\n}"):
-        tokens += text[done : found.start()].translate(_TO_SPACES).split()
-        done = found.end()
-        if found[1] is not None and not found[2]:
-            tokens.append(found[1])
-            is_quoted = True
-            continue
-        if key is not None:
-            yield _Member(key, place, tokens, is_quoted)
-        key, place, tokens, is_quoted = found[1], found.start(), [], False
+@dataclass(frozen=True)
+class JsonShape:
+    """A value has the role of its path."""
 
+    paths: Paths
 
-def _place_of(token: bytes, members: list[_Member], role_of: dict[bytes, int]) -> int:
-    """Where the first key is that has a token among its symbols."""
-    for key, place, found, _ in members:
-        role = role_of.get(key, KEPT)
-        if role != KEPT and token in (b"".join(found) if role == STRING else found):
-            return place
-    return 0
+    def _tree(self, roles: Bytes) -> kernel.PathTree:
+        """The nodes are numbered level by level, after the one for all unknown paths."""
+        pairs = zip(self.paths.columns, roles.tolist(), strict=True)
+        role_of = {id(column.node): role for column, role in pairs}
+        nodes = [PathNode(), self.paths.root]
+        keys: dict[bytes, int] = {}
+        steps: list[int] = []
+        table, targets = [], []
 
+        def add(node: PathNode | None) -> int:
+            if node is None:
+                return kernel.UNKNOWN
+            nodes.append(node)
+            return len(nodes) - 1
 
-class Objects:
-    """A value has the role of the last key before it."""
+        def step_of(step: bytes | int) -> int:
+            return step if isinstance(step, int) else ~keys.setdefault(step, len(keys))
+
+        for node in nodes:
+            first = len(steps)
+            for step in sorted(node.children, key=step_of):
+                steps.append(step_of(step))
+                targets.append(add(node.children[step]))
+            role = role_of.get(id(node), KEPT)
+            table.append((role, add(node.any_element), add(node.any_member), first, len(steps)))
+        key_lookup = lookup(dict.fromkeys(keys, (0, 0, 0)))
+        return kernel.PathTree(
+            np.array(table, np.int64),
+            np.array(steps, np.int64),
+            np.array(targets, np.int64),
+            key_lookup,
+        )
 
     def marker(
         self, schema: Schema, characters: Characters, request: Request, row: int
     ) -> TableMarker:
-        pairs = zip(schema.names or [], schema.roles.tolist(), strict=True)
-        keys = lookup({name: (0, role, 0) for name, role in pairs if role != KEPT})
+        tree = self._tree(schema.roles)
         words = vocabulary_of(schema, characters, request.table.missing)
-        state = np.zeros(2, np.int64)
+        state = np.zeros(kernel.STATE_SIZE, np.int64)
+        stack = np.zeros((json_tree.DEEPEST + 2, 2), np.int64)
 
         def mark(text: Bytes, is_whole: bool, report: Ints, kinds: Bytes, values: Bytes) -> int:
-            mark_records = kernels.text.records.mark_records
-            return mark_records(text, is_whole, keys, words, row, state, report, kinds, values)
+            return kernel.mark_records(
+                text, is_whole, tree, words, row, state, stack, report, kinds, values
+            )
 
         return mark
 
 
-def judge(
+def _paths(text: bytes, is_whole: bool, size: int) -> Paths:
+    """Of the first `size` bytes, less a value that they cut."""
+    if not is_whole or len(text) > size:
+        text = text[:size]
+        text = text[: max(text.rfind(b"\n"), text.rfind(b"\r"), text.rfind(b","))]
+    return Paths(json_tree.parse(text))
+
+
+def _line_of(token: bytes, head: bytes, start: int, columns: list[PathColumn], roles: Bytes) -> int:
+    """The first line that has a token after the key of a column of symbols that holds it."""
+    for column, role in zip(columns, roles.tolist(), strict=True):
+        if role != KEPT and token in (b"".join(column.tokens) if role == STRING else column.tokens):
+            key = re.escape(column.place.name.rpartition(b".")[2])
+            value = re.escape(token) if role == STRING else rb"(?<![\w.])%s\b" % re.escape(token)
+            pattern = re.compile(rb'"%s"\s*:[^:]*?%s' % (key, value))
+            if found := pattern.search(head, start):
+                return line_number(head, found.end())
+    return line_number(head, start)
+
+
+def infer(
     head: bytes, is_whole: bool, characters: Characters, request: Request, start: int
 ) -> Reading:
     """How to read JSON that starts `start` characters into `head`."""
-    text = head[start : start + _SAMPLE_BYTES]
-    if not is_whole or start + len(text) < len(head):
-        text = text[: max(text.rfind(b"\n"), text.rfind(b"\r"), 0) or text.rfind(b",")]
-    members = list(_members(text))
-    tokens = collections.defaultdict[bytes, list[bytes]](list)
-    sizes = collections.defaultdict(list)
-    quoted = set()
-    for key, _, found, is_quoted in members:
-        if found:
-            tokens[key] += found
-            sizes[key].append(len(found))
-        if is_quoted:
-            quoted.add(key)
-    if not tokens:
+    paths = _paths(head[start:], is_whole, HEAD_BYTES)
+    is_cut = not is_whole or len(head) > start + HEAD_BYTES
+    if is_cut and all(column.place.records == 1 for column in paths.columns):
+        # Stored column by column, a table shows its later columns only further on.
+        head, is_whole = characters.head(LONGEST_HEAD)
+        paths = _paths(head[start:], is_whole, LONGEST_HEAD)
+    columns = paths.columns
+    if not columns:
         return Reading()
-    # The elements of an array are judged together, as one column that counts for many.
-    numbering = Numbering()
-    height = min(max(map(len, tokens.values())), max(1, _MOST_CELLS // len(tokens)))
-    cells = np.zeros((height, len(tokens)), np.int32)
-    for column, found in enumerate(tokens.values()):
-        cells[: len(found), column] = numbering(found[:height])
-    weights = np.array([sorted(counts)[len(counts) // 2] for counts in sizes.values()])
-    table = Columns(
-        cells, Values.of(numbering.tokens, request.table.missing), list(tokens), weights
-    )
+    places = [column.place for column in columns]
+    rows = max(place.records for place in places)
+    # An array beside the records, such as their labels, is shared out among them.
+    weights = np.array([max(1, p.size // rows if p.records == 1 else p.size) for p in places])
+    names = [place.name for place in places]
+    table = Columns.of_tokens([column.tokens for column in columns], names, weights, request)
     roles = assign_roles(table, request)
-    roles[(roles == STRING) & [key not in quoted for key in tokens]] = KEPT  # 0110 is no JSON
+    for at in np.flatnonzero(roles == STRING).tolist():
+        if not any(isinstance(token, json_tree.Quoted) for token in columns[at].tokens):
+            roles[at] = KEPT  # 0110 is no JSON
     is_spelling = functools.partial(can_spell, characters=characters)
     try:
-        schema = make_schema(table, roles, cells[:0, 0], request, is_spelling)
+        schema = make_schema(table, roles, table.cells[:0, 0], request, is_spelling)
     except OutsideAlphabet as outside:
-        place = _place_of(outside.token, members, dict(zip(tokens, roles.tolist(), strict=True)))
-        raise outside_alphabet(line_number(head, start + place), outside.token, request) from None
+        line = _line_of(outside.token, head, start, columns, roles)
+        raise outside_alphabet(line, outside.token, request) from None
     if schema is None:
         return Reading(is_table=bool(request.table.flags))
-    chosen = [key for key, role in zip(tokens, schema.roles, strict=True) if role != KEPT]
-    rows = len(sizes[chosen[0]])
-    is_even = all(10 * sizes[key].count(sizes[key][0]) >= 9 * rows for key in chosen)
-    lengths = (schema.lengths * weights)[schema.roles != KEPT]
-    row_length = int(lengths.sum()) if is_even and lengths.all() else None
-    return Reading(schema, Objects(), start, row_length, rows, is_table=True, noun="key")
+    chosen = [place for place, role in zip(places, schema.roles, strict=True) if role != KEPT]
+    lengths = schema.lengths[schema.roles != KEPT]
+    is_even = lengths.all() and all(place.is_even for place in chosen)
+    row_length = int(lengths.sum()) if is_even else None
+    rows = chosen[0].records
+    size = min(len(head) - start, HEAD_BYTES if rows > 1 else LONGEST_HEAD)
+    per_symbol = size / max(rows * int(lengths.sum()), sum(schema.alphabet.counts), 1)
+    return Reading(
+        schema,
+        JsonShape(paths),
+        start,
+        row_length,
+        rows,
+        is_table=True,
+        characters_per_symbol=per_symbol,
+        noun="key",
+    )

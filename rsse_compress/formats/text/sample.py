@@ -1,9 +1,7 @@
 """The start of a text, split into cells, from which a table is judged."""
 
-import collections
 import itertools
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +9,8 @@ import numpy as np
 from rsse_compress.core.arrays import Ints
 from rsse_compress.formats.characters import HEAD_BYTES, LONGEST_LINE, Characters
 from rsse_compress.formats.table_options import TableOptions
-from rsse_compress.formats.text.dialect import HIDDEN, PADDING, Dialect, sniff, trim
-from rsse_compress.formats.text.values import Cells, Values
+from rsse_compress.formats.text.dialect import Dialect, sniff
+from rsse_compress.formats.text.values import PADDING, Cells, Numbering, Values
 
 #: The most bytes that are read ahead to get past a header and see some rows.
 LONGEST_HEAD = 2 * LONGEST_LINE
@@ -21,7 +19,12 @@ _FEWEST_LINES = 17
 #: Rows of millions of cells are judged from fewer lines.
 _WIDE_HEAD, _FEWEST_WIDE_LINES = 8 << 20, 5
 _LINE_END = re.compile(rb"\r\n?|\n")
-_COMMENT = re.compile(rb'[ \t"]*#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)')
+#: A spreadsheet saves a comment in quotes. With digits after them, it is a label.
+_COMMENT = re.compile(
+    rb'[ \t]*+(?:"(?![^"]*+"[^0-9]*+[0-9])[ \t"]*+)?#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)'
+)
+_OPENS = re.compile(rb'(?<![^ \t,;|])"(?:[^"]|"")*+\Z')
+_CLOSES = re.compile(rb'(?:[^"]|"")*+"(?![^ \t,;|])')
 _FILLED_LINE = re.compile(rb'[\r\n][ \t"]*+[^#\r\n]')
 
 
@@ -52,23 +55,24 @@ def read_head(characters: Characters, header: int | None) -> tuple[bytes, bool]:
         size *= 2
 
 
-class Numbering:
-    """Gives each distinct token a number, in order of first sight."""
+def _join_quoted(lines: list[bytes]) -> list[bytes]:
+    r"""Move what a quoted field has on later lines up to its first, and leave those blank.
 
-    def __init__(self) -> None:
-        self._numbers = collections.defaultdict[bytes, int](itertools.count().__next__)
-        self([b""])
-
-    def __call__(self, tokens: Iterable[bytes]) -> Cells:
-        return np.fromiter(map(self._numbers.__getitem__, tokens), np.int32)
-
-    @property
-    def tokens(self) -> list[bytes]:
-        return list(self._numbers)
+    >>> _join_quoted([b'7,"0 1', b'1 0",x', b'5" disk'])
+    [b'7,"0 1 1 0",x', b'', b'5" disk']
+    """
+    odd = [at for at, line in enumerate(lines) if line.count(b'"') % 2]
+    joined = lines.copy()
+    done = 0
+    for first, last in itertools.pairwise(odd):
+        if first >= done and _OPENS.search(lines[first]) and _CLOSES.match(lines[last]):
+            done = last + 1
+            joined[first:done] = [b" ".join(lines[first:done]), *[b""] * (last - first)]
+    return joined
 
 
 @dataclass(frozen=True)
-class Sample:
+class TextSample:
     """The cells of line i are `cells[starts[i] : starts[i + 1]]`. A comment has none."""
 
     dialect: Dialect
@@ -78,13 +82,15 @@ class Sample:
     starts: Ints
     #: Whether the last line is only the start of a very long one.
     is_cut: bool
+    #: Whether a quoted field holds a line end.
+    spans_lines: bool
 
     @classmethod
     def take(
         cls, head: bytes, is_whole: bool, options: TableOptions, has_comments: bool = True
-    ) -> "Sample":
+    ) -> "TextSample":
         r"""
-        >>> sample = Sample.take(b'a;"b;c"\n# d\n0;1\n', True, TableOptions())
+        >>> sample = TextSample.take(b'a;"b;c"\n# d\n0;1\n', True, TableOptions())
         >>> sample.values.tokens, sample.widths.tolist()
         ([b'', b'a', b'b;c', b'0', b'1'], [2, 0, 2])
         """
@@ -100,9 +106,14 @@ class Sample:
         data = [b""] * header + lines[header:]
         if has_comments and b"#" in head:
             data = [b"" if _COMMENT.match(line) else line for line in data]
-        dialect = sniff([line for line in data if line.strip(PADDING)])
-        tokens, cells, starts = _split(data, dialect)
-        return cls(dialect, lines, Values.of(tokens, options.missing), cells, starts, is_cut)
+        joined = _join_quoted(data) if b'"' in head else data
+        dialect = sniff([line for line in joined if line.strip(PADDING)])
+        spans_lines = dialect.has_quotes and joined != data
+        if spans_lines:
+            lines = [record or line for record, line in zip(joined, lines, strict=True)]
+        tokens, cells, starts = _split(joined if spans_lines else data, dialect)
+        values = Values.of(tokens, options.missing)
+        return cls(dialect, lines, values, cells, starts, is_cut, spans_lines)
 
     @property
     def widths(self) -> Ints:
@@ -141,7 +152,7 @@ def _split(lines: list[bytes], dialect: Dialect) -> tuple[list[bytes], Cells, In
         start = stop + 1
     fields = np.concatenate(parts)
     trimmed = Numbering()
-    tokens = (trim(token.strip(b"\n")).replace(HIDDEN, one) for token in raw.tokens)
+    tokens = (dialect.token_of(token.strip(b"\n")) for token in raw.tokens)
     cells = trimmed(tokens)[fields]
     is_end = fields == line_end
     if dialect.by_spaces:

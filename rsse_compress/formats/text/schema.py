@@ -10,10 +10,12 @@ from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.errors import OptionError
 from rsse_compress.formats.source import Request
 from rsse_compress.formats.text import strings
+from rsse_compress.formats.text.alleles import is_zero_missing
 from rsse_compress.formats.text.alphabet import Alphabet, find_alphabet
 from rsse_compress.formats.text.codes import CUSTOMARY
-from rsse_compress.formats.text.columns import KEPT, STRING, SYMBOL, Columns, spread
-from rsse_compress.formats.text.values import Cells, Sort, Values, shown
+from rsse_compress.formats.text.columns import Columns, kept_by_options, sample_rows
+from rsse_compress.formats.text.values import Cells, Mask, TokenType, Values, shown
+from rsse_compress.kernels.text.vocabulary import KEPT, STRING, SYMBOL
 
 #: In a string of letters, these are gaps. So is N among bases or digits.
 _GAPS = b"-.?*"
@@ -26,23 +28,25 @@ class Schema:
     roles: Bytes
     names: list[bytes] | None
     alphabet: Alphabet
-    #: The symbols in a full field of each column; 0 where strings differ in length.
+    #: The symbols in a full field or list of each column; 0 where strings differ in length.
     lengths: Ints
     #: Missing values that the symbol columns have or `--missing` names, the commonest first.
     missing: tuple[bytes, ...]
     #: The characters that stand for a missing value in a string.
     gaps: bytes
+    #: The columns that hold nothing but symbols, and are kept because they may be labels.
+    ambiguous: Mask
 
 
 def _string_lengths(table: Columns, roles: Bytes) -> Ints:
     lengths = (roles == SYMBOL).astype(np.int64)
-    cells = spread(table.cells, roles.size)[:, roles == STRING]
+    cells = sample_rows(table.cells, roles.size)[:, roles == STRING]
     found = np.where(strings.are_runs(table.values)[cells], table.values.lengths[cells], 0)
     counts = (found > 0).sum(0)
     usual = -np.sort(-found, axis=0)[np.maximum(counts - 1, 0) // 2, np.arange(counts.size)]
     is_even = (found == usual).sum(0) >= np.minimum(0.9 * counts, np.maximum(2, counts - 1))
     lengths[roles == STRING] = usual * is_even
-    return lengths
+    return lengths * table.weights
 
 
 def _count_characters(
@@ -65,22 +69,24 @@ def _count_characters(
 def _count_tokens(cells: Cells, values: Values) -> tuple[dict[bytes, int], list[bytes]]:
     """How often each value occurs in these cells, and the missing values, the commonest first."""
     found = np.bincount(cells, minlength=len(values.tokens))
-    is_missing = values.sorts == Sort.MISSING
+    is_missing = values.types == TokenType.MISSING
     present = np.flatnonzero((found > 0) & ~is_missing).tolist()
     missing = sorted(np.flatnonzero((found > 0) & is_missing).tolist(), key=lambda at: -found[at])
     counts = {values.tokens[cell]: int(found[cell]) for cell in present}
     return counts, [values.tokens[cell] for cell in missing if cell]
 
 
-def _other_shares(table: Columns, roles: Bytes, alphabet: Alphabet) -> Floats:
-    """For each column, the share of its values that should be symbols and are not."""
+def _other_shares(table: Columns, alphabet: Alphabet, missing: set[bytes]) -> Floats:
+    """For each column, the share of its values that are no symbols. NaN if it has none."""
     values = table.values
     stems = (*alphabet.spellings, *alphabet.aliases)
     known = {stem + ending for stem in stems for ending in alphabet.endings}
-    is_present = (values.sorts != Sort.MISSING) & ~np.isin(values.numbers, CUSTOMARY)
+    is_present = (values.types != TokenType.MISSING) & ~np.isin(values.numbers, CUSTOMARY)
+    is_present &= [token not in missing for token in values.tokens]
     is_other = is_present & [token not in known for token in values.tokens]
-    cells = spread(table.cells, roles.size)
-    return (roles == SYMBOL) * is_other[cells].sum(0) / np.maximum(1, is_present[cells].sum(0))
+    cells = sample_rows(table.cells, table.weights.size)
+    present = is_present[cells].sum(0)
+    return is_other[cells].sum(0) / np.where(present, present, np.nan)
 
 
 def make_schema(
@@ -96,8 +102,12 @@ def make_schema(
     tokens, missing = _count_tokens(cells_of(SYMBOL), table.values)
     characters, gaps = _count_characters(cells_of(STRING), table.values, request)
     counts = collections.Counter(tokens) + collections.Counter(characters)
+    if is_zero_missing(table, roles, request):
+        missing.insert(0, b"0")
+        del counts[b"0"]
     alphabet = find_alphabet(counts, request, can_spell, is_asked=False)
-    others = _other_shares(table, roles, alphabet) if alphabet else np.ones(roles.size)
+    shares = _other_shares(table, alphabet, set(missing)) if alphabet else np.ones(roles.size)
+    others = np.where(roles == SYMBOL, np.nan_to_num(shares), 0) if alphabet else shares
     if request.table.columns and others.max() > _MOST_OTHERS:
         alphabet = find_alphabet(counts, request, can_spell, is_asked=True)
     elif others.max() > 1 / 2 and len(table.cells) > 1:
@@ -112,4 +122,6 @@ def make_schema(
         )
     gaps += b"".join(code for code in alphabet.codes if code in characters)
     lengths = _string_lengths(table, roles)
-    return Schema(roles, table.names, alphabet, lengths, (*alphabet.codes, *missing), gaps)
+    ambiguous = (roles == KEPT) & (shares == 0) & ~kept_by_options(table, request)
+    codes = (*alphabet.codes, *missing)
+    return Schema(roles, table.names, alphabet, lengths, codes, gaps, ambiguous)

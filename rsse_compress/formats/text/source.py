@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.errors import InputError
+from rsse_compress.errors import InputError, Phrase, option
 from rsse_compress.formats.characters import TAIL, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.grid import ANY, Grid
@@ -17,6 +16,7 @@ from rsse_compress.formats.text import delimited, records, warnings
 from rsse_compress.formats.text.reading import Reading
 from rsse_compress.formats.text.sample import LONGEST_HEAD, after_lines, read_head
 from rsse_compress.formats.text.values import text_of
+from rsse_compress.kernels.text import vocabulary
 
 
 def recognise(
@@ -28,13 +28,17 @@ def recognise(
     head, is_whole = read_head(characters, header)
     start = after_lines(head, header or 0)
     if header and start == len(head) and not is_whole:
-        raise InputError(f"--header {header} goes past the first {LONGEST_HEAD >> 20} MiB")
+        raise InputError(
+            option(f"--header {header}") + f" goes past the first {LONGEST_HEAD >> 20} MiB"
+        )
     if (first_object := records.find_start(head, start)) is not None:
-        reading = records.judge(head, is_whole, characters, request, first_object)
+        reading = records.infer(head, is_whole, characters, request, first_object)
     else:
-        reading = delimited.judge(head, is_whole, characters, request)
+        reading = delimited.infer(head, is_whole, characters, request)
     if reading.schema is None and request.table.columns:
-        raise InputError("the columns that --columns names do not hold two or more values")
+        raise InputError(
+            Phrase("the columns that {--columns} names do not hold two or more values")
+        )
     is_blank = is_named and not head[start:].strip()
     if reading.is_table or (is_named and reading.schema) or is_blank:
         return functools.partial(_open_table, characters, reading, request)
@@ -58,7 +62,7 @@ def _check_places(text: Bytes, kinds: Bytes, row: int, characters: Characters) -
     cells = np.add.reduceat(kinds[: text.size] > TAIL, starts, dtype=np.int64)
     for line in np.flatnonzero((cells != 0) & (cells != row))[:1].tolist():
         raise InputError(
-            f"--importance needs {row} values in each row, and line "
+            option("--importance") + f" needs {row} values in each row, and line "
             f"{characters.line(int(starts[line]))} has {cells[line]}; write NA in an empty field"
         )
 
@@ -73,20 +77,23 @@ def _open_table(characters: Characters, reading: Reading, request: Request) -> S
         )
     row = reading.row_length
     if request.per_row and not row:
-        raise InputError("--per-row needs rows of one length, and those of this text differ")
+        raise InputError(
+            Phrase("{--per-row} needs rows of one length, and those of this text differ")
+        )
     mark_table = reading.shape.marker(
         schema, characters, request, row if row and request.per_row else 0
     )
-    names = kernels.text.vocabulary
     report = np.array([0, -1], np.int64)
     first_kept_line = 0
 
     def mark(text: Bytes, is_whole: bool, kinds: Bytes, values: Bytes) -> int:
         nonlocal first_kept_line
         stop = mark_table(text, is_whole, report, kinds, values)
-        if count := int(report[names.KEPT_LINES]):
-            first_kept_line = first_kept_line or characters.line(int(report[names.FIRST_KEPT]))
-            source.late_warning = warnings.kept_lines(count, first_kept_line, request.per_row)
+        if count := int(report[vocabulary.KEPT_LINES]):
+            first_kept_line = first_kept_line or characters.line(int(report[vocabulary.FIRST_KEPT]))
+            source.late_warning = warnings.kept_lines(
+                count, first_kept_line, request.per_row, reading.noun
+            )
         if row and has_rows and source.grid.is_weighted and reading.noun == "column":
             _check_places(text[:stop], kinds, row, characters)
         return stop
@@ -98,18 +105,19 @@ def _open_table(characters: Characters, reading: Reading, request: Request) -> S
 
     alphabet = len(schema.alphabet.spellings)
     has_rows = bool(row and row > 1 and reading.rows > 1)
-    is_judged = not request.table.columns
+    is_inferred = not request.table.columns and not request.alphabet
+    summary = warnings.summary(
+        schema, reading.noun, has_columns=row is not None and reading.rows > 1
+    )
+    notes = warnings.alternatives(schema, reading.noun, reading.unsure_lines)
     source = Source(
         "text",
         alphabet,
         Draft(alphabet, steps).read,
         row_length=row,
-        warning=warnings.doubt(schema, reading.noun)
-        if is_judged and not request.alphabet
-        else None,
-        summary=warnings.summary(
-            schema, reading.noun, has_columns=row is not None and reading.rows > 1
-        ),
+        warning=warnings.weak_evidence(schema, reading.noun) if is_inferred else None,
+        summary=Phrase("; ").join([summary, *notes]),
+        symbol_bits=8 * characters.encoding.size * reading.characters_per_symbol,
         period=row if has_rows else None,
         value_names=tuple(map(text_of, schema.alphabet.spellings)),
         grid=Grid((ANY, row) if row and has_rows else (ANY,), has_holes=True),

@@ -7,7 +7,7 @@ import numpy as np
 
 from rsse_compress.core.arrays import Ints
 from rsse_compress.formats.text.groups import ENOUGH_ROWS
-from rsse_compress.formats.text.values import Cells, Mask, Sort, Values
+from rsse_compress.formats.text.values import Cells, Mask, TokenType, Values
 
 #: No number has so many digits.
 _LONG = 20
@@ -24,7 +24,7 @@ class Strings:
     #: All but the rare ones.
     characters: frozenset[int]
     #: Whether they may as well be numbers, such as identifiers or dates.
-    is_doubtful: bool
+    may_be_numbers: bool
 
 
 def characters_in(cells: Cells, values: Values) -> Ints:
@@ -37,7 +37,7 @@ def characters_in(cells: Cells, values: Values) -> Ints:
 
 
 def are_runs(values: Values) -> Mask:
-    return values.is_digits | (values.sorts == Sort.LETTERS)
+    return values.is_digits | (values.types == TokenType.LETTERS)
 
 
 def _common(counts: Ints) -> frozenset[int]:
@@ -74,7 +74,7 @@ def find_strings(
 ) -> list[Strings]:
     is_run = are_runs(values)[cells]
     counts = is_run.sum(0)
-    present = (values.sorts[cells] != Sort.MISSING).sum(0)
+    present = (values.types[cells] != TokenType.MISSING).sum(0)
     ordered = -np.sort(-np.where(is_run, values.lengths[cells], 0), axis=0)
     lengths = ordered[np.maximum(counts - 1, 0) // 2, np.arange(counts.size)]
     steps = np.diff(values.numbers[cells], axis=0)
@@ -119,7 +119,7 @@ def companions(chosen: Strings, found: list[Strings]) -> Ints:
         or (
             other.length >= _JOINS
             and other.characters == chosen.characters
-            and not other.is_doubtful
+            and not other.may_be_numbers
         )
     )
     return np.sort(np.concatenate(list(alike)))

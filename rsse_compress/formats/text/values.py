@@ -1,5 +1,8 @@
-"""What the text of one field is: a number, a word, a string of symbols, or a missing value."""
+"""What the text of one field is: a number, a word, a string, a list, or a missing value."""
 
+import collections
+import itertools
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,6 +18,8 @@ Mask = NDArray[np.bool_]
 #: Indexes into the tokens of `Values`.
 Cells = NDArray[np.int32]
 
+#: Around a field, these are not part of it. The last is the end-of-file mark of DOS.
+PADDING = b" \t\v\f\"'[](){},;|\x1a"
 #: In any case, these mean that there is no value. So does a field of punctuation alone.
 MISSING_WORDS = (
     *(b"na", b"n/a", b"n.a.", b"<na>", b"nan", b"null", b"none", b"nil", b"\\n", b"missing"),
@@ -28,22 +33,58 @@ _PUNCTUATION = re.compile(rb"[^0-9A-Za-z\x80-\xff]*")
 _STRING = re.compile(rb"[A-Za-z.?*-]+|[0-9Nn.?*-]+")
 _SHORTEST_LETTER_STRING = 16
 _MOST_LETTERS = 8
+_TO_SPACES = bytes.maketrans(PADDING, b" " * len(PADDING))
+_THOUSANDS = re.compile(rb"-?[1-9][0-9]{0,2}(?:[, '][0-9]{3})+(?:[.,][0-9]+)?")
+_SHORTEST_LIST = 3
 
 
-class Sort(IntEnum):
+class TokenType(IntEnum):
     MISSING = 0
     NUMBER = 1
     #: A long run of few characters, not all digits: `ACGT...` or `01?1...`.
     LETTERS = 2
     WORD = 3
+    LIST = 4
 
 
-def _sort(token: bytes) -> Sort:
-    """The sort of a token that is no number."""
-    if token.lower() in MISSING_WORDS or _PUNCTUATION.fullmatch(token):
-        return Sort.MISSING
+#: The types that no name of a column has.
+DATA_TYPES = (TokenType.NUMBER, TokenType.LETTERS, TokenType.LIST)
+
+
+def elements_of(token: bytes) -> list[bytes]:
+    return token.translate(_TO_SPACES).split()
+
+
+def _is_missing(token: bytes) -> bool:
+    return token.lower() in MISSING_WORDS or bool(_PUNCTUATION.fullmatch(token))
+
+
+def is_list(token: bytes) -> bool:
+    """Whether a field starts and ends with several numbers, letters or truth values.
+
+    >>> [is_list(token) for token in (b"0, NA, 1", b"A C G", b"1,000,000", b"3 blind mice")]
+    [True, True, False, False]
+    """
+    elements = elements_of(token)
+    if len(elements) < _SHORTEST_LIST or _THOUSANDS.fullmatch(token):
+        return False
+    return all(
+        len(each) == 1
+        or each.lower() in BOOLEANS
+        or _is_missing(each)
+        or not math.isnan(number_of(each))
+        for each in {*elements[:4], *elements[-4:]}
+    )
+
+
+def _type_of(token: bytes) -> TokenType:
+    """The type of a token that is no number."""
+    if _is_missing(token):
+        return TokenType.MISSING
+    if is_list(token):
+        return TokenType.LIST
     is_long = len(token) >= _SHORTEST_LETTER_STRING and _STRING.fullmatch(token)
-    return Sort.LETTERS if is_long and len(set(token)) <= _MOST_LETTERS else Sort.WORD
+    return TokenType.LETTERS if is_long and len(set(token)) <= _MOST_LETTERS else TokenType.WORD
 
 
 def is_plain(numbers: Floats) -> Mask:
@@ -70,12 +111,27 @@ def encodings_of(text: str) -> list[bytes]:
     return [text.encode(errors="replace"), narrowed, text.encode("cp1252", "replace")]
 
 
+class Numbering:
+    """Gives each distinct token a number, in order of first sight."""
+
+    def __init__(self) -> None:
+        self._numbers = collections.defaultdict[bytes, int](itertools.count().__next__)
+        self([b""])
+
+    def __call__(self, tokens: Iterable[bytes]) -> Cells:
+        return np.fromiter(map(self._numbers.__getitem__, tokens), np.int32)
+
+    @property
+    def tokens(self) -> list[bytes]:
+        return list(self._numbers)
+
+
 @dataclass(frozen=True)
 class Values:
     """The distinct tokens of a sample. A cell is an index into these, and 0 is the empty one."""
 
     tokens: list[bytes]
-    sorts: Bytes
+    types: Bytes
     numbers: Floats
     lengths: Ints
     is_digits: Mask
@@ -83,16 +139,16 @@ class Values:
     @classmethod
     def of(cls, tokens: list[bytes], missing: Iterable[str] = ()) -> "Values":
         numbers = np.array([number_of(token) for token in tokens])
-        sorts = np.full(len(tokens), Sort.NUMBER, np.uint8)
+        types = np.full(len(tokens), TokenType.NUMBER, np.uint8)
         others = np.flatnonzero(np.isnan(numbers)).tolist()
-        sorts[others] = [_sort(tokens[index]) for index in others]
+        types[others] = [_type_of(tokens[index]) for index in others]
         if b"+" in tokens and b"-" in tokens:
-            sorts[[tokens.index(b"+"), tokens.index(b"-")]] = Sort.WORD
+            types[[tokens.index(b"+"), tokens.index(b"-")]] = TokenType.WORD
         named = {token for text in missing for token in encodings_of(text)}
         if named:
-            sorts[[token in named for token in tokens]] = Sort.MISSING
-            sorts[np.isin(numbers, [number_of(token) for token in named])] = Sort.MISSING
-        numbers[sorts != Sort.NUMBER] = np.nan
+            types[[token in named for token in tokens]] = TokenType.MISSING
+            types[np.isin(numbers, [number_of(token) for token in named])] = TokenType.MISSING
+        numbers[types != TokenType.NUMBER] = np.nan
         lengths = np.fromiter(map(len, tokens), np.int64, len(tokens))
         is_digits = np.fromiter(map(bytes.isdigit, tokens), bool, len(tokens))
-        return cls(tokens, sorts, numbers, lengths, is_digits & (sorts == Sort.NUMBER))
+        return cls(tokens, types, numbers, lengths, is_digits & (types == TokenType.NUMBER))

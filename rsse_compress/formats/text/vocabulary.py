@@ -1,15 +1,14 @@
 """A table's tokens, as the kernels look them up."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.formats.characters import FIRST_LETTERS, FIXED, GAP, NUMBER, Characters
 from rsse_compress.formats.tables import MAX_SPELLING, Style
 from rsse_compress.formats.text.schema import Schema
 from rsse_compress.formats.text.values import MISSING_WORDS, encodings_of
+from rsse_compress.kernels.text import vocabulary
 
 #: With these, a piece stays within its limit of spelling tables.
 _MOST_ALIASES = _MOST_FIXED = 16
@@ -29,15 +28,14 @@ def _cases(words: Iterable[bytes]) -> list[bytes]:
     return [case(word) for word in words for case in cases]
 
 
-def lookup(entries: dict[bytes, tuple[int, int, int]], gaps: bytes = b"") -> Any:
+def lookup(entries: dict[bytes, tuple[int, int, int]], gaps: bytes = b"") -> vocabulary.Vocabulary:
     """The kernels' form of each token's kind, value and cell length."""
-    module = kernels.text.vocabulary
     tokens = list(entries)
     slots = np.full(1 << (4 * len(tokens)).bit_length(), -1, np.int64)
     for entry, token in enumerate(tokens):
-        slot = module.hash_token.py_func(token, 0, len(token)) & slots.size - 1
+        slot = vocabulary.hash_token.py_func(token, 0, len(token)) % slots.size
         while slots[slot] >= 0:
-            slot = slot + 1 & slots.size - 1
+            slot = (slot + 1) % slots.size
         slots[slot] = entry
     letters = np.zeros((2, 256), np.uint8)
     for token, (kind, value, _) in entries.items():
@@ -48,7 +46,7 @@ def lookup(entries: dict[bytes, tuple[int, int, int]], gaps: bytes = b"") -> Any
     is_number = letters[0] == NUMBER
     first_digit = int(is_number.argmax())
     in_order = is_number[first_digit:] & (letters[1, first_digit:] == np.arange(256 - first_digit))
-    return module.Vocabulary(
+    return vocabulary.Vocabulary(
         slots,
         np.frombuffer(b"".join(tokens), np.uint8).copy(),
         np.cumsum([0, *map(len, tokens)]),
@@ -61,7 +59,7 @@ def lookup(entries: dict[bytes, tuple[int, int, int]], gaps: bytes = b"") -> Any
 
 def vocabulary_of(
     schema: Schema, characters: Characters, named: Iterable[str], totals: Iterable[bytes] = ()
-) -> Any:
+) -> vocabulary.Vocabulary:
     """The lookup of a table's symbols and missing values. Their tables go to `characters`.
 
     A missing value is a cell of a fixed table, so that its row keeps the layout of the others.
@@ -69,7 +67,7 @@ def vocabulary_of(
     alphabet = schema.alphabet
     table = characters.encoding.table
     labels = _cases(word + mark for word in sorted(totals) for mark in (b"", b":"))
-    entries = dict.fromkeys(labels, (kernels.text.vocabulary.TOTAL, 0, 0))
+    entries = dict.fromkeys(labels, (vocabulary.TOTAL, 0, 0))
     given = [token for text in named if text for token in encodings_of(text)]
     missing = list(dict.fromkeys([*schema.missing[:_MOST_MISSING], *given]))
     for token in *_cases(MISSING_WORDS), b"NaN", b"-", b"?", b".", *missing:

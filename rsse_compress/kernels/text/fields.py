@@ -19,12 +19,14 @@ from rsse_compress.kernels.text.vocabulary import (
 )
 
 #: The classes of characters, as bits.
-PADDING, DELIMITER, LINE_END, HASH, QUOTE = (1 << bit for bit in range(5))
+PADDING, DELIMITER, LINE_END, HASH, QUOTE, OPENING, CLOSING = (1 << bit for bit in range(7))
+#: Added to the role of a column whose fields are lists. Each element has that role.
+LIST = 4
 #: What carries over within a line that comes in parts.
 COLUMN, STAYS = range(2)
 
 
-class Rules(NamedTuple):
+class FieldRules(NamedTuple):
     """The arrays by column have one more entry, which serves for all further columns."""
 
     class_of: Bytes  # by character
@@ -36,6 +38,7 @@ class Rules(NamedTuple):
     row_symbols: int  # that a row must have, or 0
     comments_from: int  # the column from which any `#` starts a comment
     has_comment_lines: bool
+    spans_lines: bool  # whether a quoted field may hold a line end
 
 
 @inline
@@ -64,20 +67,33 @@ def _mark_digits(
 
 
 @inline
-def _field(text: Bytes, at: int, rules: Rules, column: int, role: int) -> tuple[int, int, int]:
+def _closing(text: Bytes, at: int, class_of: Bytes) -> int:
+    """Where the bracket at `at` closes, if no other opens first; or else `at`."""
+    stop = at + 1
+    while stop < text.size and not class_of[text[stop]] & (OPENING | CLOSING | LINE_END):
+        stop += 1
+    return stop if stop < text.size and class_of[text[stop]] & CLOSING else at
+
+
+@inline
+def _field(text: Bytes, at: int, rules: FieldRules, column: int, role: int) -> tuple[int, int, int]:
     """Where the field at `at` starts and stops without its padding, and where it ends."""
     class_of = rules.class_of
     first = at
     quoted = False
-    while at < text.size and class_of[text[at]] & (PADDING | DELIMITER | QUOTE) == PADDING:
+    while at < text.size and class_of[text[at]] & ~CLOSING == PADDING:
         at += 1
     start = at
     has_quotes = at < text.size and class_of[text[at]] & QUOTE != 0
     while at < text.size:
         here = class_of[text[at]]
         if here > PADDING:
-            if here & LINE_END or (here & DELIMITER and not quoted):
+            if here & (LINE_END | DELIMITER) and not quoted:
                 break
+            if here & LINE_END and not rules.spans_lines:
+                break
+            if here & OPENING and not quoted:
+                at = _closing(text, at, class_of)
             if here & HASH and not quoted:
                 is_spaced = at + 1 == text.size or text[at + 1] <= 32
                 if column >= rules.comments_from or (is_spaced and role != KEPT):
@@ -95,11 +111,49 @@ def _field(text: Bytes, at: int, rules: Rules, column: int, role: int) -> tuple[
 
 
 @inline
+def _mark_list(
+    words: Vocabulary,
+    role: int,
+    class_of: Bytes,
+    text: Bytes,
+    at: int,
+    stop: int,
+    kinds: Bytes,
+    values: Bytes,
+) -> tuple[int, int]:
+    """As `mark_token`, for each element of the list between `at` and `stop`."""
+    symbols = foreign = 0
+    while at < stop:
+        start = at
+        while at < stop and not class_of[text[at]] & (PADDING | LINE_END):
+            at += 1
+        if start < at:
+            found, others = mark_token(words, role, text, start, at, kinds, values)
+            symbols += found
+            foreign += others
+        at += 1
+    return symbols, foreign
+
+
+@inline
+def _has_digit_after_quote(text: Bytes, at: int) -> bool:
+    """A spreadsheet saves a comment in quotes. With digits after them, it is a label."""
+    is_closed = False
+    for place in range(at, line_end(text, at)):
+        is_closed |= text[place] == 34
+        if is_closed and 48 <= text[place] <= 57:
+            return True
+    return False
+
+
+@inline
 def _is_comment(text: Bytes, at: int, class_of: Bytes, words: Vocabulary) -> bool:
     """Whether a line starts with `#`, other than in a spreadsheet's error such as `#N/A`."""
+    quoted = False
     while at < text.size and (text[at] == 32 or text[at] == 9 or text[at] == 34):
+        quoted |= text[at] == 34
         at += 1
-    if at == text.size or text[at] != 35:
+    if at == text.size or text[at] != 35 or (quoted and _has_digit_after_quote(text, at)):
         return False
     stop = at + 1
     while stop < text.size and not class_of[text[stop]]:
@@ -112,7 +166,7 @@ def _mark_line(
     text: Bytes,
     at: int,
     is_whole: bool,
-    rules: Rules,
+    rules: FieldRules,
     words: Vocabulary,
     state: Ints,
     report: Ints,
@@ -138,6 +192,9 @@ def _mark_line(
                 symbols += fields
                 role = rules.roles[min(column, last)]
         start, stop, end = _field(text, at, rules, column, role)
+        if end == text.size and first > 0 and rules.class_of[text[end - 1]] & LINE_END:
+            kinds[first:] = GAP  # a quoted field goes on in the next text
+            return first
         is_cut = end == text.size and not is_whole
         if is_cut and role != STRING:
             if at == 0:  # a field longer than any line that is judged
@@ -150,7 +207,12 @@ def _mark_line(
                 is_row = entry < 0 or words.entries[entry, 0] != TOTAL
             length = rules.lengths[min(column, last)]
             if role != KEPT:
-                found, others = mark_token(words, role, text, start, stop, kinds, values)
+                if role & LIST:
+                    found, others = _mark_list(
+                        words, role - LIST, rules.class_of, text, start, stop, kinds, values
+                    )
+                else:
+                    found, others = mark_token(words, role, text, start, stop, kinds, values)
                 if found and length and stop - start != length:
                     found, others = 0, stop - start
                 is_number = 43 <= text[start] <= 57
@@ -183,7 +245,7 @@ def _mark_line(
 def mark_fields(
     text: Bytes,
     is_whole: bool,
-    rules: Rules,
+    rules: FieldRules,
     words: Vocabulary,
     state: Ints,
     report: Ints,

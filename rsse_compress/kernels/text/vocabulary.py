@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from rsse_compress.core.arrays import Bytes, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Ints, Matrix
 from rsse_compress.kernels.runtime.jit import inline
 from rsse_compress.kernels.text.layout import FIXED, GAP, TAIL
 
@@ -20,8 +22,8 @@ class Vocabulary(NamedTuple):
     slots: Ints  # an entry, or -1
     text: Bytes  # the tokens in a row
     starts: Ints  # of each token in `text`
-    entries: Ints  # for each: its kind, its value, and how much of it is the cell
-    letters: Bytes  # for strings: each character's kind, then its value
+    entries: Matrix[np.int64]  # for each: its kind, its value, and how much of it is the cell
+    letters: Matrix[np.uint8]  # for strings: each character's kind, then its value
     #: Symbols 0 to `digits` - 1 are spelled by the characters from `first_digit` up.
     first_digit: int
     digits: int
@@ -54,7 +56,9 @@ def find(words: Vocabulary, text: Bytes, start: int, stop: int) -> int:
 
 
 @inline
-def _mark_string(letters: Bytes, text: Bytes, kinds: Bytes, values: Bytes) -> tuple[int, int]:
+def _mark_string(
+    letters: Matrix[np.uint8], text: Bytes, kinds: Bytes, values: Bytes
+) -> tuple[int, int]:
     """A new digit stays. Any other new character may end the string, so the rest stays too."""
     symbols = foreign = 0
     for at in range(text.size):

@@ -154,7 +154,8 @@ def test_random_tables(
 def test_the_summary_names_the_columns_and_values():
     assert check(plink(Maker(40)), " ").summary == (
         "errors go to columns 7-36 (rs1_A to rs30_A), from the values 0, 1, 2; "
-        "kept exactly: columns 1-6 (FID to PHENOTYPE) and the value NA"
+        "kept exactly: columns 1-6 (FID to PHENOTYPE) and the value NA; "
+        "columns 3-6 (PAT to PHENOTYPE) may be symbols too: --columns 3-36 includes them"
     )
 
 

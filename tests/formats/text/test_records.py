@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rsse_compress.errors import InputError
 from rsse_compress.formats import TableOptions, characters
 from tests.formats.reading import FORMS, cuts, read_all, seeded_briefly
 from tests.formats.text.made import shift
@@ -20,6 +21,11 @@ RECORDS = {
     "floats": lambda at, row: {"score": at / 7, "signs": [2.0 * bit - 1 for bit in row]},
     "string": lambda at, row: {"id": 1000 + at, "fingerprint": "".join(map(str, row))},
     "keys": lambda at, row: {"age": 20 + at % 9} | {f"q{n}": bit for n, bit in enumerate(row)},
+    "same key": lambda at, row: {"target": {"v": [at % 2, at // 2 % 2]}, "input": {"v": row}},
+    "same key later": lambda at, row: {"a": {"b": {"v": row}, "v": at % 2}, "v": [at % 2, 1, 0]},
+    "same size": lambda at, row: {"sample": {"v": row}, "labels": {"v": BITS[at].tolist()}},
+    "series": lambda at, row: {f"bit{n}": bit for n, bit in enumerate(row)} | {"p53": at % 2},
+    "objects": lambda at, row: {"items": [{"on": bit} for bit in row], "on": at % 2},
     "any order": lambda at, row: dict([("id", at), ("bits", row)][:: 1 - at % 2 * 2]),
 }
 
@@ -62,3 +68,79 @@ def test_per_row_keeps_a_record_of_another_length():
     reading = read_all(lines("array", BITS).encode() + short, per_row=True)
     assert shift(reading) == lines("array", 1 - BITS).encode() + short
     assert reading.source.late_warning.startswith("line 31 is kept exactly")
+
+
+def test_a_path_is_named_whole_or_by_an_end():
+    data = lines("same key", BITS).encode()
+    summary = read_all(data).source.summary
+    assert summary.endswith("key target.v may be symbols too: --columns 1-2 includes it")
+    sizes = {"input.v": 8, "target": 2, "v": 10, "1-2": 10}
+    for name, size in sizes.items():
+        assert len(read_all(data, table=TableOptions(name)).values) == 30 * size
+
+
+def frame(orient, bits, index):
+    """What pandas' `to_json` writes for a table of bits between two labels."""
+    names = ["label", *(f"bit{n}" for n in range(bits.shape[1])), "CYP3A4"]
+    rows = [[at % 2, *row, at // 3 % 2] for at, row in enumerate(bits.tolist())]
+    keys = [index(at) for at in range(len(rows))]
+    records = [dict(zip(names, row, strict=True)) for row in rows]
+    columns = dict(zip(names, zip(*rows, strict=True), strict=True))
+    fields = [{"name": name, "type": "integer"} for name in ["index", *names]]
+    return {
+        "columns": {name: dict(zip(keys, each, strict=True)) for name, each in columns.items()},
+        "index": dict(zip(keys, records, strict=True)),
+        "records": records,
+        "split": {"columns": names, "index": keys, "data": rows},
+        "table": {
+            "schema": {"fields": fields, "primaryKey": ["index"], "pandas_version": "1.4.0"},
+            "data": [{"index": key} | each for key, each in zip(keys, records, strict=True)],
+        },
+        "list": columns,
+        "values": [[f"M{at}", 20 + at % 40, *row[1:-1]] for at, row in enumerate(rows)],
+        "arrays": {"X": bits.tolist(), "y": columns["label"]},
+    }[orient]
+
+
+ORIENTS = ["columns", "index", "records", "split", "table", "list", "values", "arrays"]
+
+
+@pytest.mark.parametrize("orient", ORIENTS)
+def test_the_labels_of_a_data_frame_stay(orient):
+    words = [a + b for a in "bcdfgh" for b in ("ane", "ene", "ol", "one", "al")]
+    for index, indent in (int, None), ("M{}".format, 1), (words.__getitem__, None):
+        before, after = (
+            json.dumps(frame(orient, each, index), indent=indent) for each in (BITS, 1 - BITS)
+        )
+        assert shift(read_all(before.encode())) == after.encode()
+
+
+@pytest.mark.parametrize("orient", ["columns", "index", "list"])
+def test_a_data_frame_longer_than_the_sample_is_read_alike(orient):
+    bits = np.random.default_rng(2).integers(0, 2, (2000, 8))
+    before, after = (json.dumps(frame(orient, each, int)).encode() for each in (bits, 1 - bits))
+    with (
+        mock.patch("rsse_compress.formats.text.records.HEAD_BYTES", 5000),
+        mock.patch("rsse_compress.formats.text.json_tree.HEAD_BYTES", 5000),
+    ):
+        reading = read_all(before)
+    assert (shift(reading), reading.source.late_warning) == (after, None)
+
+
+def test_a_key_that_comes_after_the_sample_stays_with_a_warning():
+    late = b'{"id": 1, "more": {"bits": [0, 1]}}\n'
+    with mock.patch("rsse_compress.formats.text.records.HEAD_BYTES", 500):
+        reading = read_all(lines("array", BITS).encode() + late)
+    assert shift(reading) == lines("array", 1 - BITS).encode() + late
+    assert reading.source.late_warning.startswith("line 31 is kept exactly")
+
+
+def test_a_record_that_is_cut_short_or_very_deep_harms_no_other():
+    odd = '{"id": 7, "meta": {"n": 1\n{"id": 8, "bits": ' + "[" * 99 + "0, 1" + "]" * 99 + "}\n"
+    before, after = (lines("array", each) for each in (BITS, 1 - BITS))
+    assert shift(read_all((before + odd + before).encode())) == (after + odd + after).encode()
+
+
+def test_a_value_outside_the_alphabet_is_named_with_its_line():
+    with pytest.raises(InputError, match="line 31 has '2', outside"):
+        read_all(lines("array", BITS).encode() + b'{"id": 2, "bits": [0, 2]}', alphabet=2)
