@@ -1,3 +1,6 @@
+import hashlib
+import textwrap
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -56,3 +59,62 @@ def test_fingerprints_without_a_header_are_read_when_the_format_is_named():
     assert (reading.source.format, reading.render([1] * 32)) == ("fps", b"ffff\tx\nffff\ty\n")
     with pytest.raises(InputError, match="not FPS"):
         read_all(b"Some words.\n", format="fps")
+
+
+def sparse(rows, width):
+    return (np.random.default_rng(width).random((rows, width)) < 0.2).astype(int)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", ["\tCHEMBL{}", " {}", ",mol {},1", ""])
+def test_fingerprints_without_a_header_are_recognised(form, name):
+    def saved(matrix):
+        packed = np.packbits(matrix.astype(np.uint8), axis=1, bitorder="little")
+        rows = (row.tobytes().hex() + name.format(at) + "\n" for at, row in enumerate(packed))
+        return FORMS[form]("".join(rows))
+
+    matrix = sparse(9, 168)
+    reading = read_all(saved(matrix))
+    assert (reading.source.format, reading.source.warning) == ("fps", None)
+    assert reading.render(1 - matrix.ravel()) == saved(1 - matrix)
+
+
+def test_checksums_get_a_warning_and_a_table_with_a_hash_is_a_table():
+    hashes = [hashlib.md5(bytes([at])).hexdigest() for at in range(30)]
+    listing = "".join(f"{each}  file{at}\n" for at, each in enumerate(hashes))
+    assert "may be checksums" in read_all(listing.encode()).source.warning
+    for separator in ",", " ", "":
+        rows = (separator.join(map(str, row)) for row in bits(30, 20))
+        table = "".join(
+            f"{each}{separator or ' '}{row}\n" for each, row in zip(hashes, rows, strict=True)
+        )
+        assert read_all(table.encode()).values == bits(30, 20).ravel().tolist()
+
+
+def fpt(matrix, has_names=True):
+    """As `obabel -ofpt -xh` writes it, or without names as `-xo` does."""
+    names = [
+        ">deadbeef   3 bits set \n",
+        ">b   Tanimoto from a = 0.1\nPossible superstructure of a\n",
+    ]
+    text = ""
+    for at, row in enumerate(np.packbits(matrix.astype(np.uint8), axis=1, bitorder="little")):
+        words = row.tobytes().hex(" ", 4) + " "
+        text += names[at > 0] * has_names + textwrap.fill(words, 54, drop_whitespace=False) + "\n"
+    return text
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("has_names", [True, False])
+def test_only_the_bits_of_open_babel_s_format_change(form, has_names):
+    matrix = sparse(4, 256)
+    title = FORMS[form] if has_names or form != "title" else str.encode
+    reading = read_all(title(fpt(matrix, has_names)), want=40, window=70)
+    assert reading.values == matrix.ravel().tolist()
+    assert reading.source.period == (256 if has_names else None)
+    assert reading.render(1 - matrix.ravel()) == title(fpt(1 - matrix, has_names))
+
+
+def test_open_babel_s_format_without_digits_names_the_option():
+    with pytest.raises(InputError, match="obabel -xh"):
+        read_all(b">ethanol\n>phenol   Tanimoto from ethanol = 0.0714286\n")
