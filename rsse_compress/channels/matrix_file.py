@@ -67,7 +67,8 @@ def read_matrix(
     for line in rows:
         if not allows_infinity and math.inf in line.values:
             raise OptionError(f"line {line.number} of {name} has inf, which is no probability")
-    return _square(np.array([line.values for line in rows]), are_costs=allows_infinity).tolist()
+    table = np.array([line.values for line in rows])[:, _column_order(lines, rows)]
+    return _square(table, are_costs=allows_infinity).tolist()
 
 
 def _decoded(data: bytes) -> str:
@@ -111,7 +112,7 @@ def _split(number: int, text: str) -> _Line:
         line = text if separator == "," else re.sub(r"(?<=\d),(?=\d)", ".", text)
         cells = [cell for cell in map(str.strip, line.split(separator)) if cell]
         found.append(_Line(number, cells, *_longest_run(cells)))
-    return max(found, key=lambda line: line.width)
+    return max(found, key=lambda line: (line.width, not line.width and len(line.cells)))
 
 
 def _longest_run(cells: list[str]) -> tuple[int, int]:
@@ -165,6 +166,18 @@ def _is_row(line: _Line, model: _Line) -> bool:
         return len(line.cells) > 1 and numbers > 0
     starts_well = _is_number(cells[0]) and len(line.cells) == len(model.cells)
     return starts_well or numbers >= max(2, model.width - 1)
+
+
+def _column_order(lines: list[_Line], rows: list[_Line]) -> list[int]:
+    """The columns in the order of the rows, if a header gives them the rows' own labels."""
+    order = list(range(rows[0].width))
+    others = [row.cells[: row.start] + row.cells[row.stop :] for row in rows]
+    for header in (line.cells for line in lines if line.number < rows[0].number):
+        for labels in zip(*others, strict=False):
+            names = [cell for cell in header if cell in labels]
+            if sorted(names) == sorted(set(labels)) and len(names) == len(rows) == len(order):
+                return [names.index(label) for label in labels]
+    return order
 
 
 def _are_labels(numbers: Floats) -> bool:

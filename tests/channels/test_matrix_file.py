@@ -23,6 +23,8 @@ WRITTEN = {
     "title and footer": "Run 7\n0.9 0.1\n0.25 0.75\n\nMeasured in 2024\n",
     "values as labels": ",-1,255\n-1,0.9,0.1\n255,0.25,0.75\n",
     "a zero in the corner": "0,0,1\n0,0.9,0.1\n1,0.25,0.75\n",
+    "columns in another order": "from,wet,dry\ndry,0.1,0.9\nwet,0.75,0.25\n",
+    "the same with spaces": "C A\n0.1 0.9 A\n0.75 0.25 C\n",
     "json": "[[0.9, 0.1], [0.25, 0.75]]",
     "numpy": "array([[0.9 , 0.1 ],\n       [0.25, 0.75]])\n",
     "decimal commas": '"0,9","0,1"\n0,25 0,75\n',

@@ -13,6 +13,8 @@ from rsse_compress.formats.text.json_tree import DEEPEST, Container, Value
 #: An object with more keys than this has a row under each, and a longer row has no columns.
 _MOST_COLUMNS = 1 << 12
 _FEWEST_ROW_KEYS = 4
+#: So many objects show which keys they share.
+_PEERS = 16
 #: Beside an array of rows, these name its columns. The first is pandas'.
 _HEADER_KEYS = (b"columns", b"header", b"headers", b"fields", b"names", b"feature_names")
 
@@ -67,16 +69,17 @@ def _likeness_to_rows(keys: list[bytes]) -> tuple[bool, bool, bool, int]:
 def _row_axis(table: Container) -> int | None:
     """0 if an object's keys name rows, and 1 if those of the objects in it do."""
     assert table.keys is not None
-    inner = [item.keys for item in table.items if isinstance(item, Container) and item.keys]
+    objects = [item.keys for item in table.items if isinstance(item, Container) and item.keys]
     if len(table) > _MOST_COLUMNS:
         return 0
-    if len(inner) < max(2, len(table) - 1) or inner[0][:2] != inner[1][:2]:
+    if len(objects) < max(2, len(table) // 2):
         return None
-    axes = [
-        (_likeness_to_rows(keys[:256]), axis) for axis, keys in enumerate([table.keys, inner[0]])
-    ]
-    _, axis = max(axes)
-    return axis if len([table.keys, inner[0]][axis]) >= _FEWEST_ROW_KEYS else None
+    counts = collections.Counter(key for keys in objects[:_PEERS] for key in keys[:_MOST_COLUMNS])
+    axes = [table.keys, [key for key, count in counts.items() if count > 1]]
+    if 2 * len(axes[1]) < len(counts):
+        return None
+    axis = max(1, 0, key=lambda axis: _likeness_to_rows(axes[axis]))
+    return axis if len(axes[axis]) >= _FEWEST_ROW_KEYS else None
 
 
 def _are_rows(array: Container) -> bool:

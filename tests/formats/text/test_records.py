@@ -144,3 +144,9 @@ def test_a_record_that_is_cut_short_or_very_deep_harms_no_other():
 def test_a_value_outside_the_alphabet_is_named_with_its_line():
     with pytest.raises(InputError, match="line 31 has '2', outside"):
         read_all(lines("array", BITS).encode() + b'{"id": 2, "bits": [0, 2]}', alphabet=2)
+
+
+def test_a_row_that_lacks_a_key_is_still_a_row():
+    before, after = (frame("index", each, "M{}".format) for each in (BITS, 1 - BITS))
+    del before["M0"]["label"], after["M0"]["label"]
+    assert shift(read_all(json.dumps(before).encode())) == json.dumps(after).encode()
