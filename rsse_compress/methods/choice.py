@@ -5,14 +5,19 @@ the noise.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from rsse_compress.methods.base import Bid
 from rsse_compress.methods.table import METHODS
 from rsse_compress.methods.task import Task
 
 
-def choose(task: Task) -> Bid[Any]:
+class Choice(NamedTuple):
+    best: Bid[Any]
+    runner_up: Bid[Any] | None
+
+
+def choose(task: Task) -> Choice:
     """The bid of least expected size, where a slower one must save the level's share.
 
     Floors are settled last, the lowest first, so that most of them never need to be.
@@ -34,7 +39,7 @@ def choose(task: Task) -> Bid[Any]:
         bid = floor.method.settle(task, floor, to_beat) if floor.size < to_beat else None
         if bid and bid.size < to_beat:
             settled.append(bid)
-    return settled[-1]
+    return Choice(settled[-1], min(settled[:-1], key=lambda bid: bid.size, default=None))
 
 
 def _to_beat(task: Task, settled: list[Bid[Any]], bid: Bid[Any]) -> float:

@@ -13,6 +13,7 @@ from rsse_compress.errors import ContainerError
 from rsse_compress.methods.base import Bid, ChunkMethod
 from rsse_compress.methods.hints import hints_at_structure
 from rsse_compress.methods.layout import Layout
+from rsse_compress.methods.mixer import searches_alone
 from rsse_compress.methods.stored import StoredChunk
 from rsse_compress.methods.survey import Survey
 from rsse_compress.methods.task import Task
@@ -116,6 +117,8 @@ class SteeredCoins(_Coins["SteeredBid | None"]):
         if not task.may_choose_errors or not (task.is_steered or _is_worth_fitting(task, best)):
             return None
         survey = task.survey
+        if searches_alone(task, best):
+            return None
         size = 0 if _may_hide_classes(survey) else max(survey.prior_size - task.most_saving, 0)
         floor = len(survey.stored_skeleton) + size
         return Bid(self, Method.COINS, floor, fitting_time(task), None, is_floor=True)
@@ -160,7 +163,7 @@ def _input_shares(task: Task) -> tuple[float, ...]:
 def _is_worth_fitting(task: Task, best: Bid[Any] | None) -> bool:
     """On even data a prior gains nothing, and the plan is what the level has time for."""
     survey = task.survey
-    if survey.modelling and survey.modelling.thorough:
+    if survey.modelling and survey.modelling.eager:
         return True
     has_time = isinstance(task.plan.encoder, CoinsCoder)
     is_likely = has_time or survey.period or hints_at_structure(task, best)
@@ -169,7 +172,7 @@ def _is_worth_fitting(task: Task, best: Bid[Any] | None) -> bool:
 
 def _may_hide_classes(survey: Survey) -> bool:
     """Whether classes of rows may pay that no sample shows."""
-    return bool(survey.modelling and survey.modelling.thorough and survey.statistics.has_rows)
+    return bool(survey.modelling and survey.modelling.eager and survey.statistics.has_rows)
 
 
 def _fitting_terms(task: Task, to_beat: float) -> tuple[int | None, int, PolarSearch, "FitEffort"]:

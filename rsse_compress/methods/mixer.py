@@ -17,6 +17,7 @@ from rsse_compress.methods.task import Task
 _ESTIMATE_ERROR = 1.15  # the mixer learns as it goes, so a sample overstates its size
 _BEYOND_SKEW = 0.95  # of the size under a prior
 _SLIGHT_SKEW = 0.75  # of the uniform size
+_NEARLY_CERTAIN = 0.1  # of the uniform size
 _QUICK_BIT_TIME, _BEST_BIT_TIME = 25, 100  # nanoseconds
 
 
@@ -97,13 +98,25 @@ class ChoosingMixer(Mixer):
         return _coded(survey, bid)
 
 
+def searches_alone(task: Task, best: Bid[Any] | None) -> bool:
+    """Whether the mixer passes so quickly over the data that coins would take many times as long.
+
+    It does not depend on the number of errors, so that more of those cannot make a chunk larger.
+    """
+    survey = task.survey
+    if survey.modelling is None or survey.modelling.thorough:
+        return False
+    size = _least_size(task, best)
+    return size is not None and size < _NEARLY_CERTAIN * survey.uniform_size
+
+
 def _least_size(task: Task, best: Bid[Any] | None) -> float | None:
     """The bytes that the input could take as it is. None if the mixer is not worth its time."""
     survey = task.survey
     if not task.is_open or survey.modelling is None:
         return None
     is_worth_trying = (
-        survey.modelling.thorough or hints_at_structure(task, best) or survey.has_similar_rows
+        survey.modelling.eager or hints_at_structure(task, best) or survey.has_similar_rows
     )
     if not is_worth_trying or (estimate := survey.mixer_estimate) is None:
         return None
@@ -117,7 +130,7 @@ def _is_worth_searching(task: Task) -> bool:
         return False
     plain = max(_BEYOND_SKEW * survey.prior_size, _SLIGHT_SKEW * survey.uniform_size)
     size = survey.mixer_estimate.size - len(survey.stored_skeleton)
-    return survey.modelling.thorough or size < plain
+    return survey.modelling.eager or size < plain
 
 
 def _coded(survey: Survey, bid: Bid[Mixed | None]) -> Bid[Mixed | None]:

@@ -13,7 +13,8 @@ class Modelling:
     classes: int  # the most classes of rows in a prior
     rounds: int  # of moving rows between those
     search: PolarSearch
-    thorough: bool  # the mixer's best effort; and priors are fitted even if a sample shows little
+    thorough: bool  # the mixer's best effort, and the longer search for errors
+    eager: bool  # whether models are tried even where a sample shows little
 
 
 _FIRST_MODELLED = min(number for number, level in LEVELS.items() if level.model_saving)
@@ -38,4 +39,6 @@ def modelling_for(options: Options) -> Modelling | None:
         return None
     level = LEVELS[max(options.level, _FIRST_MODELLED)]
     search = SEARCHES[level.coins_effort]
-    return Modelling(level.model_saving or 0, level.classes, level.rounds, search, level.thorough)
+    return Modelling(
+        level.model_saving or 0, level.classes, level.rounds, search, level.thorough, level.eager
+    )

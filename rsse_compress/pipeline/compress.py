@@ -1,16 +1,20 @@
 """Compressing one input into one frame."""
 
 import dataclasses
+import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import BinaryIO
+from fractions import Fraction
+from typing import BinaryIO, cast
 
 from rsse_compress.container.contents import Origin
 from rsse_compress.core.arrays import Floats
 from rsse_compress.errors import Phrase
 from rsse_compress.formats import Piece, Source, open_source
 from rsse_compress.formats.grid import SymbolWeights
-from rsse_compress.methods.modelling import chooses_errors
+from rsse_compress.methods.modelling import chooses_errors, is_asked_to_choose
+from rsse_compress.methods.survey import Survey
 from rsse_compress.pipeline import sizing
 from rsse_compress.pipeline.cutting import cut, longest_block
 from rsse_compress.pipeline.framing import Framer, Summary, Write
@@ -42,6 +46,7 @@ class Job:
     plan: Plan  # under `size`, the one with the most errors that may be needed
     origin: Origin
     costs: Floats | None  # of each change, if the encoder may choose the errors
+    counted: sizing.CountedStream | None = None  # the input, if `size` is a share of it
 
     @classmethod
     def of(cls, source: Source, options: Options, origin: Origin = Origin.BYTES) -> "Job":
@@ -52,7 +57,11 @@ class Job:
 
     @classmethod
     def open(cls, stream: BinaryIO, options: Options, origin: Origin = Origin.BYTES) -> "Job":
-        return cls.of(source_of(stream, options), options, origin)
+        if not isinstance(options.size, Fraction):
+            return cls.of(source_of(stream, options), options, origin)
+        counted = sizing.CountedStream(stream)
+        job = cls.of(source_of(cast(BinaryIO, counted), options), options, origin)
+        return dataclasses.replace(job, counted=counted)
 
     @property
     def may_err(self) -> bool:
@@ -77,16 +86,38 @@ class Job:
                 yield piece
 
         if options.size is None:
-            summary = framer.write(pieces(), self.plan, write)
+            plan, all_pieces = self._plan_on_sight(pieces())
+            summary = framer.write(all_pieces, plan, write)
         else:
             summary = sizing.write_within(
-                framer, pieces(), self.plan, lambda: options.size_limit(content_size) or 0, write
+                framer, pieces(), self.plan, lambda: self._size_limit(content_size), write
             )
         warnings = [source.late_warning, summary.wasted_noise]
-        if not source.warning and summary.errors is None:  # chosen errors spare rare symbols
+        # Errors that the encoder may choose do not fall as the channel's matrix says.
+        if not source.warning and summary.errors is None and self.costs is None:
             warnings.append(counts.warning(summary.plan, source.legend))
         source.late_warning = Phrase("; ").join(filter(None, warnings)) or None
         return summary
+
+    def _size_limit(self, content_size: int) -> int:
+        """A share is of what the user sees: a file before gunzip, an array without a header."""
+        source, size = self.source, self.counted.size if self.counted else content_size
+        if self.origin == Origin.ARRAY:
+            size = round(math.prod(source.grid.shape) * source.symbol_bits / 8)
+        return self.options.size_limit(size) or 0
+
+    def _plan_on_sight(self, pieces: Iterator[Piece]) -> tuple[Plan, Iterator[Piece]]:
+        """The plan that suits the first piece, and `pieces` from their start again.
+
+        Long blocks are there for chosen errors. Uniform data may do better without.
+        """
+        plain = self.plan.for_uniform_data()
+        if plain is self.plan or is_asked_to_choose(self.options):
+            return self.plan, pieces
+        first = list(itertools.islice(pieces, 1))
+        surveys = (Survey(piece, self.options, self.source.period) for piece in first)
+        has_structure = any(survey.zstd_shrinks or survey.mixer_gains for survey in surveys)
+        return self.plan if has_structure else plain, itertools.chain(iter(first), pieces)
 
 
 def _plan_for(source: Source, options: Options) -> Plan:

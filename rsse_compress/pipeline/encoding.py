@@ -1,6 +1,6 @@
 """One chunk, from a piece of the input to its record."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from zlib_ng.zlib_ng import crc32
@@ -10,6 +10,7 @@ from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.formats import output_size
+from rsse_compress.methods.base import Bid
 from rsse_compress.methods.choice import choose
 from rsse_compress.methods.noise import with_noise
 from rsse_compress.methods.task import Task
@@ -22,10 +23,20 @@ class Encoded(NamedTuple):
 
 
 def encode_chunk(task: Task, number: int, frame_key: Key) -> Encoded:
-    layout = task.layout
-    bid = choose(task)  # before the key is touched, so that it cannot depend on the noise
-    method = bid.method
+    choice = choose(task)  # before the key is touched, so that it cannot depend on the noise
     key = frame_key.child(number)
+    encoded = _encode(task, choice.best, number, key)
+    # Where there is no law to bias, the size that came out may overrule the one that was expected.
+    second = None if task.layout.channel.has_law else choice.runner_up
+    if second and second.size < len(encoded.chunk.data):
+        return min(
+            encoded, _encode(task, second, number, key), key=lambda each: len(each.chunk.data)
+        )
+    return encoded
+
+
+def _encode(task: Task, bid: Bid[Any], number: int, key: Key) -> Encoded:
+    layout, method = task.layout, bid.method
     out = FieldWriter()
     decoded = method.encode(task, bid, key, out)
     if method.is_lossless:

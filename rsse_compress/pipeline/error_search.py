@@ -1,6 +1,7 @@
 """Finding the number of errors at which a frame has a given size, in few passes."""
 
 import bisect
+import math
 from dataclasses import dataclass, field
 
 from rsse_compress.methods.task import error_information
@@ -8,6 +9,7 @@ from rsse_compress.methods.task import error_information
 _TOLERANCE = 0.004  # of the size, and of the number of errors
 _MOST_PASSES = 12
 _FIRST_EFFICIENCY = 0.6  # the share of their information that errors are first taken to save
+_FIRST_CUT = 8  # of a bracket that starts at no errors
 _EDGE = 0.05  # of a bracket: a guess stays this far inside it
 
 
@@ -64,11 +66,14 @@ class ErrorSearch:
         return self._errors_at(aim, last + 1, self.most_errors)
 
     def _between(self, too_few: int, enough: int) -> int:
-        """The last two passes know the slope best. Where they mislead, the bracket is halved."""
+        """The last two passes know the slope best. Where they mislead, the bracket is halved.
+
+        It is halved by ratio, since on sparse data the first few errors can save most of the size.
+        """
         low, high = self.information(too_few), self.information(enough)
         aim = self._secant(*list(self.sizes)[-2:])
         if aim is None or not low < aim < high:
-            aim = (low + high) / 2
+            aim = math.sqrt(low * high) or high / _FIRST_CUT
         elif len(self.sizes) >= _MOST_PASSES // 2:
             edge = _EDGE * (high - low)
             aim = min(max(aim, low + edge), high - edge)

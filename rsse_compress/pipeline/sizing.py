@@ -11,7 +11,7 @@ import pickle
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import IO
+from typing import IO, Any, BinaryIO
 
 from rsse_compress.errors import InputError, Phrase, option
 from rsse_compress.formats import Piece
@@ -127,3 +127,26 @@ class _Spool:
     def __iter__(self) -> Iterator[Piece]:
         self._file.seek(0)
         return (pickle.load(self._file) for _ in range(self._pieces))
+
+
+class CountedStream:
+    """Passes a stream on, and notes how far it has been read. What is read twice counts once."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self._position = self.size = 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def read(self, size: int = -1) -> bytes:
+        data = self._stream.read(size)
+        self._position += len(data or b"")
+        self.size = max(self.size, self._position)
+        return data
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        before = self._stream.tell()
+        after = self._stream.seek(offset, whence)
+        self._position += after - before
+        return after

@@ -1,13 +1,24 @@
 """Which method a chunk takes, on made-up data of each real kind."""
 
+import dataclasses
+import itertools
 import lzma
+import math
 
 import numpy as np
 import pytest
 import zstandard
 
 import rsse_compress as rsse
+from rsse_compress.api.objects import job_for
+from rsse_compress.methods import choice
+from rsse_compress.methods.coins import FittedCoins, SteeredCoins
+from rsse_compress.methods.layout import Layout
+from rsse_compress.methods.planned import Planned
+from rsse_compress.methods.survey import Survey
+from rsse_compress.methods.task import Task
 from rsse_compress.pipeline import encoding
+from rsse_compress.planning.options import Options
 from tests import laws, structures
 from tests.data import random_bytes, random_symbols
 from tools.corpus import forge
@@ -94,7 +105,7 @@ def test_the_choice_is_the_same_for_every_seed(monkeypatch):
     )
     array = np.random.default_rng(1).random((400, 250)) < np.linspace(0.13, 0.87, 250)
     stored = {tuple(rsse.info(rsse.compress(array, seed=seed)).methods) for seed in range(8)}
-    assert len(stored) == 1 and len({choice.size for choice in choices}) == 1
+    assert len(stored) == 1 and len({choice.best.size for choice in choices}) == 1
 
 
 @pytest.mark.parametrize("kind", ["zeros", "uneven"])
@@ -155,3 +166,78 @@ def test_every_channel_gets_the_mixer(options):
     container = rsse.compress(array, seed=1, **options)
     assert set(rsse.info(container).methods) == {"mixer"}
     assert len(container) < 1.02 * len(rsse.compress(array, 0)) + 100
+
+
+KINDS = {
+    "fingerprints": lambda: (structures.fingerprints(150, 1024), {}),
+    "genotypes": lambda: (structures.genotypes(300, 100), {"alphabet": 3}),
+    "columns": lambda: (structures.leaning_columns(400, 250, 0.25), {}),
+    "weights": lambda: (structures.weights(200, 250, 16), {"alphabet": 16}),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_more_errors_never_cost_bytes_and_cover_is_no_larger_than_ball(kind):
+    array, options = KINDS[kind]()
+    sizes = []
+    for distortion in (0, 0.001, 0.01, 0.03, 0.1):
+        cover, ball = (
+            len(rsse.compress(array, distortion, channel=channel, seed=1, **options))
+            for channel in ("cover", "ball")
+        )
+        assert cover <= ball + 2  # a long block takes two more bytes to name
+        sizes.append(cover)
+    assert all(later <= 1.005 * size for size, later in itertools.pairwise(sizes))
+    assert sizes[-1] < 0.85 * sizes[0]
+
+
+def test_a_better_plan_keeps_out_no_model_that_ball_takes():
+    """Coins save a tenth of the ball's plan, and would have to save more of the covering code."""
+    array = structures.weights(200, 250, 16)
+    job = job_for(array, Options(channel="cover", alphabet=16))
+    piece = job.source.read(array.size, 8)
+    task = Task(Survey(piece, job.options), Layout(job.plan.law, array.size), job.plan)
+    planned = Planned().bid(task, None)
+    slower = dataclasses.replace(planned, nanoseconds=1e3)
+    under_ball = rsse.plan(alphabet=16).expected_rate * array.size / 8 + len(
+        task.survey.stored_skeleton
+    )
+    assert planned.size < 0.99 * under_ball
+    assert choice._to_beat(task, [planned], slower) == pytest.approx(0.9 * under_ball, 0.002)
+
+
+@pytest.mark.parametrize(("channel", "method"), [("cover", "zstd"), ("ball", "coins")])
+def test_only_under_cover_does_the_size_that_came_out_overrule_a_bid(channel, method, monkeypatch):
+    for coins in (FittedCoins, SteeredCoins):
+
+        def underbid(self, *arguments, settle=coins.settle):
+            return dataclasses.replace(settle(self, arguments[0], arguments[1], math.inf), size=1)
+
+        monkeypatch.setattr(coins, "settle", underbid)
+    monkeypatch.setattr(Survey, "mixer_estimate", None)
+    monkeypatch.setattr(Survey, "prior_size", 0)
+    monkeypatch.setattr("rsse_compress.methods.coins._may_hide_classes", lambda survey: True)
+    array = np.tile(structures.bits(0.2, (2, 256)), (100, 1))
+    assert methods(array, channel=channel, distortion=0.01) == {method}
+
+
+def test_errors_go_to_the_light_symbols_and_the_cheap_changes():
+    array = random_symbols((100, 200), 5)
+    weights = np.where(np.arange(200) % 2, 1, 30)
+    container = rsse.compress(
+        np.asfortranarray(array), importance=weights, alphabet=5, per_row=True
+    )
+    wrong = rsse.decompress(container) != array
+    assert wrong[:, 1::2].mean() > 0.1 > 0.01 > wrong[:, ::2].mean()
+    container = rsse.compress(array, cost="squared", alphabet=5)
+    steps = np.abs(rsse.decompress(container).astype(int) - array)
+    assert (steps == 1).mean() > 0.05 > 0.01 > (steps > 1).mean()
+    assert len(container) < 0.92 * len(rsse.compress(array, 0, alphabet=5))
+
+
+def test_long_blocks_give_way_to_the_ball_s_plan_on_uniform_data():
+    options = {"alphabet": 3, "distortion": 0.01, "level": 7, "seed": 1}
+    uniform = rsse.compress(random_symbols((200, 250), 3), channel="cover", **options)
+    assert rsse.info(uniform).block == rsse.plan(**options).block < 1000
+    structured = rsse.compress(structures.genotypes(300, 100), channel="cover", **options)
+    assert rsse.info(structured).block == rsse.plan(channel="cover", **options).block > 1000
