@@ -79,12 +79,24 @@ def xor_field(rows: Blocks, row: int, low: int, bits: int, value: int) -> None:
         rows[row, word + 1] ^= shift_down(value, 64 - offset)
 
 
+@inline
+def _is_whole_words(position: int, bits: int, low: int, rows: Blocks) -> bool:
+    """Whether each row is just its bytes in the opposite order, as long blocks usually are."""
+    return low == 0 and position & 7 == 0 and bits == 64 * rows.shape[1]
+
+
 @kernel
 def load_rows(data: Bytes, position: int, bits: int, low: int, rows: Blocks) -> None:
     """Give each row the next `bits` bits, above `low` zero bits."""
     if rows.shape[1] == 1 and 0 < bits <= STEP:
         for row in range(len(rows)):
             rows[row, 0] = shift_down(peek(data, position + row * bits), 64 - bits) << low
+        return
+    if _is_whole_words(position, bits, low, rows) and position + len(rows) * bits <= 8 * data.size:
+        for row in range(len(rows)):
+            last = (position + (row + 1) * bits >> 3) - 8
+            for word in range(rows.shape[1]):
+                rows[row, word] = byte_swap(load_word(data, last - 8 * word))
         return
     for row in range(len(rows)):
         for word in range(rows.shape[1]):
@@ -103,6 +115,12 @@ def store_rows(rows: Blocks, bits: int, low: int, out: Bytes, position: int) -> 
         for row in range(len(rows)):
             value = shift_down(rows[row, 0], low) & (1 << bits) - 1
             position, recent = append(out, position, recent, value, bits)
+        return
+    if _is_whole_words(position, bits, low, rows):
+        for row in range(len(rows)):
+            last = (position + (row + 1) * bits >> 3) - 8
+            for word in range(rows.shape[1]):
+                store_word(out, last - 8 * word, byte_swap(rows[row, word]))
         return
     for row in range(len(rows)):
         for left in range(bits, 0, -STEP):

@@ -1,4 +1,4 @@
-"""The ChaCha8 stream (Bernstein, 2008), eight of its 64-byte blocks at a time.
+"""The ChaCha8 stream (Bernstein, 2008), in batches of eight of its 64-byte blocks.
 
 A stream is one array: the cipher's input, a cursor, and a window of output. Being a counter-mode
 generator, it can start anywhere, so a decoder jumps straight to the accepted iteration.
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rsse_compress.core.arrays import Ints
+from rsse_compress.kernels.runtime.instructions import feature_test
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.lanes import Lanes, filler, loader, shuffler, store
 from rsse_compress.kernels.runtime.words import is_below, load_word, multiply_high, remainder
@@ -29,6 +30,26 @@ _load, _fill = loader(_OCTET), filler(_OCTET)
 _zip_low, _zip_high = shuffler([0, 8, 1, 9, 4, 12, 5, 13]), shuffler([2, 10, 3, 11, 6, 14, 7, 15])
 _pair_low, _pair_high = shuffler([0, 1, 8, 9, 4, 5, 12, 13]), shuffler([2, 3, 10, 11, 6, 7, 14, 15])
 _front, _back = shuffler([0, 1, 2, 3]), shuffler([4, 5, 6, 7])
+
+# The same for two batches at once. Their vectors have four quarters, of four lanes each.
+_has_wide_vectors = feature_test("avx512f")
+_both = shuffler(range(16))
+
+
+def _in_quarters(order: list[int]) -> Any:
+    """Lanes 0 to 3 are those of a quarter of the first vector, and 4 to 7 of the second."""
+    return shuffler(
+        [start + lane % 4 + lane // 4 * 16 for start in (0, 4, 8, 12) for lane in order]
+    )
+
+
+def _of_quarters(order: list[int]) -> Any:
+    return shuffler([4 * quarter + lane for quarter in order for lane in range(4)])
+
+
+_wide_zip_low, _wide_zip_high = _in_quarters([0, 4, 1, 5]), _in_quarters([2, 6, 3, 7])
+_wide_pair_low, _wide_pair_high = _in_quarters([0, 1, 4, 5]), _in_quarters([2, 3, 6, 7])
+_even_quarters, _odd_quarters = _of_quarters([0, 2, 4, 6]), _of_quarters([1, 3, 5, 7])
 
 
 def new_stream(key: bytes) -> Ints:
@@ -63,9 +84,44 @@ def _input_row(stream: Ints, row: int) -> tuple[Any, Any, Any, Any]:
 
 
 @inline
-def _store_row(out: Ints, at: int, start: Any, a: Any, b: Any, c: Any, d: Any) -> None:
-    """Add the input back, and transpose: lane j holds a row of block j."""
-    a, b, c, d = a + start[0], b + start[1], c + start[2], d + start[3]
+def _last_row(stream: Ints, batch: int) -> tuple[Any, Any, Any, Any]:
+    counters = _fill(8 * batch) + _load(stream, _LANE_NUMBERS)
+    return counters, _fill(batch >> 29), _fill(stream[NONCE]), _fill(stream[NONCE] >> 32)
+
+
+@inline
+def _cipher(first: Any, second: Any, third: Any, last: Any) -> tuple[Any, Any, Any, Any]:
+    """From the four rows of the input to those of the output. Each lane holds a block."""
+    a0, a1, a2, a3 = first
+    b0, b1, b2, b3 = second
+    c0, c1, c2, c3 = third
+    d0, d1, d2, d3 = last
+    for _ in range(_DOUBLE_ROUNDS):
+        a0, b0, c0, d0 = _quarter_round(a0, b0, c0, d0)
+        a1, b1, c1, d1 = _quarter_round(a1, b1, c1, d1)
+        a2, b2, c2, d2 = _quarter_round(a2, b2, c2, d2)
+        a3, b3, c3, d3 = _quarter_round(a3, b3, c3, d3)
+        a0, b1, c2, d3 = _quarter_round(a0, b1, c2, d3)
+        a1, b2, c3, d0 = _quarter_round(a1, b2, c3, d0)
+        a2, b3, c0, d1 = _quarter_round(a2, b3, c0, d1)
+        a3, b0, c1, d2 = _quarter_round(a3, b0, c1, d2)
+    return (
+        _plus(first, a0, a1, a2, a3),
+        _plus(second, b0, b1, b2, b3),
+        _plus(third, c0, c1, c2, c3),
+        _plus(last, d0, d1, d2, d3),
+    )
+
+
+@inline
+def _plus(row: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
+    return row[0] + a, row[1] + b, row[2] + c, row[3] + d
+
+
+@inline
+def _store_row(out: Ints, at: int, row: Any) -> None:
+    """Transpose: lane j holds a row of block j."""
+    a, b, c, d = row
     ab, cd, ba, dc = _zip_low(a, b), _zip_low(c, d), _zip_high(a, b), _zip_high(c, d)
     for rows in (_pair_low(ab, cd), _pair_high(ab, cd), _pair_low(ba, dc), _pair_high(ba, dc)):
         store(out, at, _front(rows, rows))
@@ -80,32 +136,66 @@ def write_batch(stream: Ints, batch: int, out: Ints, at: int) -> None:
     Give `at` as an `np.int64`: for each literal number, numba would compile this again.
     """
     first, second, third = _input_row(stream, 0), _input_row(stream, 1), _input_row(stream, 2)
-    counters = _fill(8 * batch) + _load(stream, _LANE_NUMBERS)
-    last = (counters, _fill(batch >> 29), _fill(stream[NONCE]), _fill(stream[NONCE] >> 32))
-    a0, a1, a2, a3 = first
-    b0, b1, b2, b3 = second
-    c0, c1, c2, c3 = third
-    d0, d1, d2, d3 = last
-    for _ in range(_DOUBLE_ROUNDS):
-        a0, b0, c0, d0 = _quarter_round(a0, b0, c0, d0)
-        a1, b1, c1, d1 = _quarter_round(a1, b1, c1, d1)
-        a2, b2, c2, d2 = _quarter_round(a2, b2, c2, d2)
-        a3, b3, c3, d3 = _quarter_round(a3, b3, c3, d3)
-        a0, b1, c2, d3 = _quarter_round(a0, b1, c2, d3)
-        a1, b2, c3, d0 = _quarter_round(a1, b2, c3, d0)
-        a2, b3, c0, d1 = _quarter_round(a2, b3, c0, d1)
-        a3, b0, c1, d2 = _quarter_round(a3, b0, c1, d2)
-    _store_row(out, at, first, a0, a1, a2, a3)
-    _store_row(out, at + 2, second, b0, b1, b2, b3)
-    _store_row(out, at + 4, third, c0, c1, c2, c3)
-    _store_row(out, at + 6, last, d0, d1, d2, d3)
+    first, second, third, last = _cipher(first, second, third, _last_row(stream, batch))
+    _store_row(out, at, first)
+    _store_row(out, at + 2, second)
+    _store_row(out, at + 4, third)
+    _store_row(out, at + 6, last)
+
+
+@inline
+def _side_by_side(x: Any, y: Any) -> tuple[Any, Any, Any, Any]:
+    return _both(x[0], y[0]), _both(x[1], y[1]), _both(x[2], y[2]), _both(x[3], y[3])
+
+
+@inline
+def _by_block(row: Any) -> tuple[Any, Any, Any, Any]:
+    """Quarter q of vector i becomes this row of block 4q + i."""
+    a, b, c, d = row
+    ab, cd = _wide_zip_low(a, b), _wide_zip_low(c, d)
+    ba, dc = _wide_zip_high(a, b), _wide_zip_high(c, d)
+    first, second = _wide_pair_low(ab, cd), _wide_pair_high(ab, cd)
+    return first, second, _wide_pair_low(ba, dc), _wide_pair_high(ba, dc)
+
+
+@inline
+def _store_blocks(out: Ints, at: int, a: Any, b: Any, c: Any, d: Any) -> None:
+    """Every fourth block, from a vector for each row."""
+    ab, cd = _even_quarters(a, b), _even_quarters(c, d)
+    ba, dc = _odd_quarters(a, b), _odd_quarters(c, d)
+    store(out, at, _even_quarters(ab, cd))
+    store(out, at + 32, _even_quarters(ba, dc))
+    store(out, at + 64, _odd_quarters(ab, cd))
+    store(out, at + 96, _odd_quarters(ba, dc))
+
+
+@routine
+def _write_two_batches(stream: Ints, one: int, other: int, out: Ints, at: int) -> None:
+    a, b, c = _input_row(stream, 0), _input_row(stream, 1), _input_row(stream, 2)
+    d = _side_by_side(_last_row(stream, one), _last_row(stream, other))
+    a, b, c, d = _cipher(_side_by_side(a, a), _side_by_side(b, b), _side_by_side(c, c), d)
+    a, b, c, d = _by_block(a), _by_block(b), _by_block(c), _by_block(d)
+    _store_blocks(out, at, a[0], b[0], c[0], d[0])
+    _store_blocks(out, at + 8, a[1], b[1], c[1], d[1])
+    _store_blocks(out, at + 16, a[2], b[2], c[2], d[2])
+    _store_blocks(out, at + 24, a[3], b[3], c[3], d[3])
+
+
+@routine
+def write_batches(stream: Ints, first: int, step: int, count: int, out: Ints) -> None:
+    """Write `count` batches to the start of `out`: number `first`, `first + step` and so on."""
+    paired = count & -2 if _has_wide_vectors() else 0
+    for index in range(0, paired, 2):
+        batch = first + index * step
+        _write_two_batches(stream, batch, batch + step, out, index * BATCH_WORDS)
+    for index in range(paired, count):
+        write_batch(stream, first + index * step, out, index * BATCH_WORDS)
 
 
 @kernel
 def generate(stream: Ints, first_batch: int, out: Ints) -> None:
     """Fill `out`, a whole number of batches, from batch `first_batch` on."""
-    for index in range(out.size // BATCH_WORDS):
-        write_batch(stream, first_batch + index, out, index * BATCH_WORDS)
+    write_batches(stream, first_batch, np.int64(1), out.size // BATCH_WORDS, out)
 
 
 @routine

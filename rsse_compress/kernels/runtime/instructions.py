@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from rsse_compress.kernels.runtime.jit import ir
+from rsse_compress.kernels.runtime.jit import intrinsic, ir, types
 
 
 def call(builder: Any, name: str, *values: Any, result: Any = None) -> Any:
@@ -31,21 +31,26 @@ def splat(builder: Any, vector: Any, word: Any) -> Any:
     return shuffle(builder, first, first, [0] * vector.count)
 
 
-def by_feature(
-    builder: Any, feature: str, special: Callable[[], Any], portable: Callable[[], Any]
-) -> Any:
-    """What `special` writes, in the variants that have the feature; elsewhere, `portable`.
-
-    Both are written, behind a constant that each variant defines, so numba runs once for all.
-    """
+def _has(builder: Any, feature: str) -> Any:
+    """A constant that each variant defines, so that numba runs once for all of them."""
     from rsse_compress.kernels.runtime.backend import FEATURE_PREFIX
 
     name = FEATURE_PREFIX + feature
-    flag = builder.module.globals.get(name) or ir.GlobalVariable(
-        builder.module, ir.IntType(1), name
-    )
+    known = builder.module.globals.get(name)
+    return builder.load(known or ir.GlobalVariable(builder.module, ir.IntType(1), name))
+
+
+def feature_test(feature: str) -> Any:
+    """A function that tells a kernel whether its variant has the feature."""
+    return intrinsic(lambda _: (types.boolean(), lambda _, builder, *__: _has(builder, feature)))
+
+
+def by_feature(
+    builder: Any, feature: str, special: Callable[[], Any], portable: Callable[[], Any]
+) -> Any:
+    """What `special` writes, in the variants that have the feature; elsewhere, `portable`."""
     ends = []
-    with builder.if_else(builder.load(flag)) as branches:
+    with builder.if_else(_has(builder, feature)) as branches:
         for branch, write in zip(branches, (special, portable), strict=True):
             with branch:
                 ends.append((write(), builder.block))

@@ -176,3 +176,6 @@ def search(
             ):
                 break
         steps[row] = number - first
+
+
+Tables = FieldTables  # the name that pickled plans of earlier releases hold

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels import TRACK
 from rsse_compress.kernels.entropy.octets import fill, load, pack
-from rsse_compress.kernels.runtime.generator import BATCH_BYTES, BATCH_WORDS, write_batch
+from rsse_compress.kernels.runtime.generator import BATCH_BYTES, BATCH_WORDS, write_batches
 from rsse_compress.kernels.runtime.jit import inline, kernel, pasted, routine
 from rsse_compress.kernels.runtime.lanes import Lanes, converter, loader, store
 from rsse_compress.kernels.syndrome.packed_code import PackedCode, join, split
@@ -42,7 +42,7 @@ class EncoderWork(NamedTuple):
     """A shift and a result carry, above their low 16 bits, the count of shifts used so far."""
 
     cells: NDArray[np.uint32]  # 32 bits wide
-    batch: Ints
+    batches: Ints  # one for each track
     places: Ints  # of each track
 
 
@@ -56,21 +56,24 @@ def new_work() -> EncoderWork:
     room = np.zeros(_STAMPS + 8 + 16, np.uint32)
     cells = room[-room.ctypes.data // 4 % 16 :]  # starts on a cache line
     cells[_STAMPS : _STAMPS + 8] = np.arange(1, 9) << 16
-    return EncoderWork(cells, np.empty(BATCH_WORDS, np.int64), np.empty(_TRACKS, np.int64))
+    batches = np.empty(_TRACKS * BATCH_WORDS, np.int64)
+    return EncoderWork(cells, batches, np.empty(_TRACKS, np.int64))
 
 
 @pasted
-def _stamp(work: EncoderWork, shift_bytes: int, mask: int, used: int, at: int) -> None:
-    """Spread the shifts of `work.batch` over the cells from `at` on, each with its count."""
+def _stamp(work: EncoderWork, shift_bytes: int, mask: int, used: int, track: int) -> None:
+    """Spread the shifts of a track's batch over its cells, each with its count."""
+    batch = work.batches[track * BATCH_WORDS :]
+    at = _SHIFTS + track * BATCH_BYTES
     stamps = load(work.cells, _STAMPS) + fill(used << 16)
     if shift_bytes == 1:
         for word in range(BATCH_WORDS):
-            shifts = _widen(_load_bytes(work.batch, word))
+            shifts = _widen(_load_bytes(batch, word))
             store(work.cells, at + 8 * word, shifts & fill(mask) | stamps)
             stamps += fill(8 << 16)
     else:
         for word in range(0, BATCH_WORDS, 2):
-            shifts = _widen(_load_pairs(work.batch, word))
+            shifts = _widen(_load_pairs(batch, word))
             store(work.cells, at + 4 * word, shifts & fill(mask) | stamps)
             stamps += fill(8 << 16)
 
@@ -109,21 +112,21 @@ def _search(
     shifts = BATCH_BYTES // shift_bytes
     for track in range(_TRACKS):
         places[track] = track * _SPAN
+    tracks = min(_TRACKS, -(-(blocks - first) // TRACK))
+    spacing = (1 << 32) // shifts  # the batches between the starts of two tracks
     rounds = made = 0
     while True:
-        before = made
+        unfinished = 0
         for track in range(_TRACKS):
             end = track * _SPAN + max(0, min(TRACK, blocks - first - track * TRACK))
-            if places[track] >= end:
-                places[track] = end
-                continue
-            start = (first // TRACK + track << 32) // shifts
-            write_batch(stream, start + rounds, work.batch, np.int64(0))
-            at = _SHIFTS + track * BATCH_BYTES
-            _stamp(work, shift_bytes, (1 << table.bits) - 1, rounds * shifts, at)
-            made += shifts
-        if made == before:
+            unfinished += places[track] < end
+            places[track] = min(places[track], end)
+        if unfinished == 0:
             return made
+        made += unfinished * shifts
+        write_batches(stream, first // TRACK * spacing + rounds, spacing, tracks, work.batches)
+        for track in range(tracks):
+            _stamp(work, shift_bytes, (1 << table.bits) - 1, rounds * shifts, track)
         _round(work.cells, table.accepted, shifts, places)
         rounds += 1
 

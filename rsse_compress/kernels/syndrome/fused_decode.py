@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels import TRACK
 from rsse_compress.kernels.entropy.octets import unpack
-from rsse_compress.kernels.runtime.generator import BATCH_BYTES, BATCH_WORDS, write_batch
+from rsse_compress.kernels.runtime.generator import BATCH_BYTES, BATCH_WORDS, write_batches
 from rsse_compress.kernels.runtime.jit import inline, kernel, pasted
 from rsse_compress.kernels.runtime.words import load_word
 from rsse_compress.kernels.syndrome.packed_code import PackedCode, join
@@ -52,9 +52,8 @@ def _last_shifts(
     while done < sums.size:
         batch = (sums[done] - before - 1) // per_batch
         batches = min(_WINDOW_BATCHES, last_batch + 1 - batch)
-        for index in range(batches):
-            number = (track << 32) // per_batch + batch + index
-            write_batch(stream, number, work.window, index * BATCH_WORDS)
+        first = (track << 32) // per_batch + batch
+        write_batches(stream, first, np.int64(1), batches, work.window)
         passed = before + batch * per_batch
         end = _count_up_to(sums, done, passed + batches * per_batch)
         for index in range(done, end):

@@ -92,3 +92,6 @@ def search(
         outcomes[row] = outcome
         for word in range(shifts.wanted.shape[1]):
             syndromes[row, word] = shifts.wanted[0, word]
+
+
+Rules = AcceptanceRules  # the name that pickled plans of earlier releases hold

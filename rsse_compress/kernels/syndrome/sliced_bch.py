@@ -284,3 +284,6 @@ def search(
             for position in range(len(tables.root_offsets) if matches else 0):
                 wrong = work.roots[position * PLANE_WORDS + word] >> low + used - 1 & 1
                 errors[row, position >> 6] |= wrong << (position & 63)
+
+
+Tables = SlicedTables  # the name that pickled plans of earlier releases hold

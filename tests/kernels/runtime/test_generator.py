@@ -24,9 +24,10 @@ def test_known_answer():
 
 @pytest.mark.parametrize("batch", [0, 1, 2**29 - 1, 2**29, 2**53 + 5])
 def test_any_batch_matches_the_plain_cipher(batch):
-    out = np.empty(64, np.int64)
+    """Two batches are made together, and the third alone."""
+    out = np.empty(3 * 64, np.int64)
     generator.generate(KEY.stream(), batch, out)
-    assert int.from_bytes(out, "little") == reference_decoder.stream(KEY.secret, 512 * batch, 512)
+    assert int.from_bytes(out, "little") == reference_decoder.stream(KEY.secret, 512 * batch, 1536)
 
 
 def test_children_match_the_specification():
