@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.kernels.polar.beliefs import (
+    SIGN,
     WIDTH,
     aligned,
     byte_at,
     check,
     check_halves,
     combine,
+    constant,
     fill,
+    larger,
     load,
     merge,
     merge_and_check,
@@ -33,15 +36,16 @@ from rsse_compress.kernels.polar.beliefs import (
 )
 from rsse_compress.kernels.polar.code import Code, build, new_code, piece_dimension, piece_size
 from rsse_compress.kernels.polar.leaves import best_byte
-from rsse_compress.kernels.polar.lists import Lists, encode_node, new_lists
-from rsse_compress.kernels.polar.nodes import draw_bits, draw_byte, is_free, is_frozen
-from rsse_compress.kernels.polar.rows import LANES, fill_row, load_row
+from rsse_compress.kernels.polar.lists import LONGEST, Lists, encode_node, new_lists
+from rsse_compress.kernels.polar.nodes import draw_bits, draw_byte, is_free, is_parity
+from rsse_compress.kernels.polar.rows import LANES, fill_row, largest_lane, load_row
 from rsse_compress.kernels.runtime.generator import next_word
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.lanes import store
-from rsse_compress.kernels.runtime.words import load_word, store_word
+from rsse_compress.kernels.runtime.words import load_word, popcount, store_word
 
 _HALF = pattern(1 / 2)
+_lanes = constant(range(LANES))
 
 
 class Quantiser(NamedTuple):
@@ -52,13 +56,17 @@ class Quantiser(NamedTuple):
     lists: Lists
     coins: Ints
     noise: NDArray[np.int32]  # empty unless the rounding is random
+    skipped: int  # 16 places with no more message bits than this are left at zero, to save time
 
 
 def new_quantiser(n: int, span: int, coins: Ints) -> Quantiser:
-    """It keeps a list within nodes of `span` bits. With 1 it is greedy; with 0, random."""
+    """It keeps a list within nodes of `span` bits. With 1 it is greedy; with 0, random.
+
+    A negative span is greedy too, and its magnitude is `Quantiser.skipped`.
+    """
     beliefs = aligned(max(1 << n.bit_length(), 2 * LANES))
     noise = np.zeros(0 if span else n + WIDTH, np.int32)
-    return Quantiser(new_code(n), beliefs, new_lists(span), coins, noise)
+    return Quantiser(new_code(n), beliefs, new_lists(max(span, 0)), coins, noise, max(-span, 0))
 
 
 @inline
@@ -108,6 +116,27 @@ def _free_node(beliefs: Any, noise: Any, place: int, size: int, out: Ints) -> No
 
 
 @inline
+def _parity_node(beliefs: Any, place: int, size: int, out: Ints) -> None:
+    """Each bit follows its belief; if that makes the weight odd, the least certain gives way."""
+    weakest = fill_row(0)
+    every = 0
+    for at in range(0, size, LANES):
+        row = load_row(beliefs, size + at)
+        bits = signs(row)
+        _add_bits(out, place + at, bits)
+        every ^= bits
+        weakest = larger(weakest, ~row & fill_row(SIGN - LONGEST) | _lanes() | fill_row(at))
+    flipped = place + (largest_lane(weakest) & LONGEST - 1)
+    out[np.uint64(flipped >> 6)] ^= (popcount(every) & 1) << (flipped & 63)
+
+
+@inline
+def _is_skipped(quantiser: Quantiser, place: int, size: int) -> bool:
+    """Whether the node stays zero. Its last 16 places hold the most message bits."""
+    return popcount(two_bytes_at(quantiser.code.mask, (place + size >> 4) - 1)) <= quantiser.skipped
+
+
+@inline
 def _greedy_pair(beliefs: Any, mask: int) -> int:
     """The codeword of a node of 16 bits, without leaving the registers."""
     low = load(beliefs, LANES)
@@ -144,14 +173,16 @@ def quantise_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> Non
     noise = quantiser.noise
     size = top
     while True:
-        while not is_frozen(mask, place, size):
+        while not _is_skipped(quantiser, place, size):
             if is_free(mask, place):
                 _free_node(beliefs, noise, place, size, out)
             elif size <= quantiser.lists.span:
                 encode_node(quantiser.lists, beliefs, mask, place, size, out)
+            elif is_parity(mask, place) and size <= LONGEST and noise.size == 0:
+                _parity_node(beliefs, place, size, out)
             elif size > LANES:
                 size >>= 1
-                if not is_frozen(mask, place, size):
+                if not _is_skipped(quantiser, place, size):
                     check_halves(beliefs, size)
                 continue
             elif noise.size:
@@ -166,7 +197,7 @@ def quantise_piece(quantiser: Quantiser, place: int, top: int, out: Ints) -> Non
             size <<= 1
         if size == top:
             break
-        if size > max(quantiser.lists.span, LANES) and not is_free(mask, place + size):
+        if size > max(quantiser.lists.span, LANES) and not is_parity(mask, place + size):
             merge_and_check(beliefs, size, out, place)
             place += size
             size >>= 1
@@ -222,7 +253,7 @@ def _long_piece(
 
     That spares the level that fits the cache worst. Only a root that is not split is written out.
     """
-    splits = size > max(quantiser.lists.span, LANES) and not is_free(quantiser.code.mask, place)
+    splits = size > max(quantiser.lists.span, LANES) and not is_parity(quantiser.code.mask, place)
     part = size >> 1 if splits else size
     start = place
     while start < place + size:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Ints
-from rsse_compress.kernels.polar.beliefs import signs
-from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch
+from rsse_compress.kernels.polar.beliefs import aligned, signs
+from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch, write_batches
 from rsse_compress.kernels.runtime.instructions import by_feature
 from rsse_compress.kernels.runtime.jit import inline, intrinsic, ir, routine, types
 from rsse_compress.kernels.runtime.lanes import Lanes, constant_lanes, filler, loader, store
@@ -19,6 +19,8 @@ from rsse_compress.kernels.runtime.words import load_word
 
 _SPAN = 1 << 32  # the values of a draw; also how many draws further on the next attempt lies
 _BATCH_DRAWS = 2 * BATCH_WORDS
+_BATCHES = 4  # that are made at once
+_SPARE = _BATCHES * BATCH_WORDS  # where the batch of a further attempt goes
 
 _GROUP = 16  # places whose draws share a vector, and whose cells are moved together
 
@@ -36,15 +38,15 @@ class Shuffle(NamedTuple):
     """A stream and the memory to shuffle with it. Without `cells`, every bit stays in its place."""
 
     stream: Ints
-    draws: Ints  # a batch of the stream, and one for further attempts
+    draws: Ints  # some batches of the stream, and one for further attempts
     partners: NDArray[np.uint32]  # 32 bits each, for whole batches
     cells: Bytes
 
 
 def new_shuffle(stream: Ints, n: int) -> Shuffle:
-    draws = np.empty(2 * BATCH_WORDS + 1, np.int64)
-    partners = np.empty(n + 2 * _BATCH_DRAWS, np.uint32)
-    return Shuffle(stream, draws, partners, np.empty(n + 63 & -64, np.uint8))
+    draws = aligned(2 * (_SPARE + BATCH_WORDS + 1)).view(np.int64)
+    partners = aligned(n + 2 * _BATCH_DRAWS).view(np.uint32)
+    return Shuffle(stream, draws, partners, aligned((n + 63 & -64) // 4).view(np.uint8))
 
 
 @intrinsic
@@ -85,7 +87,7 @@ def _least(_: Any, left: Any, right: Any) -> Any:
 
 
 @inline
-def _draw_batch(shuffle: Shuffle, place: int, at: int) -> bool:
+def _draw_batch(shuffle: Shuffle, draws: Ints, place: int, at: int) -> bool:
     """Partners for the places from `place` on, written from `at` on. True if one may be unfair.
 
     Only a product whose low half is below its bound can be unfair.
@@ -93,24 +95,24 @@ def _draw_batch(shuffle: Shuffle, place: int, at: int) -> bool:
     bounds = _fill_draws(place) + _one_to_sixteen()
     lowest = _fill_draws(_SPAN // 2 - 1)
     for draw in range(0, _BATCH_DRAWS, _GROUP):
-        partners, low_halves = _products(_load_draws(shuffle.draws, draw >> 1), bounds)
+        partners, low_halves = _products(_load_draws(draws, draw >> 1), bounds)
         store(shuffle.partners, at + draw, partners)
         lowest = _least(lowest, low_halves)
         bounds += _fill_draws(_GROUP)
     return signs(lowest - _fill_draws(place + _BATCH_DRAWS)) != 0
 
 
-@inline
-def _redraw(shuffle: Shuffle, batch: int, place: int, at: int) -> None:
+@routine
+def _redraw(shuffle: Shuffle, draws: Ints, batch: int, place: int, at: int) -> None:
     """The rare, slow way through a batch: draw again where a draw is unfair (Lemire, 2019)."""
     for lane in range(max(-place, 0), _BATCH_DRAWS):
         bound = place + lane + 1
         attempt = batch
-        product = load_word(shuffle.draws, 4 * lane) % _SPAN * bound
+        product = load_word(draws, 4 * lane) % _SPAN * bound
         while product % _SPAN < _SPAN % bound:
             attempt += _SPAN // _BATCH_DRAWS
-            write_batch(shuffle.stream, attempt, shuffle.draws, np.int64(BATCH_WORDS))
-            product = load_word(shuffle.draws, 8 * BATCH_WORDS + 4 * lane) % _SPAN * bound
+            write_batch(shuffle.stream, attempt, shuffle.draws, np.int64(_SPARE))
+            product = load_word(shuffle.draws, 8 * _SPARE + 4 * lane) % _SPAN * bound
         shuffle.partners[at + lane] = product >> 32
 
 
@@ -118,11 +120,16 @@ def _redraw(shuffle: Shuffle, batch: int, place: int, at: int) -> None:
 def draw_swaps(shuffle: Shuffle, n: int, row: int) -> None:
     """Draw the partners of block number `row`."""
     skip = row * n % _BATCH_DRAWS
-    for at in range(0, skip + n if shuffle.cells.size else 0, _BATCH_DRAWS):
-        batch = (row * n + at) // _BATCH_DRAWS
-        write_batch(shuffle.stream, batch, shuffle.draws, np.int64(0))
-        if _draw_batch(shuffle, at - skip, at):
-            _redraw(shuffle, batch, at - skip, at)
+    first = row * n // _BATCH_DRAWS
+    batches = -(-(skip + n) // _BATCH_DRAWS) if shuffle.cells.size else 0
+    for start in range(0, batches, _BATCHES):
+        count = min(_BATCHES, batches - start)
+        write_batches(shuffle.stream, first + start, np.int64(1), count, shuffle.draws)
+        for index in range(count):
+            draws = shuffle.draws[index * BATCH_WORDS :]
+            at = (start + index) * _BATCH_DRAWS
+            if _draw_batch(shuffle, draws, at - skip, at):
+                _redraw(shuffle, draws, first + start + index, at - skip, at)
 
 
 @inline

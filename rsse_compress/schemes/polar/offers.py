@@ -26,8 +26,12 @@ class Walk(Scheme):
 
     def offers(self, channel: Channel) -> list[Offer]:
         level = LEVELS[self.terms.level]
-        pass_price = level.pass_price if channel.block == level.block else 1  # tuned to that length
-        coder = walk.design(channel, level.walk_effort, self.terms.index_code, pass_price)
+        effort, pass_price = level.walk_effort, level.pass_price
+        if (
+            channel.block != level.block
+        ):  # a tail or a row, where short cuts would cost many more bits
+            effort, pass_price = max(effort, 0), 1
+        coder = walk.design(channel, effort, self.terms.index_code, pass_price)
         return [Offer.of("walk", coder)]
 
 

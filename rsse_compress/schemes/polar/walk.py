@@ -14,14 +14,21 @@ from rsse_compress.schemes.polar.walk_rule import Search, best_walk
 
 
 class _Effort(NamedTuple):
-    span: int  # the longest node that the quantiser searches with a list; 1 is greedy
+    span: int  # as `quantiser.new_quantiser` takes it
     price: float  # the bits per symbol that would be worth one more pass
 
 
-_EFFORTS = (_Effort(1, 0.008), _Effort(256, 0.005), _Effort(2048, 0.003))
+#: 0 is greedy. Below that the search leaves message bits unused, and above it keeps a list.
+_EFFORTS = {
+    -2: _Effort(-10, 0.05),
+    -1: _Effort(-3, 0.008),
+    0: _Effort(1, 0.008),
+    1: _Effort(256, 0.005),
+    2: _Effort(2048, 0.003),
+}
 
-EFFORTS = tuple(range(len(_EFFORTS)))
-SPANS = tuple(effort.span for effort in _EFFORTS)
+EFFORTS = tuple(_EFFORTS)
+SPANS = tuple(effort.span for effort in _EFFORTS.values())
 
 
 def fits(block: int) -> bool:
@@ -39,7 +46,7 @@ def design(
     0.52
     """
     check_request("walk", channel, index_code)
-    span, price = _EFFORTS[whole_number("effort", effort, 0, EFFORTS[-1])]
+    span, price = _EFFORTS[whole_number("effort", effort, EFFORTS[0], EFFORTS[-1])]
     errors = ErrorLaw(channel.block, span)
     price *= pass_price * channel.block
     if not channel.has_law:

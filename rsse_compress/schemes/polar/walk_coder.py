@@ -18,7 +18,7 @@ _BATCH_BITS = 1 << 20  # enough work to hide the cost of setting up a call
 
 @dataclass(frozen=True)
 class WalkCoder:
-    """A decoder, and a polar quantiser: with `span` 0 randomised, with 1 greedy, else a list."""
+    """A decoder, and a polar quantiser with this `span`: see `quantiser.new_quantiser`."""
 
     decoder: WalkDecoder
     span: int
@@ -37,6 +37,7 @@ class WalkCoder:
         low = rule.dimensions[-1]
         high = rule.dimensions[0]
         search = {0: "randomised", 1: "greedy"}.get(self.span, f"lists over {self.span} bits")
+        search = "rough" if self.span < 0 else search
         return f"polar [{rule.n}, {low}{f'..{high}' if high > low else ''}], {search}"
 
     @property

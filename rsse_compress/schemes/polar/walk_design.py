@@ -105,7 +105,7 @@ def _mean_errors(search: Search, rule: Rule) -> float:
 def _nanoseconds(n: int, rate: float, span: int, iterations: float, permuted: bool) -> float:
     """A pass is quicker the more of its nodes are wholly frozen or free.
 
-    Their share grows with n, and towards both ends of the rate.
+    Their share grows with n, and towards both ends of the rate. A negative span skips more.
     """
     bits = iterations * n * (0.15 + 1.7 * math.sqrt(rate * (1 - rate)))
     thinning = 4096 / max(n, 256)
@@ -118,6 +118,6 @@ def _nanoseconds(n: int, rate: float, span: int, iterations: float, permuted: bo
         cache_miss=n * n / 2**20 * permuted,
         plain_bit=n * (not permuted),
         randomised_bit=bits * thinning**0.09 * (span == 0),
-        greedy_bit=bits * thinning**0.03 * (span >= 1),
+        greedy_bit=bits * thinning**0.03 * (span != 0) * (1 + min(span, 0) / 25),
         list_level=bits * thinning**0.17 * listed_levels**2 / 64,
     )

@@ -73,32 +73,43 @@ def best_byte(beliefs, carriers):
     return words[keys.argmax(), : carriers.size]
 
 
-def cancel(beliefs, carriers, uniforms):
+def even_word(beliefs):
+    """The signs. If their weight is odd, the last of the least certain, to 11 bits, is flipped."""
+    word = np.signbit(beliefs).astype(np.uint8)
+    certainty = np.abs(beliefs).view(np.int32) >> 12
+    word[word.size - 1 - certainty[::-1].argmin()] ^= word.sum() % 2
+    return word
+
+
+def cancel(beliefs, carriers, uniforms, skipped=0):
     """Successive cancellation: greedy, or by randomised rounding if there are `uniforms`."""
     size, half = beliefs.size, beliefs.size // 2
-    if not carriers.any():
+    if not carriers.any() or (size >= 16 and carriers[-16:].sum() <= skipped):
         return np.zeros(size, np.uint8)
     if carriers.all() and uniforms is None:
         return np.signbit(beliefs).astype(np.uint8)
     if carriers.all() and (size == 1 or size >= 8):
         return np.signbit(beliefs - uniforms).astype(np.uint8)
+    if carriers.sum() == size - 1 and 16 <= size <= 4096 and uniforms is None:
+        return even_word(beliefs)
     if size <= 8 and uniforms is None:
         return best_byte(np.resize(beliefs, 8), carriers)
     coins = (None, None) if uniforms is None else (uniforms[:half], uniforms[half:])
     low, high = beliefs[:half], beliefs[half:]
-    sums = cancel(low * high + FLUSH - FLUSH, carriers[:half], coins[0])
+    sums = cancel(low * high + FLUSH - FLUSH, carriers[:half], coins[0], skipped)
     low = np.where(sums, -low, low)
-    second = cancel((low + high) / (low * high + JUST_OVER_ONE), carriers[half:], coins[1])
+    second = cancel((low + high) / (low * high + JUST_OVER_ONE), carriers[half:], coins[1], skipped)
     return np.r_[sums ^ second, second]
 
 
-def quantise(word, k, uniforms=None):
+def quantise(word, k, uniforms=None, skipped=0):
     carriers, parts = mask(word.size, k), []
     for piece in pieces(word.size):
         entropy = 1 - carriers[piece].mean()
         belief = np.float32(math.sqrt(1 - max(entropy ** (11 / 8), 2**-20)))
         coins = None if uniforms is None else uniforms[piece]
-        parts.append(cancel(np.where(word[piece], -belief, belief), carriers[piece], coins))
+        beliefs = np.where(word[piece], -belief, belief)
+        parts.append(cancel(beliefs, carriers[piece], coins, skipped))
     return np.concatenate(parts)
 
 

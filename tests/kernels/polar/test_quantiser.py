@@ -63,9 +63,18 @@ def test_the_contenders_of_a_leaf_hold_the_likeliest_codeword(mask):
 
 
 @pytest.mark.parametrize(("n", "k"), [(4, 2), (8, 4), (16, 7), (92, 50), (512, 470), (4096, 900)])
-def test_the_greedy_pass_equals_its_twin_bit_for_bit(n, k):
-    words = random_words(2 + 2000 // n, n)
-    assert np.array_equal(quantise(words, k, 1)[0], [plain.quantise(word, k) for word in words])
+@pytest.mark.parametrize("skipped", [0, 3, 10])
+def test_the_greedy_pass_equals_its_twin_bit_for_bit(n, k, skipped):
+    words = random_words(2 + 1000 // n, n)
+    expected = [plain.quantise(word, k, skipped=skipped) for word in words]
+    assert np.array_equal(quantise(words, k, -skipped or 1)[0], expected)
+
+
+@pytest.mark.parametrize("n", [16, 64, 4096, 16384])
+def test_a_code_with_one_check_is_missed_by_one_bit_at_most(n):
+    words = random_words(12, n)
+    codewords = quantise(words, n - 1, 1)[0]
+    assert np.array_equal((words ^ codewords).sum(axis=1), words.sum(axis=1) % 2)
 
 
 @pytest.mark.parametrize(("n", "k"), [(8, 4), (16, 7), (88, 50), (1024, 560)])
@@ -78,7 +87,7 @@ def test_the_randomised_pass_equals_its_twin_bit_for_bit(n, k):
 
 
 @settings(derandomize=True, deadline=None, max_examples=150)
-@given(st.integers(1, 20000), st.floats(0, 1), st.sampled_from([0, 1, 16, 256, 4096]))
+@given(st.integers(1, 20000), st.floats(0, 1), st.sampled_from([-10, -3, 0, 1, 16, 256, 4096]))
 def test_every_search_gives_codewords(n, rate, span):
     codewords, carriers = quantise(random_words(2, n), round(rate * n), span)
     assert not plain.transform(codewords)[:, carriers == 0].any()
@@ -94,8 +103,9 @@ def test_a_list_that_can_hold_every_contender_finds_the_nearest_codeword(n, k):
 
 def test_each_longer_search_leaves_fewer_errors():
     words = random_words(8, 16384)
-    errors = [int((words ^ quantise(words, 8500, span)[0]).sum()) for span in (0, 1, 256, 2048)]
-    assert (np.diff(errors) < -50).all()
+    for spans in ((0, 1, 256, 2048), (-10, -3, 1)):
+        errors = [int((words ^ quantise(words, 8500, span)[0]).sum()) for span in spans]
+        assert (np.diff(errors) < -50).all()
 
 
 def test_the_list_chooses_the_same_on_every_processor():
