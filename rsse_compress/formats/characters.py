@@ -11,12 +11,12 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.core.symbols import frozen
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.tables import Style, Table
+from rsse_compress.kernels.text.layout import lay_out
 
 #: Text is recognised from this many bytes at its start.
 HEAD_BYTES = 1 << 20
@@ -134,7 +134,7 @@ class Characters:
         It does, so that a line can be judged as a whole, unless the line is over `longest` bytes.
         """
         while True:
-            text, is_whole = self._next_lines(min(longest or LONGEST_LINE, LONGEST_LINE))
+            text, is_whole = self.next_lines(longest or LONGEST_LINE)
             if not text.size:
                 return
             kinds, values = new_marks(text.size)
@@ -150,7 +150,8 @@ class Characters:
                 yield from self._lay_out(draft, part, values[start:], end - start, groups)
                 start = end
 
-    def _next_lines(self, longest: int) -> tuple[Bytes, bool]:
+    def next_lines(self, longest: int) -> tuple[Bytes, bool]:
+        """A window of the lines ahead, and whether it ends one. One over `longest` is cut."""
         count = WINDOW
         while (text := self.peek(count)).size == count:
             letters = text.tobytes()
@@ -180,7 +181,7 @@ class Characters:
             known = len(draft.tables)
             start = position
             room = groups.room(draft) if groups else draft.room
-            position, found, runs_size, layout_size = kernels.text.layout.lay_out(
+            position, found, runs_size, layout_size = lay_out(
                 source, size, kinds, values, start, stop, room, slots, known, cells, runs, layout
             )
             for kind in sorted(np.flatnonzero(slots >= known).tolist(), key=slots.item):

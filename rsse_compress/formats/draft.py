@@ -94,7 +94,7 @@ class Draft:
             other = max(size - self._symbol_bytes, len(self._runs) + len(self._layout))
             if not moved or other >= HARD_LIMIT or output >= OUTPUT_LIMIT:
                 break
-            if size >= SOFT_LIMIT and (size > 2 * self.count or output >= HARD_LIMIT):
+            if size >= SOFT_LIMIT and (self._is_mostly_skeleton() or output >= HARD_LIMIT):
                 self.target = min(self.target, -(-self.count // unit) * unit)
             if self.room == 0:
                 full_at = size if full_at is None else full_at
@@ -103,6 +103,9 @@ class Draft:
         piece = self._finish() if self.source_size else None
         self._begin(0, unit)
         return piece
+
+    def _is_mostly_skeleton(self) -> bool:
+        return self.source_size > 2 * self.count
 
     def _finish(self) -> Piece:
         parts = self._packed

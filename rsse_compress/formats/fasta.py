@@ -4,15 +4,16 @@ import re
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.errors import InputError
+from rsse_compress.errors import InputError, OptionError, Phrase
+from rsse_compress.formats import digit_fasta
 from rsse_compress.formats.characters import FIRST_LETTERS, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Request, Source
 from rsse_compress.formats.tables import Style
+from rsse_compress.kernels.text import marks
 
 #: Upper and lower case for DNA, then for RNA.
 _SPELLINGS = (b"ACGT", b"acgt", b"ACGU", b"acgu")
@@ -46,12 +47,14 @@ def first_record(head: bytes) -> int:
 def recognise(head: bytes) -> bool:
     """Whether text is FASTA, of nucleotides or of protein, or bases with no name before them."""
     start = first_record(head)
-    sequence = _REMARK.sub(b"", head[start:]).lstrip()[:_SAMPLE_BYTES]
+    sequence = _first_letters(head)
     if not head.startswith(b">", start):
         return _is_bare_sequence(sequence)
     if not sequence:
         return start == 0 and not re.search(rb">(\s|$)", head)
     letters = sequence.translate(None, _SPACE + _STRAY + b"0123456789")
+    if digit_fasta.has_digits(sequence):
+        return start <= _SAMPLE_BYTES
     if not letters or (start > _SAMPLE_BYTES and len(letters) < start):
         return False
     if 20 * len(letters.translate(None, _BASES + _UNCERTAIN)) <= len(letters):
@@ -63,7 +66,16 @@ def recognise(head: bytes) -> bool:
 
 
 def is_fasta(probe: Probe) -> bool:
-    return recognise(probe.text)
+    text, request = probe.text, probe.request
+    if not recognise(text):
+        return False
+    # Records of digits are also a table of strings, for the options that only a table takes.
+    is_table = request.per_row or set(request.table.flags) - {"--missing"}
+    return not (is_table and digit_fasta.has_digits(_first_letters(text)))
+
+
+def _first_letters(head: bytes) -> bytes:
+    return _REMARK.sub(b"", head[first_record(head) :]).lstrip()[:_SAMPLE_BYTES]
 
 
 def _check_peptide(sequence: bytes) -> None:
@@ -76,7 +88,6 @@ def _check_peptide(sequence: bytes) -> None:
 
 def _kinds() -> Bytes:
     """The kind of each character, in DNA and in RNA."""
-    marks = kernels.text.marks
     kind_of = np.zeros((2, 256), np.uint8)
     kind_of[:, list(_UNCERTAIN)] = list(_UNCERTAIN)
     kind_of[:, list(_AMINO_ONLY)] = marks.FOREIGN
@@ -89,13 +100,17 @@ def _kinds() -> Bytes:
 
 def open_fasta(reader: Reader, request: Request) -> Source:
     """The bases of all records in turn. Names, comments, line ends and letter case stay."""
-    alphabet = request.fixed_alphabet(4, "FASTA")
     characters = Characters(reader)
+    head, _ = characters.head()
+    start = first_record(head)
+    if head.startswith(b">", start) and digit_fasta.has_digits(_first_letters(head)):
+        return digit_fasta.open_digits(characters, request, head, start)
+    if request.table.missing:
+        raise OptionError(Phrase("{--missing} is for tables of symbols, and the format is fasta"))
+    alphabet = request.fixed_alphabet(4, "FASTA")
     for index, letters in enumerate(_SPELLINGS):
         strings = (bytes([letter]) for letter in letters)
         characters.tables[FIRST_LETTERS + index] = characters.encoding.table(Style.LISTED, *strings)
-    head, _ = characters.head()
-    start = first_record(head)
     if head.strip() and not head.startswith(b">", start) and not recognise(head):
         raise InputError("the input is not FASTA: no line starts with '>', nor is it all bases")
     sequence = _REMARK.sub(b"", head[start : start + 4 * _SAMPLE_BYTES])
@@ -105,7 +120,7 @@ def open_fasta(reader: Reader, request: Request) -> Source:
     kind_of = _kinds()
 
     def mark(text: Bytes, is_last: bool, kinds: Bytes, values: Bytes) -> int:
-        stop = kernels.text.marks.mark_bases(text, kind_of, state, kinds, values)
+        stop = marks.mark_bases(text, kind_of, state, kinds, values)
         if stop < text.size:
             found = f"line {characters.line(stop)} has {chr(text[stop])!r}"
             raise InputError(f"{found}, which is not a nucleotide: {_PROTEIN}")

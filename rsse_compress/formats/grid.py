@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, option
 from rsse_compress.formats.runs import symbols_per_cell
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ class SymbolWeights:
 
     def _misfit(self, subject: str) -> OptionError:
         return OptionError(
-            f"--importance has the shape {self._given}, which does not fit {subject}"
+            option("--importance") + f" has the shape {self._given}, which does not fit {subject}"
         )
 
 

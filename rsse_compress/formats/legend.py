@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsse_compress.core.arrays import Floats
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, option
 
 _LONGEST_NUMBER = 64
 _MINUS_SIGN = "\N{MINUS SIGN}".encode()
@@ -76,14 +76,18 @@ class Legend:
         for symbol, name in enumerate(names):
             if name.lower() == text.lower() or _number(name) == number:
                 return symbol
-        raise OptionError(f"{flag} {text} is none of the symbols, which are {the_values(names)}")
+        raise OptionError(
+            option(f"{flag} {text}") + f" is none of the symbols, which are {the_values(names)}"
+        )
 
     def numbers(self, flag: str) -> Floats:
         """The number that each symbol stands for."""
         names = self._all_names()
         numbers = np.array([_number(name) for name in names])
         if np.isnan(numbers).any():
-            raise OptionError(f"{flag} needs numbers, and the symbols are {the_values(names)}")
+            raise OptionError(
+                option(flag) + f" needs numbers, and the symbols are {the_values(names)}"
+            )
         return numbers
 
     def _all_names(self) -> list[str]:

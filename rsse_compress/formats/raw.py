@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
-from rsse_compress.errors import InputError, OptionError
+from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, first_outside
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import Piece, Request, Source
@@ -14,8 +14,11 @@ def open_raw(reader: Reader, request: Request) -> Source:
     alphabet = request.alphabet or 2
     if alphabet not in TIGHT_WIDTHS:
         raise OptionError(
-            f"--format raw splits bytes into an alphabet of 2, 4, 16 or 256, not {alphabet}; "
-            "--format bytes reads one symbol per byte"
+            Phrase(
+                "{--format:raw} splits bytes into an alphabet of 2, 4, 16 or 256, not {alphabet}; "
+                "{--format:bytes} reads one symbol per byte",
+                alphabet=alphabet,
+            )
         )
     width = symbol_width(alphabet)
 
@@ -35,7 +38,7 @@ def open_bytes(reader: Reader, request: Request) -> Source:
     def describe(index: int, value: int) -> InputError:
         return InputError(
             f"the byte at offset {index} is {value}, outside the alphabet 0..{alphabet - 1}; "
-            "read as one symbol per byte, the input needs a larger --alphabet"
+            + Phrase("read as one symbol per byte, the input needs a larger {--alphabet}")
         )
 
     def steps(draft: Draft) -> Steps:

@@ -5,10 +5,11 @@ import copy
 import io
 import zlib
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import Any
 
 from zlib_ng import zlib_ng
 
+from rsse_compress.container.records import Readable
 from rsse_compress.errors import InputError
 from rsse_compress.formats.replay import Replay
 
@@ -16,10 +17,6 @@ GZIP_MAGIC = b"\x1f\x8b\x08"
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS
 _GZIP_STEP = 1 << 16
 _DAMAGE: Any = zlib_ng.error  # its stub does not say that it is a class
-
-
-class Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
 
 
 class Reader:

@@ -1,11 +1,12 @@
 """Choosing the format of an input from its content."""
 
 import io
+import os
 from collections.abc import Callable
 from typing import BinaryIO, NamedTuple
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS
-from rsse_compress.errors import InputError, OptionError, RSSEError
+from rsse_compress.errors import InputError, OptionError, Phrase, RSSEError, option
 from rsse_compress.formats import bgzf, fasta
 from rsse_compress.formats.catalogue import CATALOGUE, FORMATS, Format
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
@@ -65,12 +66,14 @@ def _check_options(guess: _Guess, request: Request) -> None:
     for flag in request.table.flags:
         if flag not in taken:
             found = f"the input looks like {guess.kind}" if guess.kind else f"the format is {name}"
-            raise OptionError(f"{flag} is for tables of symbols, and {found}")
+            raise OptionError(option(flag) + f" is for tables of symbols, and {found}")
     if request.packed and name != "npy" and (name, request.alphabet or 2) != ("raw", 2):
-        raise OptionError(f"--packed is for arrays of 8-bit integers, and the format is {name}")
+        raise OptionError(
+            option("--packed") + f" is for arrays of 8-bit integers, and the format is {name}"
+        )
     if request.per_row and "--per-row" not in taken:
         raise OptionError(
-            f"--per-row needs an array, an image or a table, and the format is {name}"
+            option("--per-row") + f" needs an array, an image or a table, and the format is {name}"
         )
 
 
@@ -95,7 +98,9 @@ def open_source(
     named = None if format == "auto" else _named(format)
     if alphabet is not None and not 2 <= alphabet <= 256:
         raise OptionError(f"the alphabet must have 2 to 256 symbols, not {alphabet}")
-    request = Request(alphabet, packed, per_row, table or TableOptions())
+    name = getattr(stream, "name", None)
+    path = os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
+    request = Request(alphabet, packed, per_row, table or TableOptions(), path)
     reader = Reader(stream)
     if gzipped is None and format == "auto":
         gzipped = _holds_known_format(reader, request)
@@ -117,8 +122,11 @@ def open_source(
     source.bgzf = is_bgzf
     if kind:
         what = "bits" if format == "raw" else "bytes"
-        source.warning = (
-            f"the input looks like {kind}; it is compressed as raw {what}, and errors "
-            f"will probably ruin it (--format {format} says that this is meant)"
+        source.warning = Phrase(
+            "the input looks like {kind}; it is compressed as raw {what}, and errors "
+            "will probably ruin it ({--format:{format}} says that this is meant)",
+            kind=kind,
+            what=what,
+            format=format,
         )
     return source

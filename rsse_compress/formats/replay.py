@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Iterator
 from typing import Any
 
-from rsse_compress.errors import InputError
+from rsse_compress.errors import InputError, option
 
 #: So much of a pipe is held in memory. More goes to a temporary file.
 MEMORY_BYTES = 1 << 24
@@ -55,5 +55,6 @@ def _explained() -> Iterator[None]:
     except OSError as error:
         raise InputError(
             f"the input must be read twice to find its values, and a temporary file cannot hold it "
-            f"({error.strerror}); name a file, set TMPDIR, or give --alphabet"
+            f"({error.strerror}); name an unzipped file, set TMPDIR, or for an array give "
+            + option("--alphabet")
         ) from None

@@ -29,6 +29,10 @@ def _numbers(varints: Bytes) -> Ints:
     return np.add.reduceat((varints & 127).astype(np.int64) << 7 * places, starts)
 
 
+def count_cells(runs: bytes | bytearray) -> int:
+    return int(_numbers(np.frombuffer(runs, np.uint8))[1::2].sum()) if runs else 0
+
+
 def symbols_per_cell(skeleton: bytes, alphabet: int) -> Bytes | None:
     """The symbols that each cell takes, if some cells take none, as missing values do."""
     if not skeleton:

@@ -10,16 +10,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsse_compress import kernels
 from rsse_compress.container import limits
 from rsse_compress.container.fields import FieldReader
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.core.symbols import Symbols, frozen, symbol_width
 from rsse_compress.errors import ContainerError
+from rsse_compress.formats.folding import unfold
 from rsse_compress.formats.tables import MAX_SPELLING, MAX_TABLES, Table
+from rsse_compress.kernels.text import match
+from rsse_compress.kernels.text.render import SpellingTables, measure, write
 
 #: The instructions of a layout.
-LITERAL, LINES, PACKED = range(3)
+LITERAL, LINES, PACKED, PAIRS, FOLDED = range(5)
 
 _FAULTS = {
     -1: "has a malformed run",
@@ -34,7 +36,9 @@ _FAULTS = {
 class _Program:
     """A skeleton that has passed every check."""
 
+    tables: list[Table]
     spellings: list[tuple[bytes, ...]]
+    longest: Ints
     takes: Ints
     runs: Bytes
     layout: Bytes
@@ -48,16 +52,16 @@ def _check(count: int, alphabet: int, skeleton: bytes) -> _Program:
     table_count = fields.varint("number of spelling tables", 0, MAX_TABLES)
     tables = [Table.read(fields, alphabet) for _ in range(table_count)]
     runs = frozen(np.frombuffer(fields.sized("runs of a skeleton"), np.uint8))
-    layout = frozen(np.frombuffer(fields.ahead(), np.uint8))
+    layout = frozen(unfold(fields.ahead()))
     spellings = [table.spellings(alphabet) for table in tables]
     longest = np.array([max(map(len, strings)) for strings in spellings], np.int64)
     takes = np.array([table.takes for table in tables], np.int64)
-    size = kernels.text.render.measure(
+    size = measure(
         runs, layout, longest, takes, count, symbol_width(alphabet), limits.MAX_CHUNK_OUTPUT
     )
     if size < 0:
         raise ContainerError(f"damaged container: a skeleton {_FAULTS[size]}")
-    return _Program(spellings, takes, runs, layout, size)
+    return _Program(tables, spellings, longest, takes, runs, layout, size)
 
 
 def rendered_size(count: int, alphabet: int, skeleton: bytes) -> int:
@@ -117,15 +121,15 @@ def read_symbols(
         return Symbols(packed, count, alphabet), size
     program = _check(count, alphabet, skeleton)
     values = np.empty(count, np.uint8)
-    tables = kernels.text.match.Spellings(*_letters(program), *_chains(program), program.takes)
-    size = kernels.text.match.match(program.runs, program.layout, tables, width, text, values)
+    tables, chains = _as_arrays(program, alphabet), match.Chains(*_chains(program))
+    size = match.match(program.runs, program.layout, tables, chains, width, text, values)
     if size < 0 or int(values.max(initial=0)) >= alphabet:
         return None
     return Symbols.from_values(values, alphabet), size
 
 
 def _chains(program: _Program) -> tuple[Ints, Ints, Ints]:
-    """For each table: the first value under each key, the next under the same, the key's place."""
+    """The fields of `match.Chains`."""
     first = np.full((len(program.spellings), 256), -1, np.int64)
     following = first.copy()
     places = np.zeros(len(program.spellings), np.int64)
@@ -133,14 +137,13 @@ def _chains(program: _Program) -> tuple[Ints, Ints, Ints]:
         spreads = [len(set(column)) for column in zip(*strings, strict=False)]
         places[table] = spreads.index(max(spreads))
         for value in sorted(range(len(strings)), key=lambda value: (len(strings[value]), -value)):
-            key = strings[value][places[table]]
-            following[table, value] = first[table, key]
-            first[table, key] = value
+            byte = strings[value][places[table]]
+            following[table, value] = first[table, byte]
+            first[table, byte] = value
     return first, following, places
 
 
-def _letters(program: _Program) -> tuple[Bytes, Bytes]:
-    """The spellings by table and value, and their lengths."""
+def _as_arrays(program: _Program, alphabet: int) -> SpellingTables:
     # Every byte value has an entry, so that no symbol can lead the kernel outside the tables.
     letters = np.zeros((len(program.spellings), 256, MAX_SPELLING), np.uint8)
     lengths = np.zeros((len(program.spellings), 256), np.uint8)
@@ -148,20 +151,25 @@ def _letters(program: _Program) -> tuple[Bytes, Bytes]:
         padded = b"".join(string.ljust(MAX_SPELLING, b"\0") for string in strings)
         letters[index, : len(strings)] = np.frombuffer(padded, np.uint8).reshape(len(strings), -1)
         lengths[index, : len(strings)] = [len(string) for string in strings]
-    return letters, lengths
+    keys = bytearray()
+    keying = np.zeros((len(program.tables), 4), np.int64)
+    for index, table in enumerate(program.tables):
+        if key := table.key:
+            keying[index] = len(keys), len(key.lists), key.stretch, key.start
+            keys += key.lists
+    all_keys = np.frombuffer(keys, np.uint8)
+    return SpellingTables(
+        letters, lengths, program.longest, program.takes, all_keys, keying, alphabet
+    )
 
 
 def _run(program: _Program, symbols: Symbols) -> memoryview:
-    letters, lengths = _letters(program)
     values = symbols.values() if program.runs.size else symbols.data
     out = np.empty(program.size + MAX_SPELLING, np.uint8)
-    size = kernels.text.render.write(
+    size = write(
         program.runs,
         program.layout,
-        letters,
-        lengths,
-        lengths.max(axis=1).astype(np.int64),
-        program.takes,
+        _as_arrays(program, symbols.alphabet),
         frozen(values),
         frozen(symbols.data),
         symbols.width,

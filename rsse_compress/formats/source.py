@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from rsse_compress.core.symbols import Symbols
-from rsse_compress.errors import OptionError
+from rsse_compress.errors import OptionError, option
 from rsse_compress.formats.grid import Grid
 from rsse_compress.formats.legend import Legend
 from rsse_compress.formats.table_options import TableOptions
@@ -82,6 +82,7 @@ class Request:
         """`alphabet`, which is the only one that `subject` can have."""
         if self.alphabet not in (None, alphabet):
             raise OptionError(
-                f"--alphabet {self.alphabet} does not fit {subject}, whose alphabet is {alphabet}"
+                option(f"--alphabet {self.alphabet}")
+                + f" does not fit {subject}, whose alphabet is {alphabet}"
             )
         return alphabet

@@ -1,15 +1,21 @@
 """Spelling tables: the bytes that stand for each symbol in a file."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
+from rsse_compress.container.budget import spend
 from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.errors import ContainerError
 
 MAX_TABLES = 64
 MAX_SPELLING = 32  # bytes, with the zeros
 MAX_ZEROS = 7
+#: A keyed table has at most this many strings, in all of its lists.
+MAX_STRINGS = 256
+
+_MAX_NUMBER = (1 << 28) - 1
+_KEYED_STRING_WORK = 7_500  # nanoseconds, for the budget
 
 
 class Style(IntEnum):
@@ -18,6 +24,19 @@ class Style(IntEnum):
     LISTED = 2  # symbol v is the v-th string
     FIXED = 3  # one string, which takes no symbol
     HEXADECIMAL = 4  # two digits for a group of bits, the lowest first
+    KEYED = 5  # several lists of strings, and a key that says which list spells each cell
+
+
+@dataclass(frozen=True)
+class ListKey:
+    """Cell i of a piece is spelled by the list `lists[(start + i) // stretch % len(lists)]`.
+
+    So each row of cells, or each column, can have its own letters.
+    """
+
+    lists: bytes
+    stretch: int = 1
+    start: int = 0
 
 
 @dataclass(frozen=True)
@@ -37,6 +56,8 @@ class Table:
     #: For the hexadecimal style: the bits in a cell, and the case of its letters.
     group: int = 1
     capitals: bool = False
+    #: For the keyed style, whose `strings` are its lists one after another.
+    key: ListKey | None = None
 
     @property
     def takes(self) -> int:
@@ -49,12 +70,15 @@ class Table:
         return max(lengths) - min(lengths)
 
     def spellings(self, alphabet: int) -> tuple[bytes, ...]:
-        return _spellings(self, alphabet)
+        return _spellings(replace(self, key=None) if self.key else self, alphabet)
 
     def write(self, out: FieldWriter) -> None:
         out.varint(self.style, self.before, self.after)
         if self.style == Style.HEXADECIMAL:
             out.varint(self.group, self.capitals)
+        if self.key:
+            out.varint(len(self.strings), self.key.stretch, self.key.start)
+            out.sized(self.key.lists)
         for string in self.strings:
             out.sized(string)
 
@@ -69,12 +93,27 @@ class Table:
             group = fields.varint("number of bits in a hexadecimal cell", 1, 8)
             capitals = fields.varint("case of a hexadecimal table", 0, 1)
             return cls(style, before, after, group=group, capitals=bool(capitals))
+        count, key = {Style.LISTED: alphabet, Style.FIXED: 1}.get(style, 0), None
+        if style == Style.KEYED:
+            count = fields.varint("number of strings in a keyed table", 1, MAX_STRINGS)
+            key = _read_key(fields, count, alphabet)
         longest = MAX_SPELLING // (before + 1 + after)
         strings = tuple(
             bytes(fields.raw("spelling", fields.varint("length of a spelling", 1, longest)))
-            for _ in range({Style.LISTED: alphabet, Style.FIXED: 1}.get(style, 0))
+            for _ in range(count)
         )
-        return cls(style, before, after, strings)
+        return cls(style, before, after, strings, key=key)
+
+
+def _read_key(fields: FieldReader, strings: int, alphabet: int) -> ListKey:
+    spend(_KEYED_STRING_WORK * strings)
+    stretch = fields.varint("stretch of a key", 1, _MAX_NUMBER)
+    start = fields.varint("start of a key", 0, stretch - 1)
+    lists = bytes(fields.sized("key of a spelling table"))
+    count, spare = divmod(strings, alphabet)
+    if spare or not lists or lists.translate(None, bytes(range(count))):
+        raise ContainerError("damaged container: a key does not fit its spelling table")
+    return ListKey(lists, stretch, start)
 
 
 @functools.lru_cache(maxsize=2 * MAX_TABLES)

@@ -37,7 +37,7 @@ STREAMS = {
 @pytest.mark.parametrize("name", STREAMS)
 def test_an_endless_input_is_read_in_bounded_memory(name):
     stream = Endless(*STREAMS[name])
-    source = open_source(stream)
+    source = open_source(stream, alphabet=2 if name == "npy" else None)  # or it is read twice
     piece = source.read(1 << 20, 8)
     taken = len(render(piece.symbols, piece.skeleton))
     tracemalloc.start()
@@ -73,7 +73,7 @@ def test_a_stretch_without_symbols_is_cut_at_the_hard_limit(small_limits):
 
 
 def test_noise_cannot_make_a_piece_outgrow_the_limit(small_limits):
-    data = b"P2 20000 1 255\n" + b"0 " * 20_000
+    data = b"P2 20000 1 255\n" + b"7 " * 20_000
     reading = read_all(data, want=1 << 20, unit=1 << 20, window=100, exact=False)
     sizes = [rendered_size(piece.symbols.count, 256, piece.skeleton) for piece in reading.pieces]
     assert sum(sizes) == len(data) + 40_000

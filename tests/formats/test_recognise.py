@@ -85,7 +85,7 @@ FOREIGN = [
     (b"0.5,0.25\n0.1,0.7\n", "text of numbers"),
     (b"@r1\nACGT\n+\n>III\n@r2\nACGA\n+\nIIII\n", "FASTQ"),
     (("@r\r\n" + "ACGT" * 2000 + "\r\n+\r\n>" + "A" * 7999).encode("utf-16"), "FASTQ"),
-    (b"\x6c\x1b\x01" + RANDOM, "PLINK .bed"),
+    (b"\x6c\x1b\x00" + RANDOM, "PLINK .bed"),
     (b"\x43\x27\x41\x1a\0\0\0\0" + RANDOM, ".2bit"),
     (b"\x28\x23" + bytes(6) + b'{"w":{"shape":[0,1]},' * 500, "safetensors"),
     (b"IxF2" + struct.pack("<iqqq", 128, 1000, 1 << 20, 1 << 20) + RANDOM, "faiss"),

@@ -43,24 +43,34 @@ def programs(draw):
     """An alphabet, a count of symbols, and a valid skeleton for them."""
     alphabet = draw(st.sampled_from([2, 2, 3, 4, 11, 16, 256]))
     tables, styles, takes = [], [], []
+    is_wide = draw(st.integers(0, 2)) > 0  # or else each spelling is one byte, as `pairs` needs
     for _ in range(draw(st.integers(1, 3))):
-        styles.append(draw(st.integers(0, 4 if alphabet == 2 else 3)))
-        before, after = draw(st.sampled_from([(0, 0), (0, 0), (1, 0), (3, 4)]))
-        texts = draw(st.lists(st.binary(min_size=1, max_size=4), min_size=1, max_size=3)) * 256
+        styles.append(draw(st.sampled_from([0, 2, 3, 5] + [1, 4][: 1 + (alphabet == 2)] * is_wide)))
+        before, after = draw(st.sampled_from([(0, 0), (0, 0), (1, 0), (3, 4)][: 1 + 3 * is_wide]))
+        text = st.binary(min_size=1, max_size=1 + 3 * is_wide)
+        texts = draw(st.lists(text, min_size=1, max_size=5)) * 256
         listed = texts[: {2: alphabet, 3: 1}.get(styles[-1], 0)]
         fields = b"".join(map(string, listed))
         takes.append(int(styles[-1] != 3))
         if styles[-1] == 4:
             takes[-1] = draw(st.integers(1, 8))
             fields = numbers(takes[-1], draw(st.integers(0, 1)))
+        if styles[-1] == 5:
+            lists, stretch = draw(st.integers(1, min(3, 256 // alphabet))), draw(st.integers(1, 9))
+            key = bytes(draw(st.lists(st.integers(0, lists - 1), min_size=1, max_size=5)))
+            fields = numbers(lists * alphabet, stretch, draw(st.integers(0, stretch - 1)))
+            fields += string(key) + b"".join(map(string, texts[: lists * alphabet]))
         tables.append(numbers(styles[-1], before, after) + fields)
     layout, count, cells = b"", 0, 0
-    for instruction in draw(st.lists(st.integers(0, 2), max_size=5)):
+    for instruction in draw(st.lists(st.integers(0, 3 - is_wide), max_size=5)):
         repeat, width = draw(st.integers(1, 3)), draw(st.integers(1, 70))
         if instruction == 0:
             layout += b"\0" + string(draw(st.binary(min_size=1, max_size=9)))
         elif instruction == 1:
             layout += lines(repeat, width, draw(st.binary(max_size=2)), draw(st.binary(max_size=2)))
+            cells += repeat * width
+        elif instruction == 3:
+            layout += numbers(3, repeat, width, draw(st.integers(0, 4 ** (-width % 4) - 1)))
             cells += repeat * width
         else:
             spare = -width * symbol_width(alphabet) % 8
@@ -124,7 +134,14 @@ def test_an_original_that_differs_outside_its_symbols_is_not_matched():
 
 FAULTS = [
     (skeleton([DECIMAL] * 65), "number of spelling tables is 65"),
-    (skeleton([numbers(5, 0, 0)]), "style of a spelling table is 5"),
+    (skeleton([numbers(6, 0, 0)]), "style of a spelling table is 6"),
+    (skeleton([numbers(5, 0, 0, 2, 1, 0) + string(b"\1")]), "a key does not fit"),
+    (skeleton([numbers(5, 0, 0, 3, 1, 0) + string(b"\0")]), "a key does not fit"),
+    (skeleton([numbers(5, 0, 0, 2, 1, 0) + string(b"")]), "a key does not fit"),
+    (skeleton([numbers(5, 0, 0, 2, 1, 1) + string(b"\0")]), "start of a key is 1"),
+    (skeleton([numbers(0, 0, 1)], [0, 4], numbers(3, 1, 4, 0)), "malformed instruction"),
+    (skeleton([DECIMAL], [0, 4], numbers(3, 1, 4, 1)), "malformed instruction"),
+    (skeleton([DECIMAL], [0, 4], numbers(3, 1, 3, 0)), "more or fewer cells"),
     (skeleton([numbers(4, 0, 0, 9, 0)]), "bits in a hexadecimal cell is 9"),
     (skeleton([numbers(4, 0, 0, 4, 2)]), "case of a hexadecimal table is 2"),
     (skeleton([numbers(0, 4, 4)]), "number of zeros"),
@@ -132,7 +149,7 @@ FAULTS = [
     (skeleton([DECIMAL], [1, 4], lines(1, 4)), "malformed run"),
     (skeleton([DECIMAL], [0, 0]), "malformed run"),
     (skeleton([DECIMAL], [0, 2**28]), "malformed run"),
-    (skeleton(layout=numbers(3, 1, 4, 0)), "malformed instruction"),
+    (skeleton(layout=numbers(5, 1, 4, 0)), "malformed instruction"),
     (skeleton(layout=numbers(0, 0)), "malformed instruction"),
     (skeleton(layout=numbers(0, 2) + b"x"), "malformed instruction"),
     (skeleton(layout=numbers(2, 1, 4, 16)), "malformed instruction"),

@@ -27,7 +27,7 @@ def read_record(file: Fields, chain: int) -> tuple[bytes, bytes, int]:
 def read_header(body: bytes) -> tuple[int, Frame]:
     fields = Fields(body)
     flags = fields.choice("set of flags", (*range(8), 9, 11, 13, 15))
-    fields.choice("input format", range(7))
+    fields.choice("input format", range(12))
     fields.choice("origin", range(4))
     key, channel = hashlib.sha256(fields.take(16)).digest(), read_channel(fields)
     fields.choice("scheme", range(7))

@@ -2,7 +2,7 @@
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
-from rsse_compress.kernels.runtime.words import load_word, store_word, trailing_zeros
+from rsse_compress.kernels.runtime.words import load_word, low_mask, store_word, trailing_zeros
 
 LITERAL, LINES = 0, 1
 GAP, TAIL, FIXED = 0, 1, 32
@@ -11,7 +11,7 @@ EVERY_PAIR = 0x0001000100010001
 
 
 @routine
-def _put_number(out: Bytes, at: int, value: int) -> int:
+def put_number(out: Bytes, at: int, value: int) -> int:
     while value > 127:
         out[at] = value & 127 | 128
         value >>= 7
@@ -23,7 +23,7 @@ def _put_number(out: Bytes, at: int, value: int) -> int:
 @routine
 def _put_string(out: Bytes, at: int, source: Bytes, span: tuple[int, int]) -> int:
     start, size = span
-    at = _put_number(out, at, size)
+    at = put_number(out, at, size)
     for index in range(size):
         out[at + index] = source[start + index]
     return at + size
@@ -52,7 +52,7 @@ def _put_lines(
     if repeat == 0:
         return at
     out[at] = LINES
-    at = _put_number(out, _put_number(out, at + 1, repeat), width)
+    at = put_number(out, put_number(out, at + 1, repeat), width)
     return _put_string(out, _put_string(out, at, source, separator), source, end)
 
 
@@ -79,6 +79,24 @@ def _spaced_cells(
             break
         taken += 4
     return taken - (taken > 0 and kinds[position + 2 * taken] <= TAIL)
+
+
+@inline
+def _wide_cells(
+    source: Bytes, kinds: Bytes, values: Bytes, position: int, step: int, symbols: Bytes
+) -> int:
+    """As `_spaced_cells`, for cells that with their gap are `step` characters, at most seven."""
+    mask = low_mask(8 * (step + 1))
+    like_kinds = load_word(kinds, position - step) & mask
+    if kinds[position] != kinds[position - step]:
+        return 0
+    gap = source[position - 1]
+    for taken in range(symbols.size):
+        if load_word(kinds, position) & mask != like_kinds or source[position + step - 1] != gap:
+            return taken
+        symbols[taken] = values[position]
+        position += step
+    return symbols.size
 
 
 @kernel
@@ -109,7 +127,7 @@ def lay_out(
     nothing = separator = end = between = (position, 0)
     done = False
     while not done:
-        cells = 0
+        cells, cell_start = 0, position
         while kinds[position] != GAP:
             kind = kinds[position]
             limit = stop if kind >= FIXED else room - count
@@ -132,7 +150,7 @@ def lay_out(
                 table_count += 1
             if slots[kind] != run_slot and run_length:
                 runs[runs_at] = run_slot
-                runs_at, run_length = _put_number(runs, runs_at + 1, run_length), 0
+                runs_at, run_length = put_number(runs, runs_at + 1, run_length), 0
             run_slot = slots[kind]
             run_length += length
         gap_start = position
@@ -148,10 +166,15 @@ def lay_out(
         if cells == 1 and not done and (singles == 0 or _same(source, gap, between)):
             singles += 1
             between = gap
-            if gap[1] == 1 and TAIL < kinds[position - 2] < FIXED:
-                most = min(room - count, (stop - position) >> 1)
-                taken = _spaced_cells(source, kinds, values, position, most, symbols, count)
-                position += 2 * taken
+            step = position - cell_start
+            if gap[1] == 1 and step < 8 and TAIL < kinds[cell_start] < FIXED:
+                if step == 2:
+                    most = min(room - count, (stop - position) >> 1)
+                    taken = _spaced_cells(source, kinds, values, position, most, symbols, count)
+                else:
+                    free = symbols[count : max(count, room - 1)]
+                    taken = _wide_cells(source, kinds, values, position, step, free)
+                position += step * taken
                 count += taken
                 singles += taken
                 run_length += taken
@@ -168,5 +191,5 @@ def lay_out(
     layout_at = _put_lines(layout, layout_at, source, repeat, width, separator, end)
     if run_length:
         runs[runs_at] = run_slot
-        runs_at = _put_number(runs, runs_at + 1, run_length)
+        runs_at = put_number(runs, runs_at + 1, run_length)
     return position, count, runs_at, layout_at

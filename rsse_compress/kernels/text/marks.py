@@ -1,16 +1,31 @@
 """Marking the characters of FASTA and of plain Netpbm images. `kinds` starts as all gaps."""
 
-from rsse_compress.core.arrays import Bytes, Ints
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Ints, Matrix
 from rsse_compress.kernels.runtime.jit import inline, kernel
+from rsse_compress.kernels.runtime.words import load_word
 
 TAIL, NUMBER = 1, 2
 #: What stops the run of a FASTA sequence, in place of a kind.
 REMARK, OTHER_ACID, FOREIGN = 253, 254, 255
+_EVERY_BYTE = 0x0101010101010101
+
+
+@inline
+def _has_byte(word: int, byte: int) -> bool:
+    differences = word ^ (_EVERY_BYTE * byte)
+    return (differences - _EVERY_BYTE) & ~differences & (_EVERY_BYTE << 7) != 0
 
 
 @inline
 def line_end(text: Bytes, at: int) -> int:
     """The first line feed or carriage return from `at` on, or the end of the text."""
+    while at + 8 <= text.size:
+        word = load_word(text, at)
+        if _has_byte(word, 10) | _has_byte(word, 13):
+            break
+        at += 8
     while at < text.size and text[at] != 10 and text[at] != 13:
         at += 1
     return at
@@ -45,7 +60,9 @@ def _mark_letters(text: Bytes, kind_of: Bytes, kinds: Bytes, values: Bytes) -> i
 
 
 @kernel
-def mark_bases(text: Bytes, kind_of: Bytes, state: Ints, kinds: Bytes, values: Bytes) -> int:
+def mark_bases(
+    text: Bytes, kind_of: Matrix[np.uint8], state: Ints, kinds: Bytes, values: Bytes
+) -> int:
     """Mark FASTA, and return its length, or the position of a letter that is no nucleotide.
 
     `state` holds whether a name or comment is open, and the row of `kind_of` in use: DNA or RNA.
@@ -70,6 +87,21 @@ def mark_bases(text: Bytes, kind_of: Bytes, state: Ints, kinds: Bytes, values: B
                 break
             state[0 if kind == REMARK else 1] ^= 1
     return at
+
+
+@kernel
+def mark_digits(
+    text: Bytes, kind_of: Bytes, value_of: Bytes, state: Ints, kinds: Bytes, values: Bytes
+) -> None:
+    """Mark FASTA whose letters are digits. `state` holds whether a name or comment is open."""
+    at = 0
+    while at < text.size:
+        if state[0] or kind_of[text[at]] == REMARK:
+            at = line_end(text, at)
+            state[0] = at == text.size
+        else:
+            kinds[at], values[at] = kind_of[text[at]], value_of[text[at]]
+        at += 1
 
 
 @kernel

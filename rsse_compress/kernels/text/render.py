@@ -1,12 +1,44 @@
 """The skeleton language: `measure` checks a skeleton, and `write` runs one that has passed."""
 
-from rsse_compress.core.arrays import Bytes, Ints
+from typing import NamedTuple
+
+import numpy as np
+
+from rsse_compress.core.arrays import Bytes, Cube, Ints, Matrix
 from rsse_compress.kernels.entropy.packing import peek
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
 from rsse_compress.kernels.runtime.words import byte_swap, load_word, store_word
 
-LITERAL, LINES, PACKED = range(3)
+#: The instructions of a layout. The last stands for a whole one, which is unfolded before use.
+LITERAL, LINES, PACKED, PAIRS, FOLDED = range(5)
 BAD_RUN, BAD_INSTRUCTION, TOO_LARGE, WRONG_CELLS, WRONG_SYMBOLS = -1, -2, -3, -4, -5
+
+
+class SpellingTables(NamedTuple):
+    """The tables of a skeleton. A keyed table has its lists one after another."""
+
+    letters: Cube[np.uint8]  # by table, value and place
+    lengths: Matrix[np.uint8]  # by table and value
+    longest: Ints  # by table
+    takes: Ints  # by table: the symbols in a cell
+    keys: Bytes  # one after another
+    keying: Matrix[np.int64]  # by table: where its key is, its length or 0, its stretch, its start
+    alphabet: int
+
+
+@inline
+def is_keyed(tables: SpellingTables, table: int) -> bool:
+    return tables.keying[table, 1] > 0
+
+
+@inline
+def list_start(tables: SpellingTables, table: int, cell: int) -> int:
+    """Where the list that spells this cell starts among its table's spellings."""
+    if not is_keyed(tables, table):
+        return 0
+    keying = tables.keying[table]
+    place = (keying[3] + cell) // keying[2] % keying[1]
+    return tables.alphabet * tables.keys[keying[0] + place]
 
 
 @routine
@@ -40,7 +72,10 @@ def measure(
 
     Numbers are below 2^28 and the totals are checked at each step, so that no product overflows.
     """
-    size = cells = at = 0
+    size = cells = at = 0  # a cell's first byte counts when it is laid out
+    are_bytes = True
+    for table in range(longest.size):
+        are_bytes &= longest[table] == 1
     while at < runs.size:
         table, at = read_number(runs, at)
         length, at = read_number(runs, at)
@@ -48,8 +83,8 @@ def measure(
             return BAD_RUN
         cells += length
         count -= length * takes[table]
-        size += length * longest[table]
-        if size > limit:
+        size += length * (longest[table] - 1)
+        if max(size, cells) > limit:
             return TOO_LARGE
     at = 0
     while at < layout.size:
@@ -62,7 +97,7 @@ def measure(
         else:
             repeat, at = read_number(layout, at)
             width, at = read_number(layout, at)
-            if repeat < 1 or width < 1 or instruction > PACKED:
+            if repeat < 1 or width < 1 or instruction > PAIRS:
                 return BAD_INSTRUCTION
             if instruction == LINES:
                 separator, at = read_string(layout, at)
@@ -72,7 +107,15 @@ def measure(
                 cells -= repeat * width
                 if cells < 0:
                     return WRONG_CELLS
-                size += repeat * ((width - 1) * separator + end)
+                size += repeat * (width + (width - 1) * separator + end)
+            elif instruction == PAIRS:
+                padding, at = read_number(layout, at)
+                if not are_bytes or padding < 0 or padding >> (-2 * width & 7):
+                    return BAD_INSTRUCTION
+                cells -= repeat * width
+                if cells < 0:
+                    return WRONG_CELLS
+                size += repeat * ((width + 3) >> 2)
             else:
                 padding, at = read_number(layout, at)
                 if padding < 0 or padding >> (-width * bits & 7):
@@ -104,7 +147,7 @@ def _packed_row(data: Bytes, start: int, bits: int, padding: int, out: Bytes, po
 
 
 @routine
-def _spell_bytes(values: Bytes, letters: Bytes, out: Bytes) -> None:
+def _spell_bytes(values: Bytes, letters: Matrix[np.uint8], out: Bytes) -> None:
     for index in range(values.size):
         out[index] = letters[values[index], 0]
 
@@ -113,10 +156,7 @@ def _spell_bytes(values: Bytes, letters: Bytes, out: Bytes) -> None:
 def write(
     runs: Bytes,
     layout: Bytes,
-    letters: Bytes,
-    lengths: Bytes,
-    longest: Ints,
-    takes: Ints,
+    tables: SpellingTables,
     values: Bytes,
     data: Bytes,
     bits: int,
@@ -126,7 +166,8 @@ def write(
 
     `values` and `data` are the same symbols, unpacked and packed.
     """
-    position = symbol = at = run_at = table = left = 0
+    letters, lengths, longest, takes = tables.letters, tables.lengths, tables.longest, tables.takes
+    position = symbol = cell = at = run_at = table = left = 0
     while at < layout.size:
         instruction, at = read_number(layout, at)
         if instruction == LITERAL:
@@ -141,6 +182,29 @@ def write(
                 position = _packed_row(data, symbol * bits, width * bits, padding, out, position)
                 symbol += width
             continue
+        if instruction == PAIRS:
+            padding, at = read_number(layout, at)
+            for _ in range(repeat):
+                byte = filled = 0
+                for _ in range(width):
+                    if left == 0:
+                        table, run_at = read_number(runs, run_at)
+                        left, run_at = read_number(runs, run_at)
+                    value = values[symbol] if takes[table] else 0
+                    value += list_start(tables, table, cell)
+                    byte |= (letters[table, value, 0] & 3) << filled
+                    symbol += takes[table]
+                    cell += 1
+                    left -= 1
+                    filled += 2
+                    if filled == 8:
+                        out[position] = byte
+                        position += 1
+                        byte = filled = 0
+                if filled:
+                    out[position] = byte | padding << filled
+                    position += 1
+            continue
         separator, separator_stop = read_string(layout, at)
         end, at = read_string(layout, separator_stop)
         for _ in range(repeat):
@@ -151,14 +215,18 @@ def write(
                     left, run_at = read_number(runs, run_at)
                 span = min(left, missing)
                 left -= span
-                if separator == 0 and longest[table] == 1 and takes[table]:
+                cell += span
+                has_key = is_keyed(tables, table)
+                if separator == 0 and longest[table] == 1 and takes[table] and not has_key:
                     _spell_bytes(values[symbol : symbol + span], letters[table], out[position:])
                     symbol += span
                     position += span
                     missing -= span
                     continue
-                for _ in range(span):
+                for place in range(cell - span, cell):
                     value = values[symbol] if takes[table] else 0
+                    if has_key:
+                        value += list_start(tables, table, place)
                     for bit in range(1, takes[table]):
                         value |= values[symbol + bit] << bit
                     symbol += takes[table]

@@ -63,7 +63,6 @@ CASES = {
     "seven": (lambda m: [*m.symbols("g{}", 20, "01", "7"), m.numbers("c", 0, 7)], None),
     "minus one": (lambda m: m.symbols("", 24, ["-1", "0", "1"]), False),
     "brackets": (lambda m: m.symbols("s{}", 24, ["(1)", "0", "1"]), None),
-    "alleles": (lambda m: [*plink(m)[:6], *m.symbols("a{}", 20, "ACGT", "0")], None),
     "signs": (lambda m: m.symbols("s{}", 24, ["-1.0", "1.0"], ""), None),
     "halves": (lambda m: [ratios(m), *m.symbols("d{}", 24, ["0", "0.5", "1"])], None),
     "mask": (lambda m: m.symbols("p{}", 24, ["0", "255"]), None),

@@ -1,0 +1,1 @@
+"""Kernels that mark the calls in text files of genotypes."""
