@@ -12,7 +12,9 @@ from rsse_compress.container.fields import FieldReader, FieldWriter
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import ContainerError
 from rsse_compress.kernels.entropy import numbers as gamma
-from rsse_compress.kernels.mixing import model as mixer
+from rsse_compress.kernels.mixing import weights
+from rsse_compress.kernels.mixing.features import LONGEST_SPAN, MixerShape
+from rsse_compress.kernels.mixing.model import GATE_BITS, code_cells
 from rsse_compress.models.mixing.design import REFERENCES, Design, Scope
 from rsse_compress.models.priors.arithmetic import log2
 
@@ -68,7 +70,7 @@ class Sheet:
 @functools.cache
 def _chances() -> NDArray[np.uint16]:
     """The logistic function, with a power of two that is straight between whole exponents."""
-    most = mixer.MAX_ODDS
+    most = weights.MAX_ODDS
     odds = np.arange(-most, most + 1)
     power = 64 + (odds & 63) << 16 + (odds >> 6)
     return np.clip((power << 16) // (power + (1 << 22)), 1, 65535).astype(np.uint16)
@@ -76,7 +78,7 @@ def _chances() -> NDArray[np.uint16]:
 
 @functools.cache
 def _steps() -> Ints:
-    surprises = range(1 << mixer.SURPRISE_BITS)
+    surprises = range(1 << weights.SURPRISE_BITS)
     return np.array([math.isqrt((1 << 16) // (surprise + 1)) for surprise in surprises])
 
 
@@ -86,35 +88,38 @@ def _prices() -> NDArray[np.float32]:
     return (16 - log2(np.maximum(np.arange(1 << 16), 1.0))).astype(np.float32)
 
 
-def new_model(design: Design, count: int, parents: Ints) -> mixer.Model:
+def new_model(design: Design, count: int, parents: Ints) -> weights.Model:
     """A model that has learnt nothing, for `count` cells."""
-    contexts = np.zeros((len(design.contexts), mixer.FIELDS), np.int64)
+    contexts = np.zeros(weights.FIELD_WORDS, np.int64)
     base = 0
-    for entry, context in zip(contexts, design.contexts, strict=True):
-        entry.view(np.uint64)[mixer.MASK] = context.mask
-        entry[mixer.SHIFT] = 64 - context.bits
-        entry[mixer.BASE] = base
-        entry[mixer.STRIDE] = design.alphabet - 1 if context.scope == Scope.COLUMN else 0
-        entry[mixer.CLEARED] = design.slots(context) if context.scope == Scope.ROW else 0
+    for index, context in enumerate(design.contexts):
+        entry = contexts[index:]
+        entry.view(np.uint64)[weights.MASK] = context.mask
+        entry[weights.SHIFT] = 64 - context.bits
+        entry[weights.BASE] = base
+        entry[weights.BY_COLUMN] = -1 if context.scope == Scope.COLUMN else 0
+        entry[weights.CLEARED] = design.slots(context) if context.scope == Scope.ROW else 0
         base += design.slots(context)
     ended = np.zeros((len(parents), design.parents + 1), np.int32)
     ended[:, :-1] = parents
     rates = [context.rate for context in design.contexts]
-    return mixer.Model(
-        contexts.ravel(),
+    return weights.Model(
+        len(design.contexts),
+        contexts,
         np.zeros(base, np.int32),
         np.outer(rates, _steps()).astype(np.uint16).ravel(),
         _chances(),
-        np.full(_GATES, 1 << mixer.GATE_BITS - 1, np.int64),
+        np.full(_GATES, 1 << GATE_BITS - 1, np.int64),
         np.zeros(1 << min(count.bit_length(), _MATCH_BITS) if design.key_bits else 0, np.uint32),
         ended,
+        np.empty(LONGEST_SPAN, np.int64),
         _NO_PRICES,
         _NO_PRICES,
     )
 
 
-def shape_of(design: Design, sheet: Sheet) -> mixer.MixerShape:
-    return mixer.MixerShape(
+def shape_of(design: Design, sheet: Sheet) -> MixerShape:
+    return MixerShape(
         design.alphabet,
         design.width,
         design.period,
@@ -143,15 +148,13 @@ def run(
     design: Design,
     sheet: Sheet,
     rows: NDArray[np.int32],
-    model: mixer.Model,
+    model: weights.Model,
 ) -> int:
     """The size of the code for these rows. An encoder drops what does not fit in `data`."""
-    plain = design.alphabet == 2 and len(design.contexts) == 4 and not design.key_bits
-    code = mixer.code_bits if plain else mixer.code_cells
-    return code(decoding, data, sheet.padded, rows, shape_of(design, sheet), model)
+    return code_cells(decoding, data, sheet.padded, rows, shape_of(design, sheet), model)
 
 
-def price_rows(design: Design, sheet: Sheet, rows: NDArray[np.int32], model: mixer.Model) -> int:
+def price_rows(design: Design, sheet: Sheet, rows: NDArray[np.int32], model: weights.Model) -> int:
     """The bits that these rows would take, to a byte. The model learns from them."""
     return 8 * run(False, _NO_CODE, design, sheet, rows, model)
 

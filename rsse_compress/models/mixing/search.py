@@ -48,9 +48,21 @@ def _planes(matrix: Bytes, alphabet: int) -> Iterator[NDArray[Any]]:
         yield from (low, high, low ^ high)
 
 
+def _packed(plane: NDArray[Any]) -> Bytes:
+    """`np.packbits` along the rows, which for a transposed view is ten times slower than this."""
+    if plane.strides[1] == 1:
+        return np.packbits(plane, axis=1)
+    columns = plane.T.view(np.uint8)
+    packed = np.zeros((-(-len(columns) // 8), len(plane)), np.uint8)
+    for bit in range(8):
+        part = columns[bit::8]
+        packed[: len(part)] += part * np.uint8(128 >> bit)
+    return packed.T
+
+
 def as_vectors(matrix: Bytes, alphabet: int, reach: Reach) -> similar.Vectors:
     """Each row as a vector of bits."""
-    planes = [np.packbits(plane, axis=1) for plane in _planes(matrix, alphabet)]
+    planes = [_packed(plane) for plane in _planes(matrix, alphabet)]
     packed = np.hstack(planes)
     length = matrix.shape[1] * len(planes)
     rows = np.zeros((len(matrix), -(-packed.shape[1] // _GROUP) * _GROUP), np.uint8)

@@ -12,7 +12,7 @@ import numpy as np
 
 from rsse_compress.container.zstd_strings import zstd_string
 from rsse_compress.core.arrays import Ints
-from rsse_compress.kernels.mixing.model import remember
+from rsse_compress.kernels.mixing.features import remember
 from rsse_compress.kernels.mixing.similar import Vectors
 from rsse_compress.models.mixing import coding, presets, search
 from rsse_compress.models.mixing.cells import Cells
@@ -145,7 +145,7 @@ class Trial:
         step = min(max(step, self.rows // 4096), self.rows // _FEWEST_ROWS)
         matrix = self.sheet.matrix(self.period, self.phase)[::step]
         reach = search.Reach.of(self.rows * self.width // 8, self.effort)
-        vectors = search.as_vectors(np.ascontiguousarray(matrix.T), self.alphabet, reach)
+        vectors = search.as_vectors(matrix.T, self.alphabet, reach)
         return search.find_similar(vectors, np.arange(self.period), picks, self.rows, reach)
 
     def _parents_of(self, design: Design) -> Ints:
