@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldWriter
@@ -13,6 +13,9 @@ from rsse_compress.methods.hints import hints_at_structure
 from rsse_compress.methods.stored import StoredChunk
 from rsse_compress.methods.survey import Survey
 from rsse_compress.methods.task import Task
+
+if TYPE_CHECKING:
+    from rsse_compress.models.mixing import Estimate
 
 _ESTIMATE_ERROR = 1.15  # the mixer learns as it goes, so a sample overstates its size
 _BEYOND_SKEW = 0.95  # of the size under a prior
@@ -49,7 +52,7 @@ class Mixer(ChunkMethod[Mixed | None]):
         return Bid(self, Method.MIXED, size, mixing_time(task), None, is_floor=True)
 
     def settle(self, task: Task, bid: Bid[Mixed | None], to_beat: float) -> Bid[Mixed | None]:
-        return _coded(task.survey, bid)
+        return _coded(bid, task.symbols, _estimate(task.survey))
 
     def encode(self, task: Task, bid: Bid[Mixed | None], key: Key, out: FieldWriter) -> Symbols:
         assert bid.draft is not None
@@ -81,21 +84,12 @@ class ChoosingMixer(Mixer):
         return Bid(self, Method.MIXED, floor, mixing_time(task), None, is_floor=True)
 
     def settle(self, task: Task, bid: Bid[Mixed | None], to_beat: float) -> Bid[Mixed | None]:
-        from rsse_compress.models.choosing import choose_errors
+        from rsse_compress.models.choosing import Version, choose_errors
 
         survey, piece = task.survey, task.survey.piece
-        assert survey.modelling is not None
-        chosen = choose_errors(
-            piece.symbols,
-            survey.period,
-            survey.phase,
-            piece.skeleton,
-            task.allowance,
-            survey.modelling.thorough,
-        )
-        if chosen is not piece.symbols:
-            survey = replace(survey, piece=replace(piece, symbols=chosen))
-        return _coded(survey, bid)
+        exact = Version(piece.symbols, _estimate(survey))
+        chosen = choose_errors(exact, survey.period, survey.phase, piece.skeleton, task.allowance)
+        return _coded(bid, *chosen)
 
 
 def searches_alone(task: Task, best: Bid[Any] | None) -> bool:
@@ -133,7 +127,11 @@ def _is_worth_searching(task: Task) -> bool:
     return survey.modelling.eager or size < plain
 
 
-def _coded(survey: Survey, bid: Bid[Mixed | None]) -> Bid[Mixed | None]:
+def _estimate(survey: Survey) -> "Estimate":
     assert survey.mixer_estimate is not None
-    mixed = Mixed(survey.piece.symbols, survey.mixer_estimate.encode())
+    return survey.mixer_estimate
+
+
+def _coded(bid: Bid[Mixed | None], symbols: Symbols, estimate: "Estimate") -> Bid[Mixed | None]:
+    mixed = Mixed(symbols, estimate.encode())
     return replace(bid, size=len(mixed.stored), draft=mixed, is_floor=False)

@@ -52,6 +52,7 @@ def flatten(tree: Tree, flat: Bytes, is_needed: Bytes, ledger: Ledger) -> None:
             if _book(tree, row, outputs, flat, ledger):
                 for column in range(flat.size):
                     outputs[column] = flat[column]
+                tree.units[row] = 0
                 continue
             _book(tree, row, flat, outputs, ledger)
         is_needed[tree.references[row, 0]] = 1

@@ -16,9 +16,7 @@ from rsse_compress.kernels.runtime.jit import inline, kernel
 _PRIOR = 6  # sixteenths of a count, for each value
 _LEAST_COST = 1 / 256  # so that a price can hold back errors that cost nothing
 
-#: The columns of a table. A cell that leaves a place is not counted among its own evidence.
-_CONTEXT, _SLOT = 0, 2
-_ARRIVING, _LEAVING = 0, 1
+_CONTEXT, _SLOT = 0, 1  # the columns of a table
 
 
 class Canvas(NamedTuple):
@@ -44,8 +42,8 @@ class Template(NamedTuple):
 def _count(canvas: Canvas, template: Template, position: int, times: int) -> None:
     mask = template.counts.shape[0] - 1
     context = canvas.contexts[np.uint64(position)]
-    template.counts[np.uint64(context + canvas.outputs[np.uint64(position)] & mask), 1] += times
-    template.counts[np.uint64(context & mask), 0] += times
+    template.counts[np.uint64(context + canvas.outputs[np.uint64(position)] & mask), _SLOT] += times
+    template.counts[np.uint64(context & mask), _CONTEXT] += times
 
 
 @kernel
@@ -68,32 +66,30 @@ def fit_template(canvas: Canvas, template: Template) -> int:
     values = min(canvas.costs.shape[0], 4)  # a context seldom sees more
     total = 0
     for place in range(counts.shape[0]):
-        for own in (_ARRIVING, _LEAVING):
-            contexts, slots = max(counts[place, 0] - own, 0), max(counts[place, 1] - own, 0)
-            units[place, _CONTEXT + own] = log_units(16 * contexts + values * _PRIOR)
-            units[place, _SLOT + own] = log_units(16 * slots + _PRIOR)
-        total += np.int64(counts[place, 0]) * units[place, _CONTEXT]
-        total -= np.int64(counts[place, 1]) * units[place, _SLOT]
+        contexts, slots = int(counts[place, _CONTEXT]), int(counts[place, _SLOT])
+        # One less, since a cell is no evidence for itself.
+        units[place, _CONTEXT] = log_units(16 * max(contexts - 1, 0) + values * _PRIOR)
+        units[place, _SLOT] = log_units(16 * max(slots - 1, 0) + _PRIOR)
+        total += contexts * units[place, _CONTEXT] - slots * units[place, _SLOT]
     return total
 
 
 @inline
-def _units(template: Template, context: int, cell: int, own: int) -> int:
+def _units(template: Template, context: int, cell: int) -> int:
     mask = template.units.shape[0] - 1
-    total = template.units[np.uint64(context & mask), _CONTEXT + own]
-    return total - template.units[np.uint64(context + cell & mask), _SLOT + own]
+    total = template.units[np.uint64(context & mask), _CONTEXT]
+    return total - template.units[np.uint64(context + cell & mask), _SLOT]
 
 
 @inline
 def _units_around(canvas: Canvas, template: Template, position: int, value: int) -> int:
     """What this cell and all that see it would take, if it had this value."""
     step = value - np.int64(canvas.outputs[np.uint64(position)])
-    own = _ARRIVING if step else _LEAVING
-    total = _units(template, canvas.contexts[np.uint64(position)], value, own)
+    total = _units(template, canvas.contexts[np.uint64(position)], value)
     for index in range(template.distances.size):
         seer = np.uint64(position + template.distances[index])
         context = canvas.contexts[seer] + step * template.weights[index]
-        total += _units(template, context, canvas.outputs[seer], own)
+        total += _units(template, context, canvas.outputs[seer])
     return total
 
 

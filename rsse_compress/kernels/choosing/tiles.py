@@ -1,10 +1,18 @@
 """Lowering an image's resolution, which no change of one cell at a time could find."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rsse_compress.kernels.choosing.neighbours import Canvas
 from rsse_compress.kernels.choosing.units import Ledger
 from rsse_compress.kernels.runtime.jit import inline, kernel
+
+
+class Tile(NamedTuple):
+    row: int  # of the whole image
+    height: int
+    width: int
 
 
 @inline
@@ -25,23 +33,36 @@ def _is_allowed(canvas: Canvas, index: int, value: int) -> bool:
     return not is_kept and canvas.costs[canvas.inputs[index], value] < np.inf
 
 
+@inline
+def _paint(canvas: Canvas, index: int, value: int, ledger: Ledger) -> bool:
+    """Returns whether the change was refused for want of room."""
+    input, output = canvas.inputs[np.uint64(index)], canvas.outputs[canvas.margin + index]
+    if output == value or (value != input and not _is_allowed(canvas, index, value)):
+        return False
+    block = canvas.blocks[index]
+    if output == input and ledger.room[block] == 0:
+        return True
+    ledger.room[block] += int(value == input) - int(output == input)
+    canvas.outputs[canvas.margin + index] = value
+    return False
+
+
 @kernel
-def coarsen(canvas: Canvas, row: int, height: int, width: int, ledger: Ledger) -> None:
-    """Give each tile's cells its commonest value, as far as is allowed. Outputs start as inputs."""
+def coarsen(canvas: Canvas, tile: Tile, patience: int, ledger: Ledger) -> bool:
+    """Give each tile's cells its commonest value, from the top down, as far as is allowed.
+
+    Returns False, and stops, once over `patience` errors have found no room.
+    """
     count = canvas.inputs.size
-    for top in range(0, count, row * height):
-        stop = min(top + row * height, count)
-        for left in range(0, row, width):
-            across = min(width, row - left)
-            value = _majority(canvas, top + left, stop, row, across)
-            for start in range(top + left, stop, row):
+    refused = 0
+    for top in range(0, count, tile.row * tile.height):
+        stop = min(top + tile.row * tile.height, count)
+        for left in range(0, tile.row, tile.width):
+            across = min(tile.width, tile.row - left)
+            value = _majority(canvas, top + left, stop, tile.row, across)
+            for start in range(top + left, stop, tile.row):
                 for index in range(start, min(start + across, stop)):
-                    if canvas.inputs[np.uint64(index)] == value:
-                        continue
-                    if _is_allowed(canvas, index, value):
-                        block = canvas.blocks[index]
-                        if ledger.room[block]:
-                            ledger.room[block] -= 1
-                            canvas.outputs[canvas.margin + index] = value
-                        else:
-                            ledger.refused[block] += 1
+                    refused += _paint(canvas, index, value, ledger)
+            if refused > patience:
+                return False
+    return True

@@ -4,62 +4,90 @@ Each search minimises the bits of the output, plus a price times the cost of its
 what a cell costs as context for later cells too: a greedy choice would copy its errors onwards.
 """
 
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from rsse_compress.core.allowance import Allowance
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.core.symbols import Symbols
-from rsse_compress.models.choosing import neighbours
-from rsse_compress.models.choosing.problem import Problem, meanings
-from rsse_compress.models.choosing.rows import RowSearch
+from rsse_compress.models import mixing
+from rsse_compress.models.choosing import neighbours, rows
+from rsse_compress.models.choosing.crossing import cross
+from rsse_compress.models.choosing.problem import Problem, symbols_of
 from rsse_compress.models.choosing.schedule import Schedule
+from rsse_compress.models.mixing import Effort, Estimate
 from rsse_compress.models.mixing.cells import to_cells
-from rsse_compress.models.mixing.design import Design
-from rsse_compress.models.mixing.presets import Effort
-from rsse_compress.models.mixing.trial import Trial
+
+_SMALL = 1 << 18  # cells, up to which there is time to code them on trial, and to search twice
+_SECOND_SHARES = 0.35, 0.8  # far apart, so that the two searches find different errors
+_SAMPLE_ERROR = 0.01
+
+
+class Version(NamedTuple):
+    """A chunk's symbols, with or without errors, and how the mixer would code them."""
+
+    symbols: Symbols
+    estimate: Estimate
 
 
 def choose_errors(
-    symbols: Symbols,
-    period: int | None,
-    phase: int,
-    skeleton: bytes,
-    allowance: Allowance,
-    thorough: bool,
-) -> Symbols:
-    """Symbols within the allowance that the mixer finds cheap: these very ones, if none is cheaper.
+    exact: Version, period: int | None, phase: int, skeleton: bytes, allowance: Allowance
+) -> Version:
+    """The cheapest version found within the allowance: `exact` itself, if none is cheaper.
 
-    The first four arguments are those of `mixing.estimate`.
+    `period`, `phase` and `skeleton` are those that the estimate was made with.
     """
     if not allowance.radii.any():
-        return symbols
-    cells = to_cells(symbols, skeleton, period, phase)
-    problem = Problem.of(cells, allowance)
-    design = Trial(cells, Effort.QUICK).choose().design
-    chosen = _search(problem, design, Schedule.of(problem, thorough))
-    if np.array_equal(chosen, cells.values):
-        return symbols
-    if cells.merged:
-        spelt = meanings(cells, symbols.alphabet)[1].astype(np.int16)[chosen]
-        chosen = spelt[spelt >= 0].astype(np.uint8)
-    return Symbols.from_values(chosen, symbols.alphabet)
+        return exact
+    cells = to_cells(exact.symbols, skeleton, period, phase)
+    effort = exact.estimate.trial.effort
+
+    def version_of(values: Bytes) -> Version:
+        symbols = symbols_of(values, cells, exact.symbols.alphabet)
+        return Version(symbols, mixing.estimate(symbols, period, skeleton, effort, phase))
+
+    # A search has a simpler model than the mixer, which may see its errors as noise.
+    best, least = exact, _size(exact.estimate)
+    if _has_links(exact.estimate) and cells.values.size > _SMALL:
+        least *= 1 + _SAMPLE_ERROR  # errors along links seldom fail, and a sample misses a few
+    for values in _search(Problem.of(cells, allowance), exact.estimate, version_of):
+        if not np.array_equal(values, cells.values):
+            version = version_of(values)
+            if (size := _size(version.estimate)) < least:
+                best, least = version, size
+    return best
 
 
-def _search(problem: Problem, design: Design, schedule: Schedule) -> Bytes:
-    """The search follows the structure that the mixer has found."""
-    if design.key_bits:
-        return neighbours.smooth(problem, 0, schedule.sweeps)
-    if not design.chosen and not design.parents:
-        return neighbours.smooth(problem, design.distances[0], schedule.sweeps)
-    count, period = problem.cells.size, design.period
-    whole = problem.padded(design.phase, -(design.phase + count) % period)
-    rows = whole.cells.size // period
-    by_rows = RowSearch(whole, period, min(max(design.chosen, 1), 2), schedule)
-    if design.parents:
-        by_columns = RowSearch(whole.transposed(period), rows, min(design.parents, 2), schedule)
-        if by_columns.bits < by_rows.bits:
-            del by_rows
-            chosen = by_columns.run().reshape(period, rows).T.ravel()
-            return chosen[design.phase :][:count]
-        del by_columns
-    return by_rows.run()[design.phase :][:count]
+def _size(estimate: Estimate) -> float:
+    return estimate.size if estimate.trial.count > _SMALL else len(estimate.encode())
+
+
+def _has_links(estimate: Estimate) -> bool:
+    """Whether the mixer predicts rows from like rows, or columns from like columns."""
+    return bool(estimate.design.chosen or estimate.design.parents)
+
+
+def _search(
+    problem: Problem, exact: Estimate, version_of: Callable[[Bytes], Version]
+) -> Iterator[Bytes]:
+    """Cells with errors. The search follows the structure that the mixer has found."""
+    design = exact.design
+    schedule = Schedule.of(problem, exact.trial.effort)
+    if not _has_links(exact):
+        row = 0 if design.key_bits else design.distances[0]
+        yield from neighbours.smooth(problem, row, schedule.sweeps)
+    elif schedule.effort == Effort.BEST and problem.cells.size <= _SMALL:
+        first, second = (
+            rows.agree(problem, design, schedule._replace(second_share=share))
+            for share in _SECOND_SHARES
+        )
+        yield cross(
+            problem,
+            design.period,
+            (first, second),
+            lambda values: version_of(values).estimate.price_cells(),
+        )
+    else:
+        yield rows.agree(problem, design, schedule)

@@ -1,5 +1,7 @@
 """Errors that make cells agree with their neighbours, in an image or a sequence."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Ints
@@ -17,8 +19,9 @@ _TEMPLATE = np.array(
 )
 _TABLE_BITS = 13
 _FEWEST_NEIGHBOURS = 4
-_TILE_SIDES = 2, 3, 4, 8, 16, 64, 4096
-_MOST_REFUSED = 0.1  # of the errors that a coarser image needs
+_TILE_SIDES = 3, 4, 6, 8, 16, 64, 4096
+_MOST_REFUSED = 0.02  # of the errors allowed: so many may find no room in a coarser image
+_SPARE = 0.1  # of the errors allowed
 _FIRST_PRICE = 6.0  # bits at most; as it falls, the best errors find room first
 _SCATTER = 0x9E3779B1  # odd, so its powers hash a template that is too large for the table
 
@@ -49,26 +52,29 @@ def _canvas(problem: Problem, row: int, margin: int) -> neighbours.Canvas:
     )
 
 
-def _start(problem: Problem, row: int, margin: int) -> tuple[neighbours.Canvas, Ledger]:
-    """The coarsest image that the bound allows, or else the input."""
+def _tile(problem: Problem, row: int, side: int) -> tiles.Tile:
+    return tiles.Tile(row, side, side) if row else tiles.Tile(problem.cells.size, 1, side * side)
+
+
+def _start(problem: Problem, row: int, margin: int) -> tuple[neighbours.Canvas, Ledger, int]:
+    """The coarsest image that the bound allows, or else the input. Then the next side, or 0."""
     best = _canvas(problem, row, margin), prices.new_ledger(problem.radii)
     for side in _TILE_SIDES:
         canvas, ledger = _canvas(problem, row, margin), prices.new_ledger(problem.radii)
-        tile = (row, side, side) if row else (problem.cells.size, 1, side * side)
-        tiles.coarsen(canvas, *tile, ledger)
-        if ledger.refused.sum() > _MOST_REFUSED * (problem.radii - ledger.room).sum():
-            break
+        patience = int(_MOST_REFUSED * problem.radii.sum())
+        if not tiles.coarsen(canvas, _tile(problem, row, side), patience, ledger):
+            return *best, side
         best = canvas, ledger
-    return best
+    return *best, 0
 
 
-def smooth(problem: Problem, row: int, sweeps: int) -> Bytes:
-    """The cells, with their errors. `row` is 0 for a sequence, and otherwise at least 4."""
+def smooth(problem: Problem, row: int, sweeps: int) -> Iterator[Bytes]:
+    """One or two ways to give the cells errors. `row` is 0 for a sequence, or else at least 4."""
     distances, weights = _template(problem.alphabet, row)
     margin = int(distances.max())
-    canvas, ledger = _start(problem, row, margin)
+    canvas, ledger, next_side = _start(problem, row, margin)
     counts = np.zeros((1 << _TABLE_BITS, 2), np.int32)
-    template = neighbours.Template(distances, weights, counts, np.empty((len(counts), 4), np.int16))
+    template = neighbours.Template(distances, weights, counts, np.empty(counts.shape, np.int16))
     neighbours.count_contexts(canvas, template)
     for number in range(sweeps):
         bits = neighbours.fit_template(canvas, template) / BIT
@@ -77,4 +83,8 @@ def smooth(problem: Problem, row: int, sweeps: int) -> Bytes:
         else:
             prices.guess(ledger, problem.radii, bits, _FIRST_PRICE)
         neighbours.sweep(canvas, template, ledger)
-    return canvas.outputs[margin:-margin]
+    yield canvas.outputs[margin:-margin].copy()
+    # What the sweeps have no use for makes the top of the image coarser.
+    if next_side and problem.has_long_blocks and ledger.room.sum() > _SPARE * problem.radii.sum():
+        tiles.coarsen(canvas, _tile(problem, row, next_side), 0, ledger)
+        yield canvas.outputs[margin:-margin]

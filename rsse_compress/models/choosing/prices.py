@@ -21,7 +21,7 @@ def guess(ledger: Ledger, radii: Ints, bits: float, most: float) -> None:
     ledger.prices[:] = np.where(radii > 0, price, _PROHIBITIVE) * BIT
 
 
-def adjust(ledger: Ledger, radii: Ints, reserve: float = 0, power: int = 1) -> None:
+def adjust(ledger: Ledger, radii: Ints, reserve: float = 0, power: float = 1) -> None:
     """Move each price by its block's demand for errors, over all but a `reserve` of its radius."""
     wanted = radii - ledger.room + ledger.refused
     demand = (wanted + 0.5) / (radii * (1 - reserve) + 0.5)

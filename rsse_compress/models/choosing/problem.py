@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rsse_compress.core.allowance import Allowance
-from rsse_compress.core.arrays import Bytes, Ints
+from rsse_compress.core.arrays import Bytes, Floats, Ints
+from rsse_compress.core.symbols import Symbols
 from rsse_compress.models.mixing.cells import Cells, Parts
+
+_LONG_BLOCK = 1 << 12  # cells
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,10 @@ class Problem:
     def alphabet(self) -> int:
         return len(self.costs)
 
+    @property
+    def has_long_blocks(self) -> bool:
+        return self.cells.size > _LONG_BLOCK * (self.radii.size - 1)
+
     @classmethod
     def of(cls, cells: Cells, allowance: Allowance) -> "Problem":
         """A cell may change only within its own table, so gaps and letter case stay."""
@@ -32,7 +39,7 @@ class Problem:
         importance = _scaled_importance(allowance.importance)
         if not cells.merged:
             return cls(cells.values, allowance.blocks, radii, costs, importance)
-        tables, symbols = meanings(cells, len(costs))
+        tables, symbols = _meanings(cells, len(costs))
         is_change = (tables[:, None] == tables) & (symbols >= 0)
         cell_costs = np.where(is_change, costs[symbols][:, symbols], np.float32(np.inf))
         is_symbol = (symbols >= 0)[cells.values]
@@ -43,6 +50,19 @@ class Problem:
             spread[is_symbol] = importance
             importance = spread
         return cls(cells.values, blocks, radii, np.ascontiguousarray(cell_costs), importance)
+
+    def costs_of(self, outputs: Bytes) -> Floats:
+        """What each cell's change costs."""
+        changed = np.flatnonzero(outputs != self.cells)
+        costs = np.zeros(outputs.size)
+        costs[changed] = self.costs[self.cells[changed], outputs[changed]]
+        if self.importance.size:
+            costs[changed] *= self.importance[changed]
+        return costs
+
+    def has_room_for(self, outputs: Bytes) -> bool:
+        errors = np.bincount(self.blocks[outputs != self.cells], minlength=self.radii.size)
+        return bool((errors <= self.radii).all())
 
     def padded(self, before: int, after: int) -> "Problem":
         """With zeros at either end, which may not change."""
@@ -61,7 +81,15 @@ class Problem:
         return Problem(cells, blocks, self.radii, self.costs, importance)
 
 
-def meanings(cells: Cells, alphabet: int) -> tuple[Ints, Ints]:
+def symbols_of(values: Bytes, cells: Cells, alphabet: int) -> Symbols:
+    """The symbols that stand in `cells`, once those have these values."""
+    if cells.merged:
+        spelt = _meanings(cells, alphabet)[1].astype(np.int16)[values]
+        values = spelt[spelt >= 0].astype(np.uint8)
+    return Symbols.from_values(values, alphabet)
+
+
+def _meanings(cells: Cells, alphabet: int) -> tuple[Ints, Ints]:
     """For each value of a merged cell: its spelling table, and its symbol or -1."""
     parts = Parts.of(cells.skeleton, alphabet)
     tables = parts.owners

@@ -1,5 +1,7 @@
 """Errors that make rows agree with the rows that predict them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes
@@ -9,6 +11,7 @@ from rsse_compress.models.choosing import prices
 from rsse_compress.models.choosing.problem import Problem
 from rsse_compress.models.choosing.schedule import Schedule
 from rsse_compress.models.mixing import search
+from rsse_compress.models.mixing.design import Design
 from rsse_compress.models.mixing.presets import Effort
 
 _MOST_STATES = 5
@@ -16,13 +19,12 @@ _COMMON_SHARE = 0.95
 _FLAT_SAMPLE = 1024  # rows
 
 # A row that has lost its surprises will not take them back at any price, so the search comes to
-# the bound from below. It holds back this share of the errors for each round that is left.
-_RESERVE = 0.015
+# the bound from below. It holds back this share of the errors, times the rounds left squared.
+_RESERVE = 0.004
 
 # How much a cell hears from the rows that have it as their second reference, for each bit of the
 # price. Those rows are held still, which is the less true the cheaper an error is.
 _SECOND_SHARE = 0.15
-_MOST_SECOND_SHARE = 0.5
 
 
 def _ranked(cells: Bytes, alphabet: int, ranks: Bytes) -> Bytes:
@@ -97,21 +99,29 @@ class RowSearch:
         states.list_fees(self._cells, inputs, self._values, roots, importance, self._tree.fees[1:])
         ledger = prices.new_ledger(problem.radii)
         prices.guess(ledger, problem.radii, self.bits, self._schedule.first_price)
-        self._solve(ledger)
-        for rounds_left in reversed(range(self._schedule.rounds - 1)):
-            if rounds_left and self._schedule.effort == Effort.BEST:
+        # A round whose price is too low fills the bound early, and leaves the last rows stranded.
+        return min(self._rounds(ledger), key=lambda outcome: outcome[0])[1]
+
+    def _rounds(self, ledger: Ledger) -> Iterator[tuple[int, Bytes]]:
+        """The units and the cells that each late round ends with."""
+        rounds, radii = self._schedule.rounds, self._problem.radii
+        for left in reversed(range(rounds)):
+            self._solve(ledger)
+            if left > 1 and self._schedule.effort == Effort.BEST:
                 self._find_references()
             tree.fit_rows(self._tree, self._scratch)
-            # Late rounds move the rows little, so the price must move further to fill the bound.
-            is_late = 2 * rounds_left < self._schedule.rounds - 1
-            prices.adjust(ledger, problem.radii, _RESERVE * rounds_left, 2 if is_late else 1)
-            self._solve(ledger)
-        self._flatten(ledger)
-        return self._output_cells()
+            if not left:
+                self._flatten(ledger)
+            if 2 * left < rounds:
+                yield int(self._tree.units.sum()), self._output_cells()
+            if left:
+                # Late rounds move the rows little, so the price must move far to fill the bound.
+                power = 2 if 2 * left <= rounds else 0.5
+                prices.adjust(ledger, radii, _RESERVE * (left - 1) ** 2, power)
 
     def _solve(self, ledger: Ledger) -> None:
         price = float(np.median(ledger.prices[:-1])) / BIT
-        share = min(_SECOND_SHARE * price, _MOST_SECOND_SHARE)
+        share = min(_SECOND_SHARE * price, self._schedule.second_share)
         ledger.room[:] = self._problem.radii
         self._tree.beliefs[:] = 0
         tree.pass_up(self._tree, ledger, int(64 * share), self._scratch)
@@ -128,8 +138,23 @@ class RowSearch:
     def _output_cells(self) -> Bytes:
         outputs = self._tree.outputs[1:].ravel()
         if self._problem.alphabet == self._size:
-            return outputs
+            return outputs.copy()
         changed = np.flatnonzero(outputs != self._tree.inputs[1:].ravel())
         cells = self._problem.cells.copy()
         cells[changed] = self._values[outputs[changed], changed % self._cells.shape[1]]
         return cells
+
+
+def agree(problem: Problem, design: Design, schedule: Schedule) -> Bytes:
+    """The cells with errors, searched by rows, or by columns if those resemble each other more."""
+    count, period = problem.cells.size, design.period
+    whole = problem.padded(design.phase, -(design.phase + count) % period)
+    height = whole.cells.size // period
+    by_rows = RowSearch(whole, period, min(max(design.chosen, 1), 2), schedule)
+    if design.parents:
+        by_columns = RowSearch(whole.transposed(period), height, min(design.parents, 2), schedule)
+        if by_columns.bits < by_rows.bits:
+            del by_rows
+            return by_columns.run().reshape(period, height).T.ravel()[design.phase :][:count]
+        del by_columns
+    return by_rows.run()[design.phase :][:count]
