@@ -15,6 +15,9 @@ from rsse_compress.formats.text.values import MISSING_WORDS, PADDING
 from rsse_compress.kernels.text.vocabulary import KEPT, STRING, SYMBOL
 
 DECIMAL = [str(value) for value in range(256)]
+BRACKETS = re.compile(r"[\[({][^][(){}\r\n]*[\])}]")
+ELEMENT = re.compile(f"[^{re.escape(PADDING.decode())}\r\n]+")
+LINE = re.compile(r"[^\r\n]+")
 UNQUOTED_PADDING = PADDING.decode().replace('"', "")
 
 
@@ -61,28 +64,36 @@ def sample_cells(text, start, count, one_digit, alphabet):
     raise ValueError("cut short")
 
 
-def _fields(line, shape, roles, comments_from):
-    """`(start, field)` for each column, without padding, up to any comment."""
+def _fields(text, start, shape, roles, comments_from):
+    """`(start, field)` for each column of a row, without padding, up to any comment; and its end."""
     delimiters = shape.dialect.delimiters.decode()
     fields = []
-    start = 0
     quoted = False
-    for at, character in enumerate(line + "\n"):
-        role = roles(len(fields))
+    hidden_until = 0
+    for at in range(start, len(text) + 1):
+        character = text[at : at + 1]
+        if at < hidden_until:
+            continue
+        if shape.dialect.has_brackets and not quoted and (pair := BRACKETS.match(text, at)):
+            hidden_until = pair.end()
+            continue
         if character == '"' and shape.dialect.has_quotes:
-            quoted ^= line[start : at + 1].lstrip(UNQUOTED_PADDING).startswith('"')
-        is_spaced = line[at + 1 : at + 2] <= " " and role != KEPT
+            openers = "[({" if shape.dialect.has_brackets else ""
+            padding = "".join(set(UNQUOTED_PADDING) - set(openers))
+            quoted ^= text[start : at + 1].lstrip(padding).startswith('"')
+        is_spaced = text[at + 1 : at + 2] <= " " and roles(len(fields)) != KEPT
         is_comment = character == "#" and not quoted and (is_spaced or len(fields) >= comments_from)
-        if character == "\n" or is_comment or (not quoted and character in delimiters):
-            field = line[start:at].strip(PADDING.decode())
-            if field and f"({field})" in line[start:at]:
+        is_end = not character or (character in "\r\n" and not (quoted and shape.spans_lines))
+        if is_end or is_comment or (not quoted and character in delimiters):
+            field = text[start:at].strip(PADDING.decode())
+            if field and f"({field})" in text[start:at]:
                 field = f"({field})"
             if field or " " not in delimiters:
-                fields.append((line.index(field, start), field))
+                fields.append((text.index(field, start), field))
             start = at + 1
-            if is_comment:
+            if is_end or is_comment:
                 break
-    return fields
+    return fields, at
 
 
 def _meanings(alphabet):
@@ -104,7 +115,20 @@ def _cases(words):
     return {case(word.decode()) for word in words for case in cases}
 
 
-def _row_cells(line, reading, meanings):
+def _token_cells(at, token, role, schema, meanings, known_words, missing):
+    """The cells of a field or of a list's element, and the count of its values with no meaning."""
+    if role == SYMBOL:
+        return ([(at, *meanings[token])], 0) if token in meanings else ([], token not in missing)
+    known = {*meanings, *schema.gaps.decode("latin-1")}
+    run = list(itertools.takewhile({*known, *"0123456789"}.__contains__, token))
+    others = len(token) - sum(c in known for c in run)
+    if 16 * others > len(token):
+        return [], others * (token not in known_words)
+    return [(place, *meanings[c]) for place, c in enumerate(run, at) if c in meanings], others
+
+
+def _row_cells(text, start, reading, meanings):
+    """The cells of the row that starts here, and where it ends."""
     schema, shape = reading.schema, reading.shape
     width = schema.roles.size
     is_open = shape.most_fields > 1 << 60
@@ -112,40 +136,34 @@ def _row_cells(line, reading, meanings):
     missing |= _cases(MISSING_WORDS) | {"NaN", "-", "?", "."}
     totals = _cases(word + end for word in shape.totals for end in (b"", b":"))
     totals -= missing | set(meanings)
+    known_words = missing | totals | set(meanings)
 
     def roles(column):
         return schema.roles[min(column, width - 1)] if is_open or column < width else KEPT
 
     lead = next(column for column in range(width) if roles(column) != KEPT)
-    fields = _fields(line, shape, roles, lead if is_open else width - 1)
+    fields, end = _fields(text, start, shape, roles, lead if is_open else width - 1)
     filled = [(column, *field) for column, field in enumerate(fields) if field[1]]
     if not filled or len(fields) < shape.fewest_fields or filled[-1][0] >= shape.most_fields:
-        return []
+        return [], end
     cells = []
     foreign = 0
     for column, at, field in filled:
         role, found, others = roles(column), [], 0
-        if role == STRING:
-            known = {*meanings, *schema.gaps.decode("latin-1")}
-            run = list(itertools.takewhile({*known, *"0123456789"}.__contains__, field))
-            found = [(place, *meanings[c]) for place, c in enumerate(run, at) if c in meanings]
-            others = len(field) - sum(c in known for c in run)
-            length = schema.lengths[column] if shape.fewest_fields and not is_open else 0
-            if 16 * others > len(field):
-                found = []
-                others *= field not in missing | totals | set(meanings)
-            elif found and length not in (0, len(field)):
-                found, others = [], len(field)
-        elif role == SYMBOL and field in meanings:
-            found = [(at, *meanings[field])]
-        elif role == SYMBOL:
-            others = field not in missing
+        is_list = column < width and shape.lists[column]
+        tokens = [(each.start(), each[0]) for each in ELEMENT.finditer(field)]
+        for offset, token in () if role == KEPT else tokens if is_list else [(0, field)]:
+            more = _token_cells(at + offset, token, role, schema, meanings, known_words, missing)
+            found, others = found + more[0], others + more[1]
+        is_exact = role == STRING and shape.fewest_fields and not is_open and not is_list
+        if is_exact and found and schema.lengths[column] not in (0, len(field)):
+            found, others = [], len(field)
         is_word = others and not found and not "+" <= field[0] <= "9"
         if column == filled[0][0] and (is_word or (role == KEPT and field in totals)):
-            return []
+            return [], end
         cells += found
         foreign += others
-    return cells if 16 * foreign <= len(cells) + foreign else []
+    return (cells if 16 * foreign <= len(cells) + foreign else []), end
 
 
 def table_cells(data, alphabet=None):
@@ -162,12 +180,17 @@ def table_cells(data, alphabet=None):
     errors = _cases(MISSING_WORDS) | {token.decode("latin-1") for token in reading.schema.missing}
     errors.discard("#")
     cells = []
-    for line in re.compile(r"[^\r\n]+").finditer(head.decode("latin-1"), reading.start):
+    text = head.decode("latin-1")
+    end = reading.start
+    while line := LINE.search(text, end):
+        end = line.end()
         comment = re.match(rf'[ \t"]*(#[^#{re.escape(ends)}]*)', line[0])
-        if not (reading.shape.has_comment_lines and comment and comment[1] not in errors):
-            for at, length, symbol, spellings in _row_cells(line[0], reading, meanings):
-                start = line.start() + at
-                cells.append((start, start + length, symbol, spellings))
+        is_label = re.match(r'[ \t]*"[ \t"]*#[^"]*".*[0-9]', line[0])
+        if reading.shape.has_comment_lines and comment and comment[1] not in errors and not is_label:
+            continue
+        found, stop = _row_cells(text, line.start(), reading, meanings)
+        cells += [(at, at + length, symbol, spellings) for at, length, symbol, spellings in found]
+        end = re.compile(r"[^\r\n]*").match(text, stop).end()
     return cells
 
 

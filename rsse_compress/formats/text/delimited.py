@@ -190,6 +190,7 @@ def _infer(
         longest_line=_LONGEST_OPEN_LINE if is_open and not request.per_row else None,
         characters_per_symbol=sum(len(sample.lines[at]) + 1 for at in lines.tolist())
         / max(1, sum(schema.alphabet.counts)),
+        spans_lines=sample.spans_lines,
         unsure_lines=body.unsure_lines,
         is_table=not _is_mostly_words(sample, lines, schema),
     )

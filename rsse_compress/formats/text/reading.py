@@ -39,6 +39,8 @@ class Reading:
     is_table: bool = False
     #: Bytes, where lines need not be seen whole because no column follows the symbols.
     longest_line: int | None = None
+    #: Whether a quoted field may hold a line end.
+    spans_lines: bool = False
     #: With their share of the separators and labels.
     characters_per_symbol: float = 2
     #: What a column is called.

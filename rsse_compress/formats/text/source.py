@@ -56,9 +56,13 @@ def open_text(reader: Reader, request: Request) -> Source:
     return opener()
 
 
-def _check_places(text: Bytes, kinds: Bytes, row: int, characters: Characters) -> None:
+def _check_places(text: Bytes, kinds: Bytes, reading: Reading, characters: Characters) -> None:
     """Refuse a row that has fewer cells than the others, which would shift all later weights."""
-    starts = np.flatnonzero(np.append(True, (text[:-1] == 10) | (text[:-1] == 13)))
+    row = reading.row_length
+    is_end = (text == 10) | (text == 13)
+    if reading.spans_lines:
+        is_end &= ~np.logical_xor.accumulate(text == ord('"'))
+    starts = np.flatnonzero(np.append(True, is_end[:-1]))
     cells = np.add.reduceat(kinds[: text.size] > TAIL, starts, dtype=np.int64)
     for line in np.flatnonzero((cells != 0) & (cells != row))[:1].tolist():
         raise InputError(
@@ -95,7 +99,7 @@ def _open_table(characters: Characters, reading: Reading, request: Request) -> S
                 count, first_kept_line, request.per_row, reading.noun
             )
         if row and has_rows and source.grid.is_weighted and reading.noun == "column":
-            _check_places(text[:stop], kinds, row, characters)
+            _check_places(text[:stop], kinds, reading, characters)
         return stop
 
     def steps(draft: Draft) -> Steps:

@@ -5,9 +5,12 @@ import re
 
 import numpy as np
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from rsse_compress.formats import TableOptions
-from tests.formats.reading import read_all
+from tests.formats import plain
+from tests.formats.reading import read_all, seeded_briefly
 from tests.formats.text.made import Column, Maker, check, shift, text_of
 
 SEPARATORS = ",;\t| "
@@ -228,3 +231,22 @@ def test_a_rare_count_of_zero_is_a_symbol():
     rare = Maker(200).symbols("q{}", 20, "0123", chances=[0.04, 0.32, 0.32, 0.32])
     check(rare, table=TableOptions(missing="none"))
     check(rare, alphabet=4)
+
+
+@seeded_briefly
+@given(
+    st.sampled_from(list(LISTS)),
+    st.sampled_from(SEPARATORS),
+    st.lists(st.tuples(st.integers(0, 999), st.sampled_from([*'"#[]()2x,; \n', "NA"])), max_size=6),
+)
+def test_the_parser_of_damaged_lists_equals_its_twin(form, separator, edits):
+    m = Maker(12)
+    columns = [m.words("y", ["0", "1", '"# 1"']), lists(m, "v", LISTS[form][0], sizes=(12, 14))]
+    text = text_of([*columns, m.counting("id")], separator)
+    for place, letters in edits:
+        text = text[: place % len(text)] + letters + text[place % len(text) :]
+    cells = plain.table_cells(text.encode())
+    assume(cells is not None)
+    reading = read_all(text.encode(), format="text")
+    assert reading.render(reading.noise()) == plain.respell(text, cells, reading.noise()).encode()
+    assert reading.values == [cell[2] for cell in cells]
