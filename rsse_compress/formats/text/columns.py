@@ -199,6 +199,12 @@ def assign_roles(table: Columns, request: Request) -> Bytes:
     if not table.names:
         return _infer(table, allowed, request.alphabet)
     words = names.label_words(table.names)
+    units = np.array([word in names.UNITS for word in words])
+    is_long = table.weights >= _LARGE
+    for run in strings.find_strings(table.cells, table.values, units, request.alphabet):
+        is_long[run.columns] = run.length >= SMALL and not run.may_be_numbers
+    for column in np.flatnonzero(units & is_long).tolist():
+        words[column] = None
     roles = _infer(table, allowed & [word is None for word in words], request.alphabet)
     if roles.any() or width > 2:
         return roles

@@ -72,9 +72,10 @@ def _lacks_identifier(row: Cells, peers: Cells, values: Values) -> bool:
     are_distinct = [at for at in are_filled if 2 * np.unique(peers[:, at]).size >= len(peers) >= 4]
     for at in are_distinct:
         own = values.tokens[row[at]]
+        is_blank = values.types[row[at]] == TokenType.MISSING
         shapes = {_shape(values.tokens[cell]) for cell in peers[:, at].tolist()}
         are_numbered = all(b"0" in shape for shape in shapes) and len(shapes) <= 2
-        if own and not (are_numbered and own == _shape(own).replace(b"0", b"")):
+        if not is_blank and not (are_numbered and b"0" not in _shape(own)):
             return False
     return bool(are_distinct) or (not row[0] and 0 in are_filled and len(peers) >= ENOUGH_ROWS)
 
@@ -97,7 +98,10 @@ def _describes_columns(rows: Cells, values: Values) -> bool:
         return False
     if len(peers) >= 2 * _NAME_LINES:
         peers = peers[_NAME_LINES - 1 :]  # more headers may follow
-    is_property = _PROPERTIES.fullmatch(values.tokens[row[0]]) and row[0] not in peers[:, 0]
+    is_property = any(
+        _PROPERTIES.fullmatch(values.tokens[row[at]]) and row[at] not in peers[:, at]
+        for at in (0, -1)
+    )
     return row.size > 2 and bool(
         is_property or _lacks_identifier(row, peers, values) or _is_alone_sorted(rows, values)
     )

@@ -22,6 +22,8 @@ fold split cluster category status treatment condition total sum count pop popul
 #: These mark a label even as the key of an object, or as the stem of a series.
 _OUTCOMES = frozenset(b"class classes label labels target targets outcome outcomes".split())
 IDENTIFIERS = frozenset(_IDENTIFIERS.encode().split())
+#: These name the identifier of a row, or else all its data.
+UNITS = frozenset(b"sample row record case".split())
 _LABELS = IDENTIFIERS | _OUTCOMES | frozenset(_ATTRIBUTES.encode().split())
 _ENDINGS = _OUTCOMES | {b"id", b"index", b"no", b"number", b"name", b"group"}
 _WORD = re.compile(rb"[A-Z]+(?![a-z])|[A-Za-z][a-z]*")
@@ -68,7 +70,10 @@ def series_of(name: bytes) -> bytes | None:
     [b'q0', b'0', b'has_', None]
     """
     found = _STEM.match(name.lower())
-    return found and (found[1] + b"0" if found[2] else found[0])
+    if not found or not found[2]:
+        return found[0] if found else None
+    # With nothing before the number, what follows it tells 5HT2A from 5.
+    return found[1] + b"0" + (b"" if found[1] else name.lower()[found.end() :][:1])
 
 
 def _series_numbers(names: list[bytes]) -> Ints:

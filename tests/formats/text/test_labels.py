@@ -26,6 +26,7 @@ def labels(maker, names):
         ("bit{}", "CYP3A4 p53"),
         ("fp_{}", "5HT2A hERG H1"),
         ("{}", "CYP1A2 CYP2C9 CYP2C19 CYP2D6 CYP3A4"),
+        ("{}", "5HT2A"),
         ("p{}", "p53"),
         ("x{}", "y1 y2 y3 y4 y5 y6"),
         ("V{:03}", " ".join(f"label{at}" for at in range(16))),
@@ -131,6 +132,12 @@ def test_lists_may_differ_in_length_and_labels_in_words():
     check([people, lists(m, "v", LISTS["python"][0], sizes=(5, 30)), m.numbers("y", 0, 1)])
 
 
+def test_a_list_or_a_long_string_named_sample_is_no_identifier():
+    m = Maker(30)
+    check([lists(m, "sample", LISTS["python"][0]), m.numbers("toxic", 0, 1)])
+    check([m.strings("row", 32), m.numbers("toxic", 0, 1)])
+
+
 def test_a_shorter_list_is_a_label():
     m = Maker(30)
     write = LISTS["python"][0]
@@ -155,6 +162,7 @@ FURTHER_HEADERS = {
     "blank label": [["", *HALVES]],
     "named": [["chr", *HALVES]],
     "any word": [["Kopplung", *"12" * 10]],
+    "no value": [["NA", *"12" * 10]],
     "one value": [["", *"1" * 20]],
     "merged cells": [["", "1", *[""] * 9, "2", *[""] * 9]],
     "with positions": [["", *HALVES], ["", *map(str, [0, 1, 2, 2, 5] * 4)]],
