@@ -11,7 +11,7 @@ from rsse_compress.formats.pnm import source as pnm
 from rsse_compress.formats.pnm.header import ImageHeader
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.text import source as text
 
 #: Whether an input is of the format. A recogniser whose work is too dear to do twice may answer
@@ -23,7 +23,7 @@ class Format(NamedTuple):
     #: Its number in a container's header.
     number: int
     name: str
-    open: Callable[[Reader, Request], Source]
+    open: Callable[[Reader, ReadingOptions], Source]
     #: None if the format is used only when it is named, or when nothing is recognised.
     recognise: Callable[[Probe], Recognition] | None = None
     #: Those of the options for rows and tables that it takes.

@@ -11,7 +11,7 @@ from rsse_compress.formats.characters import FIRST_LETTERS, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.legend import the_values
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.tables import Style
 from rsse_compress.kernels.text import marks
 
@@ -35,7 +35,7 @@ def has_digits(sequence: bytes) -> bool:
     return digits > 0.9 * len(known) and 8 * len(_NUMBER.findall(sequence)) < digits
 
 
-def _symbols(sequence: bytes, request: Request) -> bytes:
+def _symbols(sequence: bytes, request: ReadingOptions) -> bytes:
     """The digits that are symbols. A 9 that stands apart from the others means missing."""
     missing = "".join(value for value in request.table.missing if len(value) == 1).encode()
     if request.alphabet:
@@ -63,7 +63,7 @@ def _record_length(records: bytes) -> int | None:
     return length if len(parts) > 1 and length > 1 and times >= _ALIGNED * len(sequences) else None
 
 
-def open_digits(characters: Characters, request: Request, head: bytes, start: int) -> Source:
+def open_digits(characters: Characters, request: ReadingOptions, head: bytes, start: int) -> Source:
     """The digits of all records in turn. `start` is where the first record does in `head`."""
     symbols = _symbols(_REMARK.sub(b"", head[start:]), request)
     names = tuple(symbols.decode())

@@ -11,7 +11,7 @@ from rsse_compress.formats.characters import FIRST_LETTERS, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.tables import Style
 from rsse_compress.kernels.text import marks
 
@@ -98,7 +98,7 @@ def _kinds() -> Bytes:
     return kind_of
 
 
-def open_fasta(reader: Reader, request: Request) -> Source:
+def open_fasta(reader: Reader, request: ReadingOptions) -> Source:
     """The bases of all records in turn. Names, comments, line ends and letter case stay."""
     characters = Characters(reader)
     head, _ = characters.head()

@@ -16,7 +16,7 @@ from rsse_compress.formats.characters import FIRST_LETTERS, TAIL, Characters, li
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.tables import Style
 
 _MAX_BITS = 1 << 20
@@ -192,7 +192,7 @@ def _warning(head: bytes) -> str | None:
     )
 
 
-def open_fps(reader: Reader, request: Request) -> Source:
+def open_fps(reader: Reader, request: ReadingOptions) -> Source:
     """The bits of each byte of digits, from the lowest up.
 
     A line of FPS stays if its field has another length or mixed case, or has a spare bit set.

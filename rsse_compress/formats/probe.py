@@ -5,7 +5,7 @@ import functools
 from rsse_compress.formats import foreign
 from rsse_compress.formats.characters import Characters, is_text
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 
 #: Most binary input is told from text by this many bytes.
 START_BYTES = 1 << 12
@@ -14,7 +14,7 @@ START_BYTES = 1 << 12
 class Probe:
     """Reads ahead no further than the recognisers ask, and leaves the reader where it is."""
 
-    def __init__(self, reader: Reader, request: Request) -> None:
+    def __init__(self, reader: Reader, request: ReadingOptions) -> None:
         self.reader = reader
         self.request = request
         self.characters = Characters(reader)

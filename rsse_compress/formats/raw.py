@@ -6,10 +6,10 @@ from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, first_outside
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Piece, Request, Source
+from rsse_compress.formats.source import Piece, ReadingOptions, Source
 
 
-def open_raw(reader: Reader, request: Request) -> Source:
+def open_raw(reader: Reader, request: ReadingOptions) -> Source:
     """Each byte split into symbols, most significant first."""
     alphabet = request.alphabet or 2
     if alphabet not in TIGHT_WIDTHS:
@@ -31,7 +31,7 @@ def open_raw(reader: Reader, request: Request) -> Source:
     return Source("raw", alphabet, read, symbol_bits=width)
 
 
-def open_bytes(reader: Reader, request: Request) -> Source:
+def open_bytes(reader: Reader, request: ReadingOptions) -> Source:
     """One symbol per byte."""
     alphabet = request.alphabet or 2
 

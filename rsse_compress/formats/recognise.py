@@ -12,7 +12,7 @@ from rsse_compress.formats.catalogue import CATALOGUE, FORMATS, Format
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
 from rsse_compress.formats.probe import START_BYTES, Probe
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader, gunzip_start
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.table_options import TableOptions
 from rsse_compress.formats.text import sample
 
@@ -32,7 +32,7 @@ def _named(name: str) -> Format:
     raise OptionError(f"unknown format {name!r}; choose from auto, {', '.join(FORMATS)}")
 
 
-def _identify(reader: Reader, request: Request) -> _Guess:
+def _identify(reader: Reader, request: ReadingOptions) -> _Guess:
     probe = Probe(reader, request)
     for format in CATALOGUE:
         if format.recognise and (answer := format.recognise(probe)):
@@ -41,7 +41,7 @@ def _identify(reader: Reader, request: Request) -> _Guess:
     return _Guess(_named("raw" if splits_bytes else "bytes"), probe.foreign_kind)
 
 
-def _holds_known_format(reader: Reader, request: Request) -> bool:
+def _holds_known_format(reader: Reader, request: ReadingOptions) -> bool:
     if reader.peek(len(GZIP_MAGIC)) != GZIP_MAGIC:
         return False
     size = HEAD_BYTES
@@ -61,7 +61,7 @@ def _holds_known_format(reader: Reader, request: Request) -> bool:
         return True
 
 
-def _check_options(guess: _Guess, request: Request) -> None:
+def _check_options(guess: _Guess, request: ReadingOptions) -> None:
     name, taken = guess.format.name, guess.format.options
     for flag in request.table.flags:
         if flag not in taken:
@@ -100,7 +100,7 @@ def open_source(
         raise OptionError(f"the alphabet must have 2 to 256 symbols, not {alphabet}")
     name = getattr(stream, "name", None)
     path = os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
-    request = Request(alphabet, packed, per_row, table or TableOptions(), path)
+    request = ReadingOptions(alphabet, packed, per_row, table or TableOptions(), path)
     reader = Reader(stream)
     if gzipped is None and format == "auto":
         gzipped = _holds_known_format(reader, request)

@@ -68,7 +68,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadingOptions:
     """The options that say how to read an input."""
 
     alphabet: int | None = None

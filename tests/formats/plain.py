@@ -9,7 +9,7 @@ import re
 
 from rsse_compress.formats.characters import Characters
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text import delimited, records
 from rsse_compress.formats.text.values import MISSING_WORDS, PADDING
 from rsse_compress.kernels.text.vocabulary import KEPT, STRING, SYMBOL
@@ -172,7 +172,7 @@ def table_cells(data, alphabet=None):
     head, _ = characters.head()
     if records.find_start(head, 0) is not None:
         return None
-    reading = delimited.infer(head, True, characters, Request(alphabet))
+    reading = delimited.infer(head, True, characters, ReadingOptions(alphabet))
     if reading.schema is None:
         return None
     meanings = _meanings(reading.schema.alphabet)
@@ -186,7 +186,12 @@ def table_cells(data, alphabet=None):
         end = line.end()
         comment = re.match(rf'[ \t"]*(#[^#{re.escape(ends)}]*)', line[0])
         is_label = re.match(r'[ \t]*"[ \t"]*#[^"]*".*[0-9]', line[0])
-        if reading.shape.has_comment_lines and comment and comment[1] not in errors and not is_label:
+        if (
+            reading.shape.has_comment_lines
+            and comment
+            and comment[1] not in errors
+            and not is_label
+        ):
             continue
         found, stop = _row_cells(text, line.start(), reading, meanings)
         cells += [(at, at + length, symbol, spellings) for at, length, symbol, spellings in found]

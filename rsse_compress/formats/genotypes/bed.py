@@ -17,7 +17,7 @@ from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.runs import runs_of
 from rsse_compress.formats.skeleton import LITERAL, PAIRS
-from rsse_compress.formats.source import Piece, Request, Source
+from rsse_compress.formats.source import Piece, ReadingOptions, Source
 from rsse_compress.formats.tables import Style, Table
 
 MAGIC = b"\x6c\x1b\x01"
@@ -166,7 +166,7 @@ def _is_kept(site: list[bytes]) -> bool:
     return site[0] in fileset.HAPLOID or not {b"0", b"."}.isdisjoint(site[-2:])
 
 
-def open_bed(reader: Reader, request: Request) -> Source:
+def open_bed(reader: Reader, request: ReadingOptions) -> Source:
     """A site is a row. The .fam and the .bim are used if they lie beside the input."""
     if reader.peek(len(MAGIC)) != MAGIC:
         raise InputError(

@@ -13,7 +13,7 @@ from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.folding import MAX_COLUMNS, fold
 from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.runs import count_cells
-from rsse_compress.formats.source import Piece, Request, Source
+from rsse_compress.formats.source import Piece, ReadingOptions, Source
 from rsse_compress.formats.tables import Style, Table
 from rsse_compress.formats.text.names import select
 from rsse_compress.formats.text.sample import after_lines
@@ -70,7 +70,7 @@ class CallTable:
 
     format: str
     characters: Characters
-    request: Request
+    request: ReadingOptions
     head: bytes
     start: int  # where the lines of calls start
     delimiter: bytes
@@ -210,7 +210,7 @@ def _kept_calls(count: int) -> str | None:
     return f"{subject} kept exactly, for unusual alleles, ploidy or phasing" if count else None
 
 
-def unused_alphabet(request: Request, alphabet: int) -> str | None:
+def unused_alphabet(request: ReadingOptions, alphabet: int) -> str | None:
     if request.alphabet in (None, alphabet):
         return None
     return Phrase(

@@ -9,7 +9,7 @@ from rsse_compress.formats.genotypes.calls import CallTable, data_lines, read_he
 from rsse_compress.formats.genotypes.letters import CODES, LetterTable, Notation
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 
 #: R turns rs# into rs. and may add quotes and a column of row numbers.
 _HEADER = re.compile(
@@ -45,7 +45,7 @@ def _notation(table: CallTable) -> Notation:
     return Notation(between, alleles, missing, has_heterozygotes)
 
 
-def open_hapmap(reader: Reader, request: Request) -> Source:
+def open_hapmap(reader: Reader, request: ReadingOptions) -> Source:
     """A line is a row. A symbol counts the copies of the second allele in `alleles`."""
     characters = Characters(reader)
 

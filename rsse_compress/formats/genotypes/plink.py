@@ -20,7 +20,7 @@ from rsse_compress.formats.genotypes.calls import CallTable, data_lines, read_he
 from rsse_compress.formats.genotypes.letters import LetterTable, Notation
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.text.sample import after_lines
 from rsse_compress.kernels.genotypes.lines import LONGEST_CALL
 
@@ -60,7 +60,7 @@ class _Lines:
     title: bytes  # the line before them
 
     @classmethod
-    def find(cls, kind: _Kind, head: bytes, request: Request) -> "_Lines | None":
+    def find(cls, kind: _Kind, head: bytes, request: ReadingOptions) -> "_Lines | None":
         top = after_lines(head, request.table.header or 0)
         found = data_lines(head, top, _SAMPLED_LINES)
         for delimiter in b" ", b",", b";":
@@ -99,7 +99,7 @@ class _Lines:
             return [[(field[:1], field[1:]) for field in row] for row in rows]
         return [list(zip(row[::2], row[1::2], strict=False)) for row in rows]
 
-    def missing(self, request: Request) -> tuple[bytes, ...]:
+    def missing(self, request: ReadingOptions) -> tuple[bytes, ...]:
         """The codes for a missing allele. Some are alleles in a file that often pairs them so."""
         calls = collections.Counter(call for row in self.calls for call in row)
         mixed = {call: times for call, times in calls.items() if call[0] != call[1]}
@@ -113,7 +113,7 @@ class _Lines:
         given = (value.encode() for value in request.table.missing)
         return (*given, *(code for code in _MISSING if not is_allele(code)))
 
-    def has_calls(self, request: Request) -> bool:
+    def has_calls(self, request: ReadingOptions) -> bool:
         """Whether the fields after the labels are calls, rather than the cells of any table."""
         missing = set(self.missing(request))
         sites = self.calls if self.kind is _TPED else zip(*self.calls[:-1] or self.calls)  # noqa: B905
@@ -207,7 +207,7 @@ def _recognise(kind: _Kind, probe: Probe) -> bool:
     return (kind is _TPED or _is_pedigree(lines.rows)) and lines.has_calls(probe.request)
 
 
-def _letter_table(kind: _Kind, reader: Reader, request: Request) -> tuple[LetterTable, int]:
+def _letter_table(kind: _Kind, reader: Reader, request: ReadingOptions) -> tuple[LetterTable, int]:
     """The table, and the number of calls in a line."""
     characters = Characters(reader)
     head = read_head(characters, lambda head: len(data_lines(head, 0, 2)) == 2)
@@ -259,7 +259,7 @@ is_ped: Callable[[Probe], bool] = functools.partial(_recognise, _PED)
 is_tped: Callable[[Probe], bool] = functools.partial(_recognise, _TPED)
 
 
-def open_ped(reader: Reader, request: Request) -> Source:
+def open_ped(reader: Reader, request: ReadingOptions) -> Source:
     """A sample is a row. A symbol counts the copies of its site's rarer allele."""
     table, sites = _letter_table(_PED, reader, request)
     is_haploid = None
@@ -271,7 +271,7 @@ def open_ped(reader: Reader, request: Request) -> Source:
     return table.by_sample(is_haploid)
 
 
-def open_tped(reader: Reader, request: Request) -> Source:
+def open_tped(reader: Reader, request: ReadingOptions) -> Source:
     """A site is a row. A symbol counts the copies of its rarer allele."""
     table, _ = _letter_table(_TPED, reader, request)
     return table.by_site(haploid=fileset.HAPLOID)

@@ -14,7 +14,7 @@ from rsse_compress.formats.genotypes.calls import CallTable, data_lines, read_he
 from rsse_compress.formats.legend import listed
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.tables import Style
 from rsse_compress.kernels.genotypes.lines import Marks
 from rsse_compress.kernels.genotypes.vcf import Genotypes, mark_records
@@ -61,7 +61,7 @@ def _first_record(head: bytes) -> tuple[re.Match[bytes] | None, int | None]:
     return None, record and record.start()
 
 
-def _table_of(characters: Characters, request: Request) -> CallTable:
+def _table_of(characters: Characters, request: ReadingOptions) -> CallTable:
     head = read_head(characters, lambda head: _first_record(head)[1] is not None)
     header, start = _first_record(head)
     if header is None and start is None:
@@ -178,7 +178,7 @@ def _stale(table: CallTable) -> str | None:
     return "; ".join(warnings) or None
 
 
-def open_vcf(reader: Reader, request: Request) -> Source:
+def open_vcf(reader: Reader, request: ReadingOptions) -> Source:
     """A record is a row. All but the alleles of GT stays."""
     table = _table_of(Characters(reader), request)
     usage = _Usage.of(table)

@@ -14,7 +14,7 @@ from rsse_compress.formats.legend import the_values
 from rsse_compress.formats.npy.header import ArrayHeader
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.replay import MEMORY_BYTES
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.tables import MAX_TABLES, Style, Table
 
 MOST_VALUES = 256
@@ -80,7 +80,7 @@ def _above(elements: NDArray[Any], low: int) -> NDArray[Any]:
     return distances.view(distances.dtype.str.replace("i", "u"))
 
 
-def missing_values(dtype: np.dtype[Any], request: Request) -> tuple[int, ...]:
+def missing_values(dtype: np.dtype[Any], request: ReadingOptions) -> tuple[int, ...]:
     """The integers that `--missing` names. `none` turns off a table's codes; an array has none."""
     values = set()
     limits = np.iinfo(dtype)
@@ -161,7 +161,7 @@ def _occurring(
     return found
 
 
-def find_palette(reader: Reader, header: ArrayHeader, request: Request) -> Palette:
+def find_palette(reader: Reader, header: ArrayHeader, request: ReadingOptions) -> Palette:
     """The palette of the array whose header comes next. It may have one value, or none."""
     dtype, alphabet = header.dtype, request.alphabet
     missing = missing_values(dtype, request)

@@ -17,7 +17,7 @@ from rsse_compress.formats.npy.palette import UNKNOWN, Palette, blocks, describe
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.runs import runs_of
 from rsse_compress.formats.skeleton import LINES
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.tables import MAX_TABLES, Style, Table
 
 #: Bytes with more values than this, and one of them large, may well be packed bits.
@@ -85,7 +85,7 @@ def _element(header: ArrayHeader, offset: int) -> str:
     return f"element {[int(place) for place in np.unravel_index(offset, header.shape, order)]}"
 
 
-def _outside(element: str, value: int, palette: Palette, request: Request) -> InputError:
+def _outside(element: str, value: int, palette: Palette, request: ReadingOptions) -> InputError:
     values = palette.values
     if request.alphabet is None:
         return InputError(
@@ -98,7 +98,7 @@ def _outside(element: str, value: int, palette: Palette, request: Request) -> In
 
 
 def _integers(
-    reader: Reader, header: ArrayHeader, palette: Palette, request: Request, draft: Draft
+    reader: Reader, header: ArrayHeader, palette: Palette, request: ReadingOptions, draft: Draft
 ) -> Steps:
     tables = palette.tables()
     done = 0
@@ -158,7 +158,7 @@ def _source(
     )
 
 
-def _open_bits(reader: Reader, header: ArrayHeader, request: Request) -> Source:
+def _open_bits(reader: Reader, header: ArrayHeader, request: ReadingOptions) -> Source:
     dtype = header.dtype
     if request.packed and (dtype.kind == "b" or dtype.itemsize != 1):
         raise OptionError(
@@ -191,7 +191,7 @@ def _open_constant(reader: Reader, header: ArrayHeader, palette: Palette) -> Sou
     return source
 
 
-def open_npy(reader: Reader, request: Request) -> Source:
+def open_npy(reader: Reader, request: ReadingOptions) -> Source:
     """The elements in the order of the file. The header, and whatever follows the array, stay."""
     header = ArrayHeader.peek(reader)
     if request.packed or header.dtype.kind == "b":

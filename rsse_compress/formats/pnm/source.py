@@ -12,7 +12,7 @@ from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.pnm.bitmap import padded_rows
 from rsse_compress.formats.pnm.header import ImageHeader
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.tables import Style, Table
 from rsse_compress.kernels.text import marks
 
@@ -105,7 +105,11 @@ def _next_header(characters: Characters) -> ImageHeader | None:
 
 
 def _open(
-    reader: Reader, request: Request, first: ImageHeader, limit: int, is_two_tone: bool = False
+    reader: Reader,
+    request: ReadingOptions,
+    first: ImageHeader,
+    limit: int,
+    is_two_tone: bool = False,
 ) -> Source:
     characters = Characters(reader)
     raster = _Raster(characters, limit, is_two_tone)
@@ -141,7 +145,7 @@ def _open(
     return Source("pnm", alphabet, read, row_length=row, period=row, grid=grid, symbol_bits=bits)
 
 
-def _is_two_tone(reader: Reader, request: Request, first: ImageHeader) -> bool:
+def _is_two_tone(reader: Reader, request: ReadingOptions, first: ImageHeader) -> bool:
     """Whether a grey image has only black and white, and `--alphabet` asks for nothing else."""
     if first.number not in (2, 5) or first.largest == 1 or request.alphabet not in (None, 2):
         return False
@@ -158,7 +162,7 @@ def _is_two_tone(reader: Reader, request: Request, first: ImageHeader) -> bool:
     return has_white or request.alphabet is None
 
 
-def open_pnm(reader: Reader, request: Request) -> Source:
+def open_pnm(reader: Reader, request: ReadingOptions) -> Source:
     """The samples of each image in the file, row by row. Headers, comments and padding stay."""
     first = ImageHeader.find(Characters(reader).head()[0])
     if first is None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text.columns import Columns, sample_rows
 from rsse_compress.formats.text.values import Cells, Mask
 from rsse_compress.kernels.text.vocabulary import KEPT, SYMBOL
@@ -29,7 +29,7 @@ def _names_pairs(names: Cells) -> bool:
     return bool(end >= 4 and is_doubled and 2 * np.unique(names[:end]).size == end)
 
 
-def is_zero_missing(table: Columns, roles: Bytes, request: Request) -> bool:
+def is_zero_missing(table: Columns, roles: Bytes, request: ReadingOptions) -> bool:
     """Whether the symbols count from 1, and a 0 among them is a code.
 
     It is if zeros come in pairs, or are few where samples have two rows or markers two columns, or

@@ -10,7 +10,7 @@ import numpy as np
 
 from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.legend import number_of
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text.codes import CUSTOMARY, RARE, are_codes
 from rsse_compress.formats.text.values import BOOLEANS, is_plain, shown
 
@@ -54,7 +54,7 @@ def _keys(counts: Mapping[bytes, int]) -> dict[bytes, Key]:
 
 
 def _symbols(
-    totals: Mapping[Key, int], request: Request, is_asked: bool
+    totals: Mapping[Key, int], request: ReadingOptions, is_asked: bool
 ) -> tuple[list[Key], list[Key]]:
     """The values that are symbols, in order, and those that are codes."""
     fewest = 0 if is_asked else max(2, _STRAY * sum(totals.values()))
@@ -80,7 +80,7 @@ def _symbols(
     return numbers[~is_code].tolist(), numbers[is_code].tolist()
 
 
-def _widened(keys: list[Key], request: Request) -> list[Key]:
+def _widened(keys: list[Key], request: ReadingOptions) -> list[Key]:
     """The alphabet that `--alphabet` makes of the values that occur."""
     size = request.alphabet
     if size is None:
@@ -123,7 +123,7 @@ def _spellings(keys: list[Key], stems: dict[bytes, Key]) -> dict[Key, bytes]:
 
 def find_alphabet(
     counts: Mapping[bytes, int],
-    request: Request,
+    request: ReadingOptions,
     can_spell: Callable[[bytes], bool],
     is_asked: bool,
 ) -> Alphabet | None:
@@ -131,7 +131,7 @@ def find_alphabet(
 
     With `is_asked`, rare and far values are symbols too, all but the customary codes.
 
-    >>> found = find_alphabet({b"1.0": 9, b"-1.0": 8, b"99.0": 1}, Request(), bool, False)
+    >>> found = find_alphabet({b"1.0": 9, b"-1.0": 8, b"99.0": 1}, ReadingOptions(), bool, False)
     >>> found.spellings, found.codes
     ((b'-1', b'1'), (b'99.0',))
     """

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Ints
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text import groups, names, strings
 from rsse_compress.formats.text.groups import SMALL, Group
 from rsse_compress.formats.text.values import Cells, Mask, Numbering, TokenType, Values
@@ -39,7 +39,7 @@ class Columns:
         columns: Sequence[Sequence[bytes]],
         names: list[bytes] | None,
         weights: Ints,
-        request: Request,
+        request: ReadingOptions,
     ) -> "Columns":
         """The elements of a list are one column. Shorter columns are filled with missing values."""
         numbering = Numbering()
@@ -175,7 +175,7 @@ def _infer(table: Columns, allowed: Mask, alphabet: int | None) -> Bytes:
     return roles
 
 
-def kept_by_options(table: Columns, request: Request) -> Mask:
+def kept_by_options(table: Columns, request: ReadingOptions) -> Mask:
     options = request.table
     width = table.weights.size
     kept = np.zeros(width, bool)
@@ -186,7 +186,7 @@ def kept_by_options(table: Columns, request: Request) -> Mask:
     return kept
 
 
-def assign_roles(table: Columns, request: Request) -> Bytes:
+def assign_roles(table: Columns, request: ReadingOptions) -> Bytes:
     """The role of each column, by the options or else by the values and names."""
     width = table.weights.size
     table = replace(table, cells=sample_rows(table.cells, width))

@@ -7,7 +7,7 @@ import numpy as np
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import LONGEST_LINE, Characters
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text.alphabet import OutsideAlphabet
 from rsse_compress.formats.text.columns import Columns, assign_roles
 from rsse_compress.formats.text.dialect import CLOSING, OPENING, Dialect
@@ -41,7 +41,7 @@ class Lines:
     lists: Mask
 
     def marker(
-        self, schema: Schema, characters: Characters, request: Request, row: int
+        self, schema: Schema, characters: Characters, request: ReadingOptions, row: int
     ) -> TableMarker:
         class_of = np.zeros(256, np.uint8)
         class_of[list(PADDING)] = fields.PADDING
@@ -86,7 +86,9 @@ def _is_tail(roles: Bytes) -> bool:
     return bool(roles[-1] != KEPT and (roles[np.argmax(roles != KEPT) :] == roles[-1]).all())
 
 
-def _ragged(sample: TextSample, body: Body, request: Request) -> tuple[Columns, Bytes] | None:
+def _ragged(
+    sample: TextSample, body: Body, request: ReadingOptions
+) -> tuple[Columns, Bytes] | None:
     """Lines of many lengths are symbols to their ends, after any labels, or else are no rows."""
     if body.others.size < body.lines.size:
         table = _columns(sample, body.cells, body.names)
@@ -129,7 +131,11 @@ def _is_mostly_words(sample: TextSample, lines: Ints, schema: Schema) -> bool:
 
 
 def _infer(
-    sample: TextSample, head: bytes, characters: Characters, request: Request, has_comments: bool
+    sample: TextSample,
+    head: bytes,
+    characters: Characters,
+    request: ReadingOptions,
+    has_comments: bool,
 ) -> Reading | None:
     body = find_body(sample, request.table.header)
     if sample.is_cut and (
@@ -208,7 +214,7 @@ def _line_of(token: bytes, sample: TextSample, lines: Ints, roles: Bytes, is_ope
     return int(lines[0]) + 1
 
 
-def infer(head: bytes, is_whole: bool, characters: Characters, request: Request) -> Reading:
+def infer(head: bytes, is_whole: bool, characters: Characters, request: ReadingOptions) -> Reading:
     """How to read a text that starts with `head`."""
     sample = TextSample.take(head, is_whole, request.table)
     reading = _infer(sample, head, characters, request, has_comments=True)

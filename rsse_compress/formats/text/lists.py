@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsse_compress.core.arrays import Ints
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text.columns import Columns
 from rsse_compress.formats.text.values import Cells, Mask, TokenType, Values, elements_of
 
@@ -14,7 +14,7 @@ def hold_lists(cells: Cells, values: Values) -> Mask:
     return np.asarray(2 * (types == TokenType.LIST).sum(0) > (types != TokenType.MISSING).sum(0))
 
 
-def unpacked(table: Columns, request: Request) -> tuple[Columns, Mask]:
+def unpacked(table: Columns, request: ReadingOptions) -> tuple[Columns, Mask]:
     """The table with the elements of each list one below another, and where sizes agree."""
     tokens = table.values.tokens
     weights: Ints = table.weights.copy()

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import Characters
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text.schema import Schema
 from rsse_compress.formats.text.values import shown
 
@@ -19,7 +19,7 @@ class Shape(Protocol):
     """Where the fields of a text lie."""
 
     def marker(
-        self, schema: Schema, characters: Characters, request: Request, row: int
+        self, schema: Schema, characters: Characters, request: ReadingOptions, row: int
     ) -> TableMarker:
         """`row` is the number of symbols that a line must have, or 0."""
 
@@ -49,6 +49,6 @@ class Reading:
     unsure_lines: tuple[int, ...] = ()
 
 
-def outside_alphabet(line: int, token: bytes, request: Request) -> InputError:
+def outside_alphabet(line: int, token: bytes, request: ReadingOptions) -> InputError:
     last = (request.alphabet or 2) - 1
     return InputError(f"line {line} has {shown(token)!r}, outside the alphabet 0..{last}")

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, line_number
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text import json_tree
 from rsse_compress.formats.text.alphabet import OutsideAlphabet
 from rsse_compress.formats.text.columns import Columns, assign_roles
@@ -75,7 +75,7 @@ class JsonShape:
         )
 
     def marker(
-        self, schema: Schema, characters: Characters, request: Request, row: int
+        self, schema: Schema, characters: Characters, request: ReadingOptions, row: int
     ) -> TableMarker:
         tree = self._tree(schema.roles)
         words = vocabulary_of(schema, characters, request.table.missing)
@@ -111,7 +111,7 @@ def _line_of(token: bytes, head: bytes, start: int, columns: list[PathColumn], r
 
 
 def infer(
-    head: bytes, is_whole: bool, characters: Characters, request: Request, start: int
+    head: bytes, is_whole: bool, characters: Characters, request: ReadingOptions, start: int
 ) -> Reading:
     """How to read JSON that starts `start` characters into `head`."""
     paths = _paths(head[start:], is_whole, HEAD_BYTES)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.errors import OptionError
-from rsse_compress.formats.source import Request
+from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text import strings
 from rsse_compress.formats.text.alleles import is_zero_missing
 from rsse_compress.formats.text.alphabet import Alphabet, find_alphabet
@@ -50,7 +50,7 @@ def _string_lengths(table: Columns, roles: Bytes) -> Ints:
 
 
 def _count_characters(
-    cells: Cells, values: Values, request: Request
+    cells: Cells, values: Values, request: ReadingOptions
 ) -> tuple[dict[bytes, int], bytes]:
     """How often each symbol occurs in these strings, and their gaps."""
     found = strings.characters_in(cells[strings.are_runs(values)[cells]], values)
@@ -90,7 +90,11 @@ def _other_shares(table: Columns, alphabet: Alphabet, missing: set[bytes]) -> Fl
 
 
 def make_schema(
-    table: Columns, roles: Bytes, more: Cells, request: Request, can_spell: Callable[[bytes], bool]
+    table: Columns,
+    roles: Bytes,
+    more: Cells,
+    request: ReadingOptions,
+    can_spell: Callable[[bytes], bool],
 ) -> Schema | None:
     """None if there are no symbols. `more` are further cells that have the last column's role."""
     if not roles.any():

@@ -11,7 +11,7 @@ from rsse_compress.formats.characters import TAIL, Characters
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import Request, Source
+from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.text import delimited, records, warnings
 from rsse_compress.formats.text.reading import Reading
 from rsse_compress.formats.text.sample import LONGEST_HEAD, after_lines, read_head
@@ -20,7 +20,7 @@ from rsse_compress.kernels.text import vocabulary
 
 
 def recognise(
-    reader: Reader, request: Request, is_named: bool = False
+    reader: Reader, request: ReadingOptions, is_named: bool = False
 ) -> Callable[[], Source] | None:
     """What opens the text, or None if it is no table. A named one may be mostly words."""
     characters = Characters(reader)
@@ -45,7 +45,7 @@ def recognise(
     return None
 
 
-def open_text(reader: Reader, request: Request) -> Source:
+def open_text(reader: Reader, request: ReadingOptions) -> Source:
     """The symbols in reading order. Titles, labels, separators and comments stay."""
     opener = recognise(reader, request, is_named=True)
     if opener is None:
@@ -71,7 +71,7 @@ def _check_places(text: Bytes, kinds: Bytes, reading: Reading, characters: Chara
         )
 
 
-def _open_table(characters: Characters, reading: Reading, request: Request) -> Source:
+def _open_table(characters: Characters, reading: Reading, request: ReadingOptions) -> Source:
     schema = reading.schema
     if schema is None or reading.shape is None:
         alphabet = request.alphabet or 2
