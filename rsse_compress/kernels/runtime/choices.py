@@ -4,14 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Ints
-from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batch
+from rsse_compress.kernels.runtime.generator import BATCH_WORDS, write_batches
 from rsse_compress.kernels.runtime.jit import kernel
 from rsse_compress.kernels.runtime.words import shift_down
 
 _GUIDE_BITS = 11
+_GUIDE_SHIFT = 62 - _GUIDE_BITS
+_DRAWS = 8 * BATCH_WORDS  # at a time
 
-#: Words in the scratch array of `pick`: a batch, then the guide.
-SCRATCH = BATCH_WORDS + (1 << _GUIDE_BITS)
+#: Words in the scratch array of `pick`: the draws, then the guide.
+SCRATCH = _DRAWS + (1 << _GUIDE_BITS)
 
 
 @kernel
@@ -19,19 +21,22 @@ def pick(stream: Ints, thresholds: Ints, scratch: Ints, choices: NDArray[np.int3
     """The first index whose threshold is above a word's top 62 bits, as a 32-bit number.
 
     A guide table (Chen and Asau, 1974) gives the least index that the top bits allow. That is
-    nearly always the answer, so no branch is mispredicted.
+    nearly always the answer. Where it may not be, the guide has its complement.
     """
-    guide = scratch[BATCH_WORDS:]
+    guide = scratch[_DRAWS:]
     least = 0
     for top in range(guide.size):
-        while thresholds[least] <= top << 62 - _GUIDE_BITS:
+        while thresholds[least] <= top << _GUIDE_SHIFT:
             least += 1
-        guide[top] = least
-    for first in range(0, choices.size, BATCH_WORDS):
-        write_batch(stream, first // BATCH_WORDS, scratch, np.int64(0))
-        for index in range(min(BATCH_WORDS, choices.size - first)):
-            draw = shift_down(scratch[np.uint64(index)], 2)
-            choice = guide[np.uint64(draw >> 62 - _GUIDE_BITS)]
-            while thresholds[np.uint64(choice)] <= draw:
-                choice += 1
-            choices[np.uint64(first + index)] = choice
+        guide[top] = least if thresholds[least] >= (top + 1) << _GUIDE_SHIFT else ~least
+    for first in range(0, choices.size, _DRAWS):
+        part = choices[first : first + _DRAWS]
+        batches = -(-part.size // BATCH_WORDS)
+        write_batches(stream, first // BATCH_WORDS, np.int64(1), batches, scratch)
+        for index in range(np.uint64(part.size)):
+            choice = guide[np.uint64(shift_down(scratch[index], 64 - _GUIDE_BITS))]
+            if choice < 0:
+                choice = ~choice
+                while thresholds[np.uint64(choice)] <= shift_down(scratch[index], 2):
+                    choice += 1
+            part[index] = choice

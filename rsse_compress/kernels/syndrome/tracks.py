@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Ints
 from rsse_compress.kernels import TRACK
-from rsse_compress.kernels.runtime.generator import BATCH_BYTES, BATCH_WORDS, write_batch
+from rsse_compress.kernels.runtime.generator import BATCH_BYTES, write_batches
 from rsse_compress.kernels.runtime.jit import inline
 from rsse_compress.kernels.runtime.words import load_word
 
@@ -88,9 +88,8 @@ def search(
         a, b, c, d = min(a, a_end), min(b, b_end), min(c, c_end), min(d, d_end)
         for track in range(TRACKS):
             first = ((row // TRACK + track << 32) + number) * stride // BATCH_BYTES
-            for batch in range(stride):
-                at = track * _ROUND_BYTES // 8 + batch * BATCH_WORDS
-                write_batch(stream, first + batch, work.shifts, at)
+            own = work.shifts[track * _ROUND_BYTES // 8 :]
+            write_batches(stream, first, np.int64(1), stride, own)
         for index in range(_SHIFTS):
             at = index * stride
             stamp = number + index + 1 << _FOUND_BITS

@@ -37,8 +37,8 @@ class Piles:
 
     def deal(self, symbols: Symbols) -> None:
         """Fill the piles from all the blocks."""
-        cursors = np.zeros((self._starts.size, 2), np.int64)
-        cursors[:, 0] = 8 * self._starts
+        cursors = np.zeros(2 * self._starts.size, np.int64)
+        cursors[::2] = 8 * self._starts
         data = frozen(symbols.data)
         states_kernels.deal(data, self._bits, self._states, cursors, self._data)
 
