@@ -1,6 +1,5 @@
 """The plan's own scheme, block by block. It takes the input to be uniform."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,11 @@ from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols
-from rsse_compress.errors import OptionError
 from rsse_compress.methods import demands
+from rsse_compress.methods.ball import ball_plan
 from rsse_compress.methods.base import Bid, ChunkMethod
 from rsse_compress.methods.stored import StoredChunk
 from rsse_compress.methods.task import Task
-from rsse_compress.planning.plan import make_plan
 from rsse_compress.schemes.base import Coder
 from rsse_compress.schemes.coins.coder import CoinsCoder
 from rsse_compress.schemes.registry import read_decoder, stored_decoder
@@ -39,13 +37,8 @@ class Planned(ChunkMethod[list[Coder]]):
         return Bid(self, Method.CODED, size, plan.encoder.cost.nanoseconds / plan.block, coders)
 
     def size_under_ball(self, task: Task, bid: Bid[list[Coder]]) -> float:
-        plan = task.plan
-        try:
-            options = dataclasses.replace(plan.request.options, channel="ball")
-            ball = make_plan(options, plan.alphabet, plan.request.row)
-        except OptionError:
-            return bid.size
-        return bid.size + task.layout.count * max(ball.expected_rate - plan.expected_rate, 0) / 8
+        excess = ball_plan(task.plan).expected_rate - task.plan.expected_rate
+        return bid.size + task.layout.count * max(excess, 0) / 8
 
     def encode(self, task: Task, bid: Bid[list[Coder]], key: Key, out: FieldWriter) -> Symbols:
         layout, coders = task.layout, bid.draft

@@ -13,6 +13,7 @@ from rsse_compress.planning.plan import Plan
 
 _CHUNK_BITS = 1 << 23
 _MOST_BLOCKS = 1 << 19  # keeps the working arrays of very short blocks small
+_MOST_WEIGHTED = 1 << 22  # symbols: a weight takes 32 times the memory of a bit
 _LONGEST_CHUNK = 1e9  # nanoseconds: a slow plan gets small chunks, so that threads share them
 _FEWEST_SYMBOLS = 1 << 16
 _SHORTEST_LONG_BLOCK = 1 << 12
@@ -25,7 +26,8 @@ def cut(source: Source, plan: Plan, options: Options, want: int | None = None) -
     unit = math.lcm(8, columns * math.lcm(n, group) if columns else row or n)
     if want is None and options.chunk_size:
         want = _in_whole_rows(source, plan, _symbols_in(source, options.chunk_size), unit)
-    want = want or _wanted(plan)
+    if want is None:
+        want = min(_wanted(plan), _MOST_WEIGHTED) if options.importance else _wanted(plan)
     want += -want % unit
     if row and columns:
         want = min(want, columns * row + -columns * row % unit)

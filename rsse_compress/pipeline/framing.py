@@ -1,11 +1,13 @@
 """Coding pieces on threads, and writing them as one frame."""
 
 import contextlib
+import dataclasses
 import functools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from rsse_compress.channels.standard import Ball
 from rsse_compress.container.contents import Header, Origin
 from rsse_compress.container.writer import FrameWriter
 from rsse_compress.core.arrays import Floats
@@ -72,7 +74,7 @@ class Framer:
         """`share` is how many of the errors that the plan allows may be made."""
         seed = self.options.seed_bytes()
         if self.options.seed is not None:
-            seed, pieces = frame_seed(seed, self.offset, plan.stored, pieces)
+            seed, pieces = frame_seed(seed, self.offset, _as_ball(plan).stored, pieces)
         key = Key.from_seed(seed)
         jobs = (
             functools.partial(encode_chunk, task, number, key)
@@ -116,6 +118,8 @@ class Framer:
                 preferences = Preferences(
                     self.costs, weights.take(piece) if weights else None, share
                 )
+            if importance:
+                importance.release_pages()
             layout = layout_of(piece, source, plan, self.options.packed)
             yield Task(survey, layout, plan, preferences)
             start += layout.count
@@ -133,3 +137,10 @@ class Framer:
             plan=plan,
             bgzf=self.source.bgzf,
         )
+
+
+def _as_ball(plan: Plan) -> Plan:
+    """Where `cover` takes the code of `ball`, one seed then gives both the same bytes."""
+    if plan.channel != "cover":
+        return plan
+    return dataclasses.replace(plan, law=Ball(plan.block, plan.radius or 0, plan.alphabet))

@@ -185,7 +185,7 @@ def test_more_errors_never_cost_bytes_and_cover_is_no_larger_than_ball(kind):
             len(rsse.compress(array, distortion, channel=channel, seed=1, **options))
             for channel in ("cover", "ball")
         )
-        assert cover <= ball + 2  # a long block takes two more bytes to name
+        assert cover <= ball
         sizes.append(cover)
     assert all(later <= 1.005 * size for size, later in itertools.pairwise(sizes))
     assert sizes[-1] < 0.85 * sizes[0]
@@ -241,3 +241,10 @@ def test_long_blocks_give_way_to_the_ball_s_plan_on_uniform_data():
     assert rsse.info(uniform).block == rsse.plan(**options).block < 1000
     structured = rsse.compress(structures.genotypes(300, 100), channel="cover", **options)
     assert rsse.info(structured).block == rsse.plan(channel="cover", **options).block > 1000
+
+
+def test_with_the_code_of_ball_and_one_seed_cover_takes_the_same_bytes():
+    array, options = random_symbols(67 * 2000, 3), {"alphabet": 3, "distortion": 0.03}
+    for seed in range(4):
+        cover = rsse.compress(array, channel="cover", seed=seed, **options)
+        assert len(cover) == len(rsse.compress(array, seed=seed, **options))

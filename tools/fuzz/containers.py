@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from unittest import mock
 
@@ -111,8 +111,16 @@ def read(data: bytes) -> object:
             return error
 
 
-def fuzz(data: bytes, environment: dict[str, str] | None = None) -> None:
-    """`read`, within the limits of time and memory. `environment` is that of a plain process."""
+def fuzz(
+    data: bytes,
+    environment: dict[str, str] | None = None,
+    read: Callable[[bytes], object] = read,
+    module: str = __spec__.name,
+) -> None:
+    """`read`, within the limits of time and memory. `environment` is that of a plain process.
+
+    Running `module` must call `main` with the same `read`.
+    """
     with contextlib.suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")  # Linux forgets the peak so far
     peak = hostile.peak_bytes()
@@ -121,15 +129,15 @@ def fuzz(data: bytes, environment: dict[str, str] | None = None) -> None:
     is_slow = time.process_time() - start > _SUSPECT_SECONDS
     if is_slow or hostile.peak_bytes() - peak > _SUSPECT_GROWTH:
         # The first run may have had to compile a kernel.
-        assert any(_is_within_limits(data, environment) for _ in range(2)), (
+        assert any(_is_within_limits(data, environment, module) for _ in range(2)), (
             "too slow, or too much memory"
         )
 
 
-def _is_within_limits(data: bytes, environment: dict[str, str] | None) -> bool:
+def _is_within_limits(data: bytes, environment: dict[str, str] | None, module: str) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "input")).write_bytes(data)
-        command = [sys.executable, "-m", __spec__.name, str(path)]
+        command = [sys.executable, "-m", module, str(path)]
         return subprocess.run(command, env=environment).returncode == 0
 
 
@@ -148,7 +156,7 @@ def seeds() -> Iterator[bytes]:
             yield bytes(PREFIX_BYTES) + container
 
 
-def main(path: str) -> int:
+def main(path: str, read: Callable[[bytes], object] = read) -> int:
     outcome = read(Path(path).read_bytes())
     seconds = time.process_time()
     peak = hostile.peak_bytes()
