@@ -35,7 +35,7 @@ def _book(tree: Tree, row: int, old: Bytes, new: Bytes, ledger: Ledger) -> bool:
             freed = int(new[column] == inputs[column]) - int(old[column] == inputs[column])
             ledger.room[blocks[column]] += freed
     has_room = True
-    for column in range(inputs.size):
+    for column in range(blocks.size):
         has_room &= ledger.room[blocks[column]] >= 0
     return has_room
 

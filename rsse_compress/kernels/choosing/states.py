@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from rsse_compress.core.arrays import Cube, Ints, Matrix
-from rsse_compress.kernels.runtime.jit import kernel
+from rsse_compress.core.arrays import Bytes, Cube, Ints, Matrix
+from rsse_compress.kernels.choosing.vectors import COLUMNS, load_bytes, look_up, to_bytes
+from rsse_compress.kernels.runtime.jit import inline, kernel
+from rsse_compress.kernels.runtime.lanes import store
 
 #: A fee is UNIT_FEE times the root of a cost, so that one byte spans costs from 1/256 to 250.
 UNIT_FEE = 16
@@ -36,6 +38,12 @@ def rank_values(
             states[row, column] = -1 - mark if mark < 0 else values.shape[0]
 
 
+@inline
+def _rounded(fee: float) -> int:
+    """Infinity times zero is no number, and is forbidden as infinity is."""
+    return int(min(max(fee, 1), FORBIDDEN - 1)) if fee < np.inf else FORBIDDEN
+
+
 @kernel
 def list_fees(
     cells: Matrix[np.uint8],
@@ -53,11 +61,21 @@ def list_fees(
     for row in range(cells.shape[0]):
         for state in range(fees.shape[1]):
             for column in range(cells.shape[1]):
-                fee = np.float32(np.inf)
+                fee = np.inf
                 if state < values.shape[0]:
                     fee = roots[cells[row, column], values[state, column]]
                 if importance.shape[0]:
                     fee *= np.sqrt(importance[row, column])
-                # Infinity times zero is no number, and fails this test as infinity does.
-                rounded = int(min(max(float(fee), 1), FORBIDDEN - 1)) if fee < np.inf else FORBIDDEN
-                fees[row, state, column] = 0 if state == states[row, column] else rounded
+                fees[row, state, column] = 0 if state == states[row, column] else _rounded(fee)
+
+
+@kernel
+def repeat_fees(states: Matrix[np.uint8], table: Bytes, fees: Cube[np.uint8]) -> None:
+    """The same, where a fee depends on the two states alone. `table` has the new one first."""
+    size, width = fees.shape[1:]
+    for row in range(states.shape[0]):
+        for column in range(0, width, COLUMNS):
+            own = load_bytes(states, row * width + column)
+            for state in range(size):
+                found = look_up(table, state * size, np.int64(1), size, own)
+                store(fees, (row * size + state) * width + column, to_bytes(found))

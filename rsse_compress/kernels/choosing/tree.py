@@ -2,9 +2,6 @@
 
 A row's model is the law of its cell, given the cells of its two references in the same column.
 With the second reference held still, each column is a tree, which two passes solve exactly.
-
-A row's table is so small that a pass over the row for each entry beats a look-up for each cell:
-the passes are vector instructions.
 """
 
 from typing import Any, NamedTuple
@@ -13,13 +10,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rsse_compress.core.arrays import Bytes, Cube, Ints, Matrix
-from rsse_compress.kernels.choosing.states import FORBIDDEN, UNIT_FEE
+from rsse_compress.kernels.choosing.states import FORBIDDEN
 from rsse_compress.kernels.choosing.units import Ledger, log_units
-from rsse_compress.kernels.runtime.jit import kernel, routine
+from rsse_compress.kernels.choosing.vectors import (
+    COLUMNS,
+    fill,
+    fill_wide,
+    load,
+    load_bytes,
+    load_wide,
+    look_up,
+    maximum,
+    minimum,
+    to_bytes,
+    to_short,
+    to_wide,
+    where_equal,
+    where_less,
+)
+from rsse_compress.kernels.runtime.jit import inline, kernel, routine
+from rsse_compress.kernels.runtime.lanes import store
 
 # Sums of three such numbers fit in 16 bits.
 _MOST = 8_000  # units that a state can gain or lose, in the rows below it or by its fee
 _BARRED = 24_000
+
+# A price, in quarters of a unit, times a squared fee fits in 32 bits.
+_MOST_PRICE = 32_000
+_CHARGE_SHIFT = 10  # for the quarters, and the square of the unit fee
 
 # A row's counts start from these, in 1024ths.
 _POOLED_PRIOR = 8000  # shared among the states as in all rows so far
@@ -28,12 +46,15 @@ _DISCOUNT = 500  # from each count: the mixer has to learn a change, so a rare o
 
 
 class Tree(NamedTuple):
-    """States go by row, then column. Row 0 is blank: it is the root, and never changes."""
+    """States go by row, then column. Row 0 is blank: it is the root, and never changes.
+
+    Rows are padded with state 0 to whole vectors.
+    """
 
     inputs: Matrix[np.uint8]
     outputs: Matrix[np.uint8]
     fees: Cube[np.uint8]
-    blocks: Matrix[np.int32]  # with no row for the root
+    blocks: Matrix[np.int32]  # with no row for the root, and no padding
     references: Matrix[np.int64]  # two for each row
     tables: Matrix[np.int16]  # the units of a cell, by (second reference, first reference, cell)
     units: Ints  # that each row takes under its table
@@ -44,28 +65,28 @@ class Tree(NamedTuple):
 class RowScratch(NamedTuple):
     codes: Bytes
     counts: Ints
-    prices: NDArray[np.float32]
-    found: NDArray[np.int16]
-    sums: Matrix[np.int16]  # by state
-    best: NDArray[np.int16]
+    gains: NDArray[np.int16]
+    gain_words: Ints  # the same memory
     columns: Ints
+    prices: NDArray[np.int32]  # of one vector
+    sums: Matrix[np.int16]  # a vector for each state
 
 
-@routine
-def _pair(high: Bytes, low: Bytes, size: int, codes: Bytes) -> None:
-    for column in range(codes.size):
-        codes[column] = high[column] * size + low[column]
+@inline
+def _outputs(tree: Tree, row: int, column: int) -> Any:
+    return load_bytes(tree.outputs, row * tree.outputs.shape[1] + column)
 
 
-@routine
-def _look_up(table: Any, first: int, step: int, size: int, codes: Bytes, found: Any) -> None:
-    """table[first + step * code] for each code, of which there are `size`."""
-    for code in range(size):
-        entry = table[first + step * code]
-        wanted = np.uint8(code)
-        for column in range(codes.size):
-            kept = found[column]
-            found[column] = entry if codes[column] == wanted else kept
+@inline
+def _pair(tree: Tree, high: int, low: int, column: int) -> Any:
+    """The outputs of two rows, as digits."""
+    return _outputs(tree, high, column) * fill(tree.fees.shape[1]) + _outputs(tree, low, column)
+
+
+@inline
+def _place(tree: Tree, row: int, state: int, column: int) -> int:
+    """The flat index in `fees` and `beliefs`."""
+    return (row * tree.fees.shape[1] + state) * tree.fees.shape[2] + column
 
 
 @routine
@@ -74,16 +95,17 @@ def _fit(tree: Tree, row: int, scratch: RowScratch) -> int:
     size = tree.fees.shape[1]
     codes, counts = scratch.codes, scratch.counts
     first, second = tree.references[row, 0], tree.references[row, 1]
-    _pair(tree.outputs[second], tree.outputs[first], size, codes)
-    _pair(codes, tree.outputs[row], size, codes)
+    for column in range(0, codes.size, COLUMNS):
+        context = _pair(tree, second, first, column)
+        store(codes, column, to_bytes(context * fill(size) + _outputs(tree, row, column)))
     for code in range(counts.size):
         count = np.int32(0)
         wanted = np.uint8(code)
         if second or code < size * size:
             for column in range(codes.size):
                 count = np.int32(count + (codes[column] == wanted))
-        counts[code] = count
-        tree.pooled[code] += count
+        counts[code] = count if code else count - (codes.size - tree.blocks.shape[1])
+        tree.pooled[code] += counts[code]
     units = 0
     for context in range(0, counts.size, size):
         own = pooled = 0
@@ -99,33 +121,45 @@ def _fit(tree: Tree, row: int, scratch: RowScratch) -> int:
     return units
 
 
-@routine
-def _charge(beliefs: Any, fees: Bytes, prices: Any) -> None:
-    for column in range(fees.size):
-        fee = np.float32(fees[column])
-        charge = np.int16(min(prices[column] * fee * fee, np.float32(_MOST)))
-        is_forbidden = fees[column] == np.uint8(FORBIDDEN)
-        charged = np.int16(beliefs[column] + charge)
-        beliefs[column] = np.int16(_BARRED) if is_forbidden else charged
+@inline
+def _price(ledger: Ledger, block: int) -> int:
+    return int(min(4 * np.float64(ledger.prices[np.uint32(block)]), _MOST_PRICE))
 
 
-@routine
-def _send(tree: Tree, row: int, share: int, scratch: RowScratch) -> None:
+@inline
+def _charge(
+    tree: Tree, size: int, row: int, column: int, ledger: Ledger, scratch: RowScratch
+) -> None:
+    """Add each state's fee, at its block's price, to its belief."""
+    blocks = tree.blocks[row - 1]
+    last = min(column + COLUMNS, blocks.size) - 1
+    prices = fill_wide(_price(ledger, blocks[column]))
+    if blocks[column] != blocks[last]:
+        for lane in range(COLUMNS):
+            scratch.prices[lane] = _price(ledger, blocks[min(column + lane, last)])
+        prices = load_wide(scratch.prices, 0)
+    for state in range(size):
+        place = _place(tree, row, state, column)
+        fees = load_bytes(tree.fees, place)
+        charges = (prices * to_wide(fees * fees)) >> _CHARGE_SHIFT
+        beliefs = load(tree.beliefs, place) + to_short(minimum(charges, fill_wide(_MOST)))
+        store(tree.beliefs, place, where_equal(fees, fill(FORBIDDEN), fill(_BARRED), beliefs))
+
+
+@inline
+def _send(tree: Tree, size: int, row: int, column: int, share: int, sums: Matrix[np.int16]) -> None:
     """Add `share` 64ths of `sums` to the row's beliefs, measured from each cell's input."""
-    size = tree.fees.shape[1]
-    inputs, base = tree.inputs[row], scratch.best
+    inputs = load_bytes(tree.inputs, row * tree.inputs.shape[1] + column)
+    base = load(sums, 0)
+    for state in range(1, size):
+        base = where_equal(inputs, fill(state), load(sums, state * COLUMNS), base)
     for state in range(size):
-        sums = scratch.sums[state]
-        wanted = np.uint8(state)
-        for column in range(inputs.size):
-            new, kept = sums[column], base[column]
-            base[column] = new if inputs[column] == wanted else kept
-    for state in range(size):
-        sums, beliefs = scratch.sums[state], tree.beliefs[row, state]
-        for column in range(inputs.size):
-            change = np.int32(np.int32(sums[column] - base[column]) * np.int32(share)) >> 6
-            total = np.int32(beliefs[column] + change)
-            beliefs[column] = min(max(total, np.int32(-_MOST)), np.int32(_MOST))
+        change = load(sums, state * COLUMNS) - base
+        if share < 64:
+            change = ((change >> 2) * fill(share)) >> 4  # in two steps, to stay within 16 bits
+        place = _place(tree, row, state, column)
+        total = load(tree.beliefs, place) + change
+        store(tree.beliefs, place, minimum(maximum(total, fill(-_MOST)), fill(_MOST)))
 
 
 @kernel
@@ -135,6 +169,29 @@ def fit_rows(tree: Tree, scratch: RowScratch) -> None:
         tree.units[row] = _fit(tree, row, scratch)
 
 
+@inline
+def _rise(tree: Tree, size: int, row: int, ledger: Ledger, share: int, scratch: RowScratch) -> None:
+    """Tell the row's references what each of their states would cost it."""
+    first, second = tree.references[row, 0], tree.references[row, 1]
+    table = tree.tables[row]
+    for column in range(0, tree.inputs.shape[1], COLUMNS):
+        _charge(tree, size, row, column, ledger, scratch)
+        held = _outputs(tree, second, column)
+        for above in range(size):
+            least = fill(_BARRED)
+            for state in range(size):
+                units = look_up(table, above * size + state, size * size, size, held)
+                least = minimum(least, load(tree.beliefs, _place(tree, row, state, column)) + units)
+            store(scratch.sums, above * COLUMNS, least)
+        _send(tree, size, first, column, np.int64(64), scratch.sums)
+        if second and share:
+            held = _pair(tree, first, row, column)
+            for beside in range(size):
+                units = look_up(table, beside * size * size, np.int64(1), size * size, held)
+                store(scratch.sums, beside * COLUMNS, units)
+            _send(tree, size, second, column, share, scratch.sums)
+
+
 @kernel
 def pass_up(tree: Tree, ledger: Ledger, second_share: int, scratch: RowScratch) -> None:
     """Fill `beliefs`, which start at zero, from the last row to the first.
@@ -142,35 +199,11 @@ def pass_up(tree: Tree, ledger: Ledger, second_share: int, scratch: RowScratch) 
     A cell also hears `second_share` 64ths of what it costs the rows that hold it still.
     """
     size = tree.fees.shape[1]
-    found = scratch.found
     for row in range(tree.inputs.shape[0] - 1, 0, -1):
-        first, second = tree.references[row, 0], tree.references[row, 1]
-        table, blocks = tree.tables[row], tree.blocks[row - 1]
-        for column in range(blocks.size):
-            scratch.prices[column] = ledger.prices[np.uint32(blocks[column])]
-        for column in range(blocks.size):
-            scratch.prices[column] *= np.float32(1 / UNIT_FEE**2)
-        for state in range(size):
-            _charge(tree.beliefs[row, state], tree.fees[row, state], scratch.prices)
-        seconds = size if second else 1
-        for above in range(size):
-            least = scratch.sums[above]
-            for column in range(least.size):
-                least[column] = _BARRED
-            for state in range(size):
-                start = above * size + state
-                _look_up(table, start, size * size, seconds, tree.outputs[second], found)
-                beliefs = tree.beliefs[row, state]
-                for column in range(least.size):
-                    least[column] = min(least[column], np.int16(beliefs[column] + found[column]))
-        _send(tree, first, np.int64(64), scratch)
-        if second and second_share:
-            _pair(tree.outputs[first], tree.outputs[row], size, scratch.codes)
-            for beside in range(size):
-                start = beside * size * size
-                sums = scratch.sums[beside]
-                _look_up(table, start, np.int64(1), size * size, scratch.codes, sums)
-            _send(tree, second, second_share, scratch)
+        if size == 2:  # bits fill the largest chunks, and a constant unrolls the loops
+            _rise(tree, np.int64(2), row, ledger, second_share, scratch)
+        else:
+            _rise(tree, size, row, ledger, second_share, scratch)
 
 
 @routine
@@ -192,12 +225,14 @@ def _least_gain(gains: Any, columns: Ints, start: int, stop: int, room: int) -> 
 @routine
 def _admit(tree: Tree, row: int, ledger: Ledger, scratch: RowScratch) -> None:
     """Undo the row's errors of least gain, in each block that has no room for all."""
-    gains, columns = scratch.best, scratch.columns
+    gains, columns = scratch.gains, scratch.columns
     inputs, outputs, blocks = tree.inputs[row], tree.outputs[row], tree.blocks[row - 1]
     count = 0
-    for column in range(inputs.size):
-        columns[count] = column
-        count += inputs[column] != outputs[column]
+    for word in range(scratch.gain_words.size):
+        if scratch.gain_words[word]:
+            for column in range(4 * word, 4 * word + 4):
+                columns[count] = column
+                count += inputs[column] != outputs[column]
     start = 0
     while start < count:
         block = blocks[columns[start]]
@@ -217,30 +252,33 @@ def _admit(tree: Tree, row: int, ledger: Ledger, scratch: RowScratch) -> None:
         start = stop
 
 
+@inline
+def _settle(tree: Tree, size: int, row: int, scratch: RowScratch) -> None:
+    """Give each cell its best state, and note what that gains over its input."""
+    first, second = tree.references[row, 0], tree.references[row, 1]
+    table, width = tree.tables[row], tree.inputs.shape[1]
+    for column in range(0, width, COLUMNS):
+        context = _pair(tree, second, first, column)
+        outputs = inputs = load_bytes(tree.inputs, row * width + column)
+        least = own = fill(_BARRED)
+        for state in range(size):
+            beliefs = load(tree.beliefs, _place(tree, row, state, column))
+            total = beliefs + look_up(table, state, size, size * size, context)
+            own = where_equal(inputs, fill(state), total, own)
+            outputs = where_less(total, least, fill(state), outputs)
+            least = minimum(total, least)
+        outputs = where_equal(own, least, inputs, outputs)  # the input wins ties
+        store(tree.outputs, row * width + column, to_bytes(outputs))
+        store(scratch.gains, column, own - least)
+
+
 @kernel
 def pass_down(tree: Tree, ledger: Ledger, scratch: RowScratch) -> None:
-    """Give each cell its best state, given the rows above as they now are."""
+    """Choose each row's outputs, given the rows above as they now are."""
     size = tree.fees.shape[1]
-    found, best, kept = scratch.found, scratch.best, scratch.sums[0]
     for row in range(1, tree.inputs.shape[0]):
-        first, second = tree.references[row, 0], tree.references[row, 1]
-        inputs, outputs = tree.inputs[row], tree.outputs[row]
-        _pair(tree.outputs[second], tree.outputs[first], size, scratch.codes)
-        for column in range(best.size):
-            best[column] = _BARRED
-        for state in range(size):
-            contexts = size * size if second else size
-            _look_up(tree.tables[row], state, size, contexts, scratch.codes, found)
-            beliefs = tree.beliefs[row, state]
-            wanted = np.uint8(state)
-            for column in range(best.size):
-                is_input = inputs[column] == wanted
-                # The input wins ties.
-                total = np.int16(beliefs[column] + found[column] - is_input)
-                least, output, own = best[column], outputs[column], kept[column]
-                kept[column] = total if is_input else own
-                outputs[column] = wanted if total < least else output
-                best[column] = min(total, least)
-        for column in range(best.size):
-            best[column] = kept[column] - best[column]
+        if size == 2:
+            _settle(tree, np.int64(2), row, scratch)
+        else:
+            _settle(tree, size, row, scratch)
         _admit(tree, row, ledger, scratch)

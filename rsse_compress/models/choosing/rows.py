@@ -7,6 +7,7 @@ import numpy as np
 from rsse_compress.core.arrays import Bytes
 from rsse_compress.kernels.choosing import flat_rows, states, tree
 from rsse_compress.kernels.choosing.units import BIT, Ledger
+from rsse_compress.kernels.choosing.vectors import COLUMNS
 from rsse_compress.models.choosing import prices
 from rsse_compress.models.choosing.problem import Problem
 from rsse_compress.models.choosing.schedule import Schedule
@@ -27,8 +28,8 @@ _RESERVE = 0.004
 _SECOND_SHARE = 0.15
 
 
-def _ranked(cells: Bytes, alphabet: int, ranks: Bytes) -> Bytes:
-    """The value of each state but the last, in each column. Fills `ranks` with the cells' states.
+def _ranked(cells: Bytes, alphabet: int) -> tuple[Bytes, Bytes]:
+    """The value of each state but the last, in each column; then the cells' states.
 
     Where a few values make up nearly all the cells, a state means the same in every column, and
     the model can learn which changes are likely.
@@ -37,8 +38,9 @@ def _ranked(cells: Bytes, alphabet: int, ranks: Bytes) -> Bytes:
     are_few = counts[-_MOST_STATES:].sum() > _COMMON_SHARE * cells.size
     columns = 1 if are_few else cells.shape[1]
     values = np.empty((_MOST_STATES - 1, columns), np.uint8)
+    ranks = np.empty_like(cells)
     states.rank_values(cells.reshape(-1, columns), counts, values, ranks.reshape(-1, columns))
-    return values.repeat(cells.shape[1] // columns, axis=1)
+    return values.repeat(cells.shape[1] // columns, axis=1), ranks
 
 
 class RowSearch:
@@ -51,31 +53,34 @@ class RowSearch:
         self._cells = problem.cells.reshape(-1, period)
         self._size = size = min(problem.alphabet, _MOST_STATES)
         rows = len(self._cells) + 1
-        inputs = np.zeros((rows, period), np.uint8)
+        width = -(-period // COLUMNS) * COLUMNS
+        inputs = np.zeros((rows, width), np.uint8)
         if problem.alphabet > size:
-            self._values = _ranked(self._cells, problem.alphabet, inputs[1:])
+            self._values, inputs[1:, :period] = _ranked(self._cells, problem.alphabet)
         else:
             self._values = np.arange(size, dtype=np.uint8).repeat(period).reshape(size, period)
-            inputs[1:] = self._cells
+            inputs[1:, :period] = self._cells
         self._tree = tree.Tree(
             inputs=inputs,
             outputs=inputs.copy(),
-            fees=np.zeros((rows, size, period), np.uint8),
+            fees=np.zeros((rows, size, width), np.uint8),
             blocks=problem.blocks.reshape(-1, period),
             references=np.zeros((rows, 2), np.int64),
             tables=np.empty((rows, size**3), np.int16),
             units=np.zeros(rows, np.int64),
             pooled=np.zeros(size**3, np.int64),
-            beliefs=np.empty((rows, size, period), np.int16),
+            beliefs=np.empty((rows, size, width), np.int16),
         )
+        self._outputs = self._tree.outputs[1:, :period]
+        gains = np.empty(width, np.int16)
         self._scratch = tree.RowScratch(
-            codes=np.empty(period, np.uint8),
+            codes=np.empty(width, np.uint8),
             counts=np.empty(size**3, np.int64),
-            prices=np.empty(period, np.float32),
-            found=np.empty(period, np.int16),
-            sums=np.empty((size, period), np.int16),
-            best=np.empty(period, np.int16),
-            columns=np.empty(period, np.int64),
+            gains=gains,
+            gain_words=gains.view(np.int64),
+            columns=np.empty(width, np.int64),
+            prices=np.empty(COLUMNS, np.int32),
+            sums=np.empty((size, COLUMNS), np.int16),
         )
         self._find_references()
         tree.fit_rows(self._tree, self._scratch)
@@ -83,7 +88,7 @@ class RowSearch:
         self.bits = int(self._tree.units.sum()) / BIT
 
     def _find_references(self) -> None:
-        outputs = self._tree.outputs[1:]
+        outputs = self._outputs
         period = outputs.shape[1]
         reach = search.Reach.of(period * (self._size - 1).bit_length(), self._schedule.effort)
         numbers = np.arange(len(outputs))
@@ -91,12 +96,24 @@ class RowSearch:
         distances = search.find_similar(vectors, numbers, self._links, period, reach)
         self._tree.references[1:, : self._links] = np.maximum(numbers[:, None] + 1 - distances, 0)
 
+    def _list_fees(self) -> None:
+        problem, size, period = self._problem, self._size, self._cells.shape[1]
+        inputs, fees = self._tree.inputs[1:], self._tree.fees[1:]
+        roots = states.UNIT_FEE * np.sqrt(problem.costs)
+        importance = problem.importance.reshape(-1, period)
+        if problem.alphabet > size or importance.size:
+            states.list_fees(self._cells, inputs, self._values, roots, importance, fees)
+        else:
+            each = np.arange(size, dtype=np.uint8)[None]
+            table = np.empty((1, size, size), np.uint8)
+            states.list_fees(each, each, self._values, roots, importance, table)
+            states.repeat_fees(inputs, table.ravel(), fees)
+        fees[:, 1:, period:] = states.FORBIDDEN
+
     def run(self) -> Bytes:
         """The cells, with their errors."""
-        problem, inputs = self._problem, self._tree.inputs[1:]
-        roots = states.UNIT_FEE * np.sqrt(problem.costs)
-        importance = problem.importance.reshape(-1, inputs.shape[1])
-        states.list_fees(self._cells, inputs, self._values, roots, importance, self._tree.fees[1:])
+        problem = self._problem
+        self._list_fees()
         ledger = prices.new_ledger(problem.radii)
         prices.guess(ledger, problem.radii, self.bits, self._schedule.first_price)
         # A round whose price is too low fills the bound early, and leaves the last rows stranded.
@@ -136,13 +153,12 @@ class RowSearch:
         flat_rows.flatten(self._tree, flat, np.zeros(len(inputs), np.uint8), ledger)
 
     def _output_cells(self) -> Bytes:
-        outputs = self._tree.outputs[1:].ravel()
         if self._problem.alphabet == self._size:
-            return outputs.copy()
-        changed = np.flatnonzero(outputs != self._tree.inputs[1:].ravel())
-        cells = self._problem.cells.copy()
-        cells[changed] = self._values[outputs[changed], changed % self._cells.shape[1]]
-        return cells
+            return self._outputs.flatten()
+        rows, columns = np.nonzero(self._tree.outputs[1:] != self._tree.inputs[1:])
+        cells = self._cells.copy()
+        cells[rows, columns] = self._values[self._outputs[rows, columns], columns]
+        return cells.ravel()
 
 
 def agree(problem: Problem, design: Design, schedule: Schedule) -> Bytes:

@@ -35,7 +35,7 @@ def solved_tree(alphabet, radius, price):
     problem = problem_of(cells, alphabet, radius)
     search = RowSearch(problem, 80, 1, Schedule.of(problem, Effort.QUICK))
     rows, ledger = search._tree, ledger_at(problem, price)
-    rows.fees[:] = states.UNIT_FEE * (rows.inputs[:, None] != np.arange(alphabet)[:, None])
+    search._list_fees()
     rows.beliefs[:] = 0
     tree.pass_up(rows, ledger, 0, search._scratch)
     tree.pass_down(rows, ledger, search._scratch)
@@ -55,7 +55,7 @@ def test_two_passes_solve_each_column_exactly(alphabet):
     least = np.array([units(every, column).min() for column in rows.inputs.T])
     excess = units(rows.outputs.T.astype(int), rows.inputs.T) - least
     assert (rows.outputs != rows.inputs).sum() > 20
-    assert excess.max() <= 1  # a tie goes to the input
+    assert not excess.any()
 
 
 def test_a_full_block_refuses_errors_and_counts_them():
