@@ -1,47 +1,71 @@
-"""Measure rate, speed and memory beside peers, and print the tables of docs/performance.md.
+"""Measure size, speed and memory beside peers, and print the tables of the docs.
 
-Needs Linux, gzip, 12 GB of temporary space, and `pip install -e '.[bench]'`.
+Needs Linux, gzip, 5 GB of temporary space, and `pip install '.[bench]'`. A peer that is not
+installed is left out: zstd, xz, zpaq, cjb2 with ddjvu, and pbmtojbg with jbgtopbm.
 """
 
 import argparse
 import pkgutil
+import sys
 import tempfile
+import time
 from pathlib import Path
 
 from tools.benchmarks.measuring import Bench
 
-#: Each section, and the function in `benchmarks` that takes a `Bench` and prints its tables.
+#: Each section, and the function that takes a `Bench` and prints its tables.
 SECTIONS = {
-    "targets": "targets:targets",
-    "real": "real:real",
-    "uniform": "real:uniform",
-    "sampling": "sampling:sampling",
     "levels": "processes:levels",
-    "schemes": "processes:schemes",
-    "limit": "processes:limit",
-    "scaling": "processes:scaling",
-    "tables": "tables:tables",
     "threads": "processes:threads",
     "startup": "processes:startup",
-    "library": "processes:library",
+    "real": "real:real",
+    "ladder": "real:ladder",
+    "bitmap": "bitmap:bitmap",
+    "options": "processes:options",
+    "memory": "memory:memory",
+    "limit": "limits:limit",
+    "uniform": "limits:uniform",
+    "tables": "tables:tables",
+    "library": "inside:library",
+    "sampling": "sampling:sampling",
+    "rows": "rows:rows",
+    "chunk-sizes": "rows:chunk_sizes",
+}
+_ON_REAL_DATA = {"real", "ladder", "bitmap", "chunk-sizes"}
+
+#: Sections that run only when they are named.
+EXTRAS = {
+    "planning": "planning:planning",
 }
 
 
 def main() -> None:
+    every = SECTIONS | EXTRAS
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(every))
     parser.add_argument("--scale", type=float, default=1, help="multiplies the size of the inputs")
-    parser.add_argument("--repeats", type=int, default=3, help="the quickest run counts")
+    parser.add_argument(
+        "--repeats",
+        type=int,
+        default=3,
+        help="a job runs so many times, or for so many seconds; the quickest run counts",
+    )
     parser.add_argument("--data", type=Path, help="a folder of real files, for sections on those")
     arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - set(SECTIONS):
+    if unknown := set(arguments.sections) - set(every):
         parser.error(f"no section {', '.join(sorted(unknown))}")
     if arguments.data and not arguments.data.is_dir():
         parser.error(f"{arguments.data} is not a folder")
+    data = arguments.data and arguments.data.resolve()  # children run elsewhere
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), arguments.scale, arguments.repeats, arguments.data)
+        bench = Bench(Path(folder), arguments.scale, arguments.repeats, data)
         for section in arguments.sections or SECTIONS:
-            pkgutil.resolve_name(f"benchmarks.{SECTIONS[section]}")(bench)
+            if section in _ON_REAL_DATA and not data:
+                print(f"The section {section} needs --data FOLDER.", file=sys.stderr)
+                continue
+            start = time.perf_counter()
+            pkgutil.resolve_name(f"{__package__}.{every[section]}")(bench)
+            print(f"{section} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measurements within one process. Each prints its rows."""
+"""Measurements within one process. Each runs in a child, and prints its rows."""
 
 import io
 import logging
@@ -9,33 +9,37 @@ import timeit
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
+from tools.benchmarks.measuring import MIB, Bench, in_child, table
 
-import rsse_compress as rsse
 
-_MIB = 1 << 20
+def library(bench: Bench) -> None:
+    mebibytes = max(16, int(256 * bench.scale))
+    container = bench.folder / "container"
+    bench.run("rsse-compress -qc", bench.random_file(256), to=container, once=True)
+    calls = [
+        ("bch",),
+        ("probe",),
+        ("seek", str(container)),
+        ("cluster", str(bench.folder), mebibytes),
+    ]
+    lines = (line for call in calls for line in in_child("inside", *call).splitlines())
+    table("In Python", "what | result", ([line] for line in lines))
 
 
 def _best(work: Callable[[], object]) -> float:
     work()
-    return min(timeit.repeat(work, number=1, repeat=5))
-
-
-def polarsim(block: int) -> None:
-    from rsse_compress.reports.polarsim import polarsim_rate
-
-    for share in (0.02, 0.11, 0.25):
-        rate = polarsim_rate(block, share, 200, 0)
-        print(f"{rate - rsse.Symmetric(1, share).capacity:.4f}")
+    return min(timeit.repeat(work, number=1, repeat=3))
 
 
 def bch() -> None:
     """Both are given uniform words, nearly all of them beyond the radius."""
     import bchlib
 
+    import rsse_compress as rsse
+
     options: dict[str, Any] = {"scheme": "bch", "block": 63, "radius": 6}
-    data, peer = os.urandom(_MIB), bchlib.BCH(6, m=6)
-    candidates = 8 * _MIB / 63 * rsse.plan(**options).expected_iterations
+    data, peer = os.urandom(MIB), bchlib.BCH(6, m=6)
+    candidates = 8 * MIB / 63 * rsse.plan(**options).expected_iterations
     ours = _best(lambda: rsse.compress(data, threads=1, **options)) / candidates
     words = [(os.urandom(3), os.urandom(peer.ecc_bytes)) for _ in range(100_000)]
     theirs = _best(lambda: [peer.decode(*word) for word in words]) / len(words)
@@ -46,18 +50,36 @@ def bch() -> None:
 
 
 def probe() -> None:
-    """A named scheme never tries zstd, so the default plan by name is the peer."""
-    data, plan = os.urandom(16 * _MIB), rsse.plan()
-    named: dict[str, Any] = {"scheme": plan.scheme, "block": plan.block, "radius": plan.radius}
+    """What the search for structure costs where there is none.
 
-    def seconds(options: dict[str, Any]) -> float:
-        return timeit.timeit(lambda: rsse.compress(data, threads=1, **options), number=1)
+    A few percent is less than times drift, so this is the median of many pairs of runs.
+    """
+    import numpy as np
 
-    share = statistics.median(seconds({}) / seconds(named) - 1 for _ in range(41))
-    print(f"Trying zstd on random input, default options | {share:.1%} more time")
+    import rsse_compress as rsse
+
+    def share(data: Any, options: dict[str, Any], without: dict[str, Any]) -> float:
+        def seconds(**more: Any) -> float:
+            return timeit.timeit(lambda: rsse.compress(data, **options, **more), number=1)
+
+        return statistics.median(seconds() / seconds(**without) - 1 for _ in range(15))
+
+    data, plan = os.urandom(48 * MIB), rsse.plan()
+    rows = np.frombuffer(data, np.uint8).reshape(-1, 96)
+    named = {"scheme": plan.scheme, "block": plan.block, "radius": plan.radius}  # tries no zstd
+    for what, more in (
+        ("Trying zstd and the models on random bytes", share(data, {}, named)),
+        (
+            "Trying the models on random rows of 768 bits",
+            share(rows, {"packed": True}, {"model": "none"}),
+        ),
+    ):
+        print(f"{what} | {more:.0%} more time")
 
 
 def seek(path: str) -> None:
+    import rsse_compress as rsse
+
     class Counted(io.FileIO):
         count = 0
 
@@ -70,17 +92,18 @@ def seek(path: str) -> None:
         file.seek(size // 2)
         file.read(4096)
     share = source.count / os.path.getsize(path)
-    print(f"Reading 4 KB from the middle of {size // _MIB} MiB | {share:.2%} of the container")
+    print(f"Reading 4 KB from the middle of {size // MIB} MiB | {share:.2%} of the container")
 
 
 def cluster(folder: str, mebibytes: int) -> None:
     """A packed array with rows of 768 bits, each within its bound."""
     import dask.array as da
+    import numpy as np
     from distributed import Client, LocalCluster, wait
 
     from rsse_compress.zarr_codec import RSSECodec
 
-    shape, chunks = (mebibytes * _MIB // 96, 96), (1 << 16, 96)
+    shape, chunks = (mebibytes * MIB // 96, 96), (1 << 16, 96)
     array = da.random.default_rng(0).integers(0, 256, shape, dtype=np.uint8, chunks=chunks)
     store = {"serializer": RSSECodec(packed=True, per_row=True), "compressors": None}
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}

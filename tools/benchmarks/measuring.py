@@ -7,14 +7,12 @@ import sys
 import sysconfig
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 MIB = 1 << 20
 
-# A virtual machine may hand idle memory back to its host, and then takes four times as long to
-# write a file. Only a run that follows its like at once finds the pages that the last one freed.
-_TURN_SECONDS = 5
+_PEER_BYTES = 32 * MIB  # gzip has one pace throughout a file, so its start will do
 
 # A child starts with its parent's peak memory on record, so this process must stay small:
 # it imports neither NumPy nor the package, and leaves such work to children.
@@ -46,7 +44,6 @@ class Bench:
     scale: float
     repeats: int
     data: Path | None = None
-    least_seconds: float = 0  # a job is repeated until it has taken this long in all
 
     def random_file(self, mebibytes: float) -> Path:
         size = int(mebibytes * MIB * (self.scale if mebibytes > 1 else 1))
@@ -76,8 +73,10 @@ class Bench:
         search = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
         environment, runs = {**os.environ, "PATH": search, **variables}, []
         environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-        count, least = (1, 0) if once else (self.repeats, self.least_seconds)
-        while len(runs) < count or sum(run.seconds for run in runs) < least:
+        count = 1 if once else self.repeats
+        while len(runs) < count and sum(run.seconds for run in runs) < self.repeats:
+            # A virtual machine may hand idle memory back to its host, and then takes four times
+            # as long to write a file. So each run gets the pages that the last one has just freed.
             (to or self.output).unlink(missing_ok=True)
             with (to or self.output).open("wb") as file:
                 start = time.perf_counter()
@@ -91,52 +90,47 @@ class Bench:
                 sys.exit(f"{line} failed with status {child.returncode}")
         return _quickest(runs)
 
+    def gzip_sample(self, path: Path) -> Path:
+        sample = self.folder / "gzip-sample"
+        with path.open("rb") as source, sample.open("wb") as target:
+            os.sendfile(target.fileno(), source.fileno(), 0, _PEER_BYTES)
+        return sample
+
     @functools.cache  # noqa: B019
     def gzip(self, path: Path) -> Run:
-        return self.run("gzip -1 -c", path)
+        """What `gzip -1` would take for the file."""
+        sample = self.gzip_sample(path)
+        run = self.run("gzip -1 -c", sample, to=self.folder / "gzip-output")
+        return Run(run.seconds * path.stat().st_size / sample.stat().st_size, run.megabytes)
 
-    def import_numba(self) -> Run:
-        script = self.folder / "import_numba.py"
-        script.write_text("import numba")
-        return self.run(sys.executable, script)
+    @functools.cache  # noqa: B019
+    def has_built_kernels(self) -> bool:
+        """Whether the commands came from a wheel. If not, this fills their cache."""
+        self.run("rsse warm -q", once=True)
+        cache = self.folder / "no-cache"
+        line = "rsse-compress -qc"
+        self.run(line, self.random_file(1000 / MIB), once=True, RSSE_CACHE_DIR=str(cache))
+        return not cache.exists()
 
-    def round_trip(
-        self, options: str, path: Path, threads: int = 2, **variables: str
-    ) -> tuple[float, Run, Run]:
-        """The container's share of the input, and both runs. A small run first fills the cache."""
-        container, sample = self.folder / "container", self.folder / "sample"
-        with path.open("rb") as file:
-            sample.write_bytes(file.read(MIB + 999))
-        for source, once in ((sample, True), (path, False)):
-            line = f"rsse-compress -qc -T{threads} {options}"
-            there = self.run(line, source, to=container, once=once, **variables)
-            back = self.run(f"rsse-decompress -qc -T{threads}", container, once=once, **variables)
+    @functools.cache  # noqa: B019
+    def round_trip(self, options: str, path: Path, threads: int = 2) -> tuple[float, Run, Run]:
+        """The container's share of the input, and both runs."""
+        self.has_built_kernels()
+        container = self.folder / "container"
+        there = self.run(f"rsse-compress -qc -T{threads} {options}", path, to=container)
+        back = self.run(f"rsse-decompress -qc -T{threads}", container)
         return container.stat().st_size / path.stat().st_size, there, back
-
-    def in_turn(
-        self, cases: Sequence[tuple[str, Path, int]], **variables: str
-    ) -> list[tuple[float, Run, Run]]:
-        """`round_trip` of each case. They take turns, so a busy spell cannot single one out."""
-        single = replace(self, repeats=1, least_seconds=_TURN_SECONDS)
-        rounds = [
-            [single.round_trip(*case, **variables) for case in cases] for _ in range(self.repeats)
-        ]
-        results = []
-        for trips in zip(*rounds, strict=True):
-            sizes, there, back = zip(*trips, strict=True)
-            results.append((max(sizes), _quickest(there), _quickest(back)))
-        return results
-
-    def thread_gains(self, options: str, path: Path) -> list[float]:
-        """The speed on two threads over that on one, in compressing and in restoring."""
-        one, two = (trip[1:] for trip in self.in_turn([(options, path, 1), (options, path, 2)]))
-        return [slow.seconds / quick.seconds for slow, quick in zip(one, two, strict=True)]
 
 
 def python(code: str) -> str:
     """What a child prints."""
     folder = Path(__file__).parents[2]
     return subprocess.check_output([sys.executable, "-c", code], text=True, cwd=folder).strip()
+
+
+def in_child(module: str, function: str, *arguments: object) -> str:
+    """What a function of a benchmark prints, in a process of its own."""
+    return python(f"from tools.benchmarks.{module} import {function}; {function}(*{arguments!r})")
 
 
 def table(title: str, columns: str, rows: Iterable[Iterable[object]]) -> None:

@@ -1,164 +1,136 @@
-"""The commands as whole processes, beside their peers."""
+"""The commands as whole processes on made-up input, beside their peers."""
 
-import dataclasses
-import math
+import json
+import platform
+import re
 import shutil
-import tempfile
+import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from tools.benchmarks.measuring import MIB, Bench, Run, python, table
+from tools.benchmarks.measuring import MIB, Bench, Run, in_child, python, table
 
 _COLUMNS = "input | size | compress | restore | memory, MB"
-_LEVEL_MEBIBYTES = {1: 1024, 2: 1024, 3: 1024, 4: 256, 5: 64, 6: 256, 7: 256, 8: 64, 9: 64}
-_THREAD_MEBIBYTES = {"-3": 2560, "-7": 512, "--scheme bch --block 63 --radius 6": 64}
-_PEERS = {"gzip -1": 256, "zstd -3": 256, "xz -6": 16}
+
+# The size of the input in MiB. Each is large enough that start-up is a small part of the time.
+_LEVELS = {1: 1024, 2: 1024, 3: 1024, 4: 256, 5: 256, 6: 256, 7: 256, 8: 128, 9: 128}
+_PEERS = {"gzip -1": 32, "zstd -3": 256, "xz -6": 8}
+_OPTIONS = {
+    "--channel symmetric": 1024,
+    "--alphabet 4": 256,
+    "--channel cover": 256,
+    "--scheme grsse --block 24 --radius 4": 128,
+    "--scheme grsse --block 24 --radius 8": 32,
+    "--scheme bch --block 63 --radius 6": 8,
+}
+_THREADS = {"-3": 1024, "-7": 512, "-9": 256}
+_MIXED_MEBIBYTES = 128
+
+
+def _shown(path: Path) -> str:
+    return f"{path.stat().st_size / MIB:.0f} MiB"
 
 
 def _row(bench: Bench, path: Path, size: float, there: Run, back: Run) -> list[str]:
     """Speeds are multiples of `gzip -1` compressing the same file."""
     speeds = (f"{bench.gzip(path).seconds / run.seconds:.2f}" for run in (there, back))
-    memory = max(there.megabytes, back.megabytes)
-    return [f"{path.stat().st_size / MIB:.0f} MiB", f"{size:.4f}", *speeds, f"{memory:.0f}"]
+    return [_shown(path), f"{size:.4f}", *speeds, f"{max(there.megabytes, back.megabytes):.0f}"]
 
 
-def _rows(bench: Bench, mebibytes: dict[str, int]) -> Iterator[tuple[str, list[str]]]:
-    """Each set of options, with its figures on a random file of that size."""
-    cases = [(options, bench.random_file(size), 2) for options, size in mebibytes.items()]
-    for (options, path, _), trip in zip(cases, bench.in_turn(cases), strict=True):
-        yield options, _row(bench, path, *trip)
+def _machine(bench: Bench) -> None:
+    name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    variant = "from rsse_compress.kernels.runtime.processors import *; print(best_variant().name)"
+    path = bench.random_file(1024)
+    row = [
+        name[1] if name else platform.machine(),
+        python(variant) + (", built in" if bench.has_built_kernels() else ", from the cache"),
+        platform.python_version(),
+        f"{path.stat().st_size / 1e6 / bench.gzip(path).seconds:.0f} MB/s",
+    ]
+    table("Machine", "processor | kernels | Python | `gzip -1` on random bytes", [row])
 
 
 def levels(bench: Bench) -> None:
-    def rows() -> Iterator[list[str]]:
-        cases = {f"-{level}": size for level, size in _LEVEL_MEBIBYTES.items()}
-        for level, (options, figures) in zip(_LEVEL_MEBIBYTES, _rows(bench, cases), strict=True):
-            block = python(f"import rsse_compress as r; print(r.plan(level={level}).block)")
-            yield [f"`{options}`", block, *figures]
+    def rows() -> Iterator[list[object]]:
+        code = "import rsse_compress as r; print([r.plan(level=n).block for n in range(1, 10)])"
+        for (level, size), block in zip(_LEVELS.items(), json.loads(python(code)), strict=True):
+            path = bench.random_file(size)
+            yield [f"`-{level}`", block, *_row(bench, path, *bench.round_trip(f"-{level}", path))]
         for peer, size in _PEERS.items():
-            if shutil.which(peer.split()[0]):
+            if shutil.which(program := peer.split()[0]):
                 path, stored = bench.random_file(size), bench.folder / "container"
-                there = bench.run(f"{peer} -c", path, to=stored)
-                back = bench.run(f"{peer.split()[0]} -dc", stored)
-                speeds = (f"{bench.gzip(path).seconds / run.seconds:.2f}" for run in (there, back))
-                share, memory = stored.stat().st_size / path.stat().st_size, there.megabytes
-                shown = f"{path.stat().st_size / MIB:.0f} MiB", f"{share:.4f}", *speeds
-                yield [f"`{peer}`", "", *shown, f"{memory:.0f}"]
+                runs = bench.run(f"{peer} -c", path, to=stored), bench.run(f"{program} -dc", stored)
+                share = stored.stat().st_size / path.stat().st_size
+                yield [f"`{peer}`", "", *_row(bench, path, share, *runs)]
 
+    _machine(bench)
     table("Levels and peers", f"level | block | {_COLUMNS}", rows())
-    path = bench.random_file(1024)
-    print(f"\n`gzip -1` took in {path.stat().st_size / 1e6 / bench.gzip(path).seconds:.0f} MB/s.")
 
 
-def schemes(bench: Bench) -> None:
-    cases = {
-        "-D 0.1": 256,
-        "--alphabet 4": 256,
-        "--channel symmetric": 64,
-        "--channel cover": 256,
-        "--scheme grsse --block 24 --radius 4": 256,
-        "--scheme grsse --block 24 --radius 8": 64,
-        "--scheme bch --block 63 --radius 6": 16,
-        "--scheme walk --block 65536 -D 0.11": 1024,
-    }
-    rows = ([f"`{options}`", *figures] for options, figures in _rows(bench, cases))
-    table("Other options", f"options | {_COLUMNS}", rows)
-
-
-def limit(bench: Bench) -> None:
-    def excess(options: str, distortion: float) -> str:
-        line, path = f"rsse-compress -qc {options} -D {distortion}", bench.random_file(8)
-        bench.run(line, path, once=True)
-        entropy = -sum(share * math.log2(share) for share in (distortion, 1 - distortion))
-        return f"{bench.output.stat().st_size / path.stat().st_size - 1 + entropy:.4f}"
-
+def options(bench: Bench) -> None:
     def rows() -> Iterator[list[str]]:
-        walk = "--scheme walk --channel symmetric --block"
-        for options in ("-3", "-9", "-9 --channel symmetric", f"{walk} 4096", f"{walk} 65536"):
-            yield [f"`{options}`", *(excess(options, share) for share in (0.02, 0.11, 0.25))]
-        for block in (4096, 65536):
-            code = f"from tools.benchmarks.inside import polarsim; polarsim({block})"
-            yield [f"PolarSim, n = {block}", *python(code).split()]
+        for flags, size in _OPTIONS.items():
+            path = bench.random_file(size)
+            yield [f"`{flags}`", *_row(bench, path, *bench.round_trip(flags, path))]
 
-    table("Bits per symbol above 1 - h(D)", "options | D = 0.02 | D = 0.11 | D = 0.25", rows())
+    table("Other options", f"options | {_COLUMNS}", rows())
 
 
-def scaling(bench: Bench) -> None:
-    def rows() -> Iterator[list[str]]:
-        for name, make, sizes in (
-            ("random", bench.random_file, (256, 2560)),
-            ("FASTA", bench.fasta_file, (191, 1910)),
-        ):
-            for size in sizes:
-                share, there, back = bench.round_trip("", path := make(size))
-                peer = f"{bench.gzip(path).seconds / there.seconds:.2f}" if size == sizes[0] else ""
-                figures = there.seconds, back.seconds, there.megabytes, back.megabytes
-                shown = f"{name}, {path.stat().st_size / 1e6:.0f} MB", f"{share:.4f}", peer
-                yield [*shown, *(f"{figure:.1f}" for figure in figures)]
-            path.unlink()
+def write_genotypes(path: str, size: int) -> None:
+    """An array that the mixer takes: each row is a recent one, with a few symbols changed."""
+    import numpy as np
 
-    columns = "input | size | compress | seconds | seconds back | MB | MB back"
-    table("Ten times the input", columns, rows())
+    random = np.random.default_rng(0)
+    rows = random.binomial(2, 0.2, (16384, 512)).astype(np.uint8)  # more than a chunk
+    for row in range(8, len(rows)):
+        kept = random.random(rows.shape[1]) < 0.9
+        rows[row, kept] = rows[row - random.integers(1, 9), kept]
+    np.save(path, np.tile(rows, (max(1, size // rows.size), 1)))
 
 
 def threads(bench: Bench) -> None:
-    single = dataclasses.replace(bench, repeats=1)
-
-    def peer(path: Path, count: int) -> float:
+    def gzip_seconds(path: Path, count: int) -> float:
         def run(index: int) -> float:
-            return single.run("gzip -1 -c", path, to=bench.folder / f"gzip-{index}").seconds
+            return bench.run("gzip -1 -c", path, to=bench.folder / f"gzip-{index}").seconds
 
         with ThreadPoolExecutor(count) as pool:
-            return max(pool.map(run, range(count))) / count
+            return max(pool.map(run, range(count)))
 
     def rows() -> Iterator[list[str]]:
-        for options, size in _THREAD_MEBIBYTES.items():
-            path = bench.random_file(size)
-            gains = (f"{gain:.2f}" for gain in bench.thread_gains(options, path))
-            yield [f"`{options}`", f"{path.stat().st_size / MIB:.0f} MiB", *gains]
-        path = bench.random_file(256)
-        rounds = [(peer(path, 1), peer(path, 2)) for _ in range(bench.repeats)]
-        one, two = map(min, zip(*rounds, strict=True))
-        shown = f"{path.stat().st_size / MIB:.0f} MiB"
-        yield ["two `gzip -1` at once", shown, f"{one / two:.2f}", ""]
+        mixed = bench.folder / "genotypes.npy"
+        size = int(_MIXED_MEBIBYTES * MIB * bench.scale)
+        in_child("processes", "write_genotypes", str(mixed), size)
+        cases = {flags: bench.random_file(size) for flags, size in _THREADS.items()}
+        for flags, path in {**cases, "--alphabet 3 -D 0": mixed}.items():
+            one, two = (bench.round_trip(flags, path, count)[1:] for count in (1, 2))
+            gains = (slow.seconds / quick.seconds for slow, quick in zip(one, two, strict=True))
+            yield [f"`{flags}`", _shown(path), *(f"{gain:.2f}" for gain in gains)]
+        path = bench.random_file(32)
+        gain = 2 * gzip_seconds(path, 1) / gzip_seconds(path, 2)
+        yield ["two `gzip -1` at once", _shown(path), f"{gain:.2f}", ""]
 
     table("Two threads against one", "options | input | compress | restore", rows())
 
 
 def startup(bench: Bench) -> None:
-    def rows() -> Iterator[list[str]]:
-        path, container = bench.random_file(1000 / MIB), bench.folder / "container"
-        peer = bench.import_numba().seconds
-        with tempfile.TemporaryDirectory(dir=bench.folder) as cache:
-            for name, line, paths, once in (
-                ("first run, 1 KB", "rsse-compress -qc", [path], True),
-                ("compress 1 KB", "rsse-compress -qc", [path], False),
-                ("first restore", "rsse-decompress -qc", [container], True),
-                ("restore 1 KB", "rsse-decompress -qc", [container], False),
-                ("`--help`", "rsse-compress --help", [], False),
-            ):
-                to = container if path in paths else None
-                seconds = bench.run(line, *paths, to=to, once=once, RSSE_CACHE_DIR=cache).seconds
-                yield [name, f"{seconds:.2f}", f"{seconds / peer:.1f}"]
-        for block in (24, 96):
-            line = f"rsse plan -q --scheme grsse --channel symmetric -D 0.11 --block {block}"
-            bench.run(line, once=True)
-            seconds = bench.run(line).seconds
-            yield [f"plan mixed GRSSE, n = {block}", f"{seconds:.2f}", f"{seconds / peer:.1f}"]
-
-    table("Start-up", "job | seconds | times `import numba`", rows())
-
-
-def library(bench: Bench) -> None:
-    size = max(16, int(1024 * bench.scale))
-    container = bench.folder / "container"
-    bench.run("rsse-compress -qc", bench.random_file(1024), to=container, once=True)
-    calls = [
-        "bch()",
-        "probe()",
-        f"seek({str(container)!r})",
-        f"cluster({str(bench.folder)!r}, {size})",
-    ]
-    lines = (python(f"from tools.benchmarks import inside; inside.{call}") for call in calls)
-    table("In Python", "what | result", ([line] for text in lines for line in text.splitlines()))
+    """The jobs take turns, so that a busy spell cannot single one out."""
+    path, container = bench.random_file(1000 / MIB), bench.folder / "small.rsse"
+    script = bench.folder / "import_numpy.py"
+    script.write_text("import numpy")
+    bench.has_built_kernels()
+    bench.run("rsse-compress -qc", path, to=container, once=True)
+    plan = "rsse plan -q --scheme grsse --channel symmetric -D 0.11 --block"
+    jobs = {
+        '`python -c "import numpy"`': (sys.executable, script),
+        "compress 1 KB": ("rsse-compress -qc", path),
+        "restore 1 KB": ("rsse-decompress -qc", container),
+        "`--help`": ("rsse-compress --help",),
+    }
+    turns = [[bench.run(*job).seconds for job in jobs.values()] for _ in range(bench.repeats)]
+    times = dict(zip(jobs, map(min, zip(*turns, strict=True)), strict=True))
+    for block in (24, 96):
+        times[f"plan mixed GRSSE, n = {block}"] = bench.run(f"{plan} {block}").seconds
+    peer = next(iter(times.values()))
+    rows = ([name, f"{seconds:.2f}", f"{seconds / peer:.1f}"] for name, seconds in times.items())
+    table("Start-up", "job | seconds | times `import numpy`", rows)

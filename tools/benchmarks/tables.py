@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tools.benchmarks.measuring import Bench, python, table
 
-_MEGABYTES = 200
+_MEGABYTES = 100
 _WIDTHS = (24, 200, 5000)
 
 
@@ -43,4 +43,4 @@ def tables(bench: Bench) -> None:
             path.unlink()
 
     columns = "columns of symbols | input | size | compress | restore | memory, MB"
-    table("A table of 0, 1 and 2 with three label columns, at `-1`", columns, rows())
+    table("Tables", columns, rows())
