@@ -1,4 +1,8 @@
+import gc
+
 from hypothesis import HealthCheck, settings
+
+gc.set_threshold(50_000)  # with numba and dask loaded, each full collection walks a million objects
 
 # The first example of a test may wait for a kernel to compile.
 settings.register_profile(

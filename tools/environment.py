@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 _HOME = ROOT / ".venv"
 _SCRIPTS = _HOME / ("Scripts" if os.name == "nt" else "bin")
 _OLDEST_PYTHON = (3, 11)
+_NO_BYTECODE = "PYTHONDONTWRITEBYTECODE"
 
 
 def prepare(extra: str = "") -> None:
@@ -32,5 +33,8 @@ def prepare(extra: str = "") -> None:
 def run(program: str, *arguments: str, folder: Path = ROOT) -> None:
     """Run a program of the environment, and exit if it fails."""
     print("$", program, *arguments, flush=True)
-    if status := subprocess.run([_SCRIPTS / program, *arguments], cwd=folder).returncode:
-        sys.exit(status)
+    # Without its bytecode, each process that the tests start would take four times as long.
+    variables = {name: value for name, value in os.environ.items() if name != _NO_BYTECODE}
+    done = subprocess.run([_SCRIPTS / program, *arguments], cwd=folder, env=variables)
+    if done.returncode:
+        sys.exit(done.returncode)
