@@ -4,7 +4,6 @@ A message that names options is a `Phrase`. The commands show its flags, and `st
 """
 
 import functools
-import re
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -104,35 +103,6 @@ class _Keyword(str):
         return f"{keyword}={value if is_bare else repr(value)}"
 
 
-_FLAGS = (
-    "alphabet|block|channel|code|columns|distortion|format|header|index-code|keep-columns|level|"
-    "matrix|max-output|missing|model|packed|per-row|radius|scheme|seed|threads|types|"
-    "cost|keep|importance|size|chunk-size"
-)
-_CHOICE = (
-    r"(?:auto|ball|bch|bytes|coins|cover|custom|elias|fasta|golomb|grsse|huffman|leader|matrix|"
-    r"fps|near|none|npy|pnm|polar|raw|rsse|symmetric|text|types|walk|weight)\b"
-)
-_NUMBERS = r"-?\d+(?:[-,./]+\d+)*[-%]?(?!\w)"
-_OPTION = re.compile(
-    rf"(?<![\w'\"-])--(?P<flag>{_FLAGS})(?![\w-])"
-    rf"(?: (?P<value>{_CHOICE}(?:(?:, | or ){_CHOICE})*|{_NUMBERS}|[A-Z]+\b|'[^']*')"
-    r"(?P<gap> (?=--))?)?"
-)
-
-
-def _as_keyword(option: re.Match[str]) -> str:
-    keyword = option["flag"].replace("-", "_")
-    value = option["value"]
-    if value is None:
-        return keyword
-    if value[0].islower():
-        value = re.sub(_CHOICE, r"'\g<0>'", value)
-    elif not re.fullmatch(r"-?[\d.]+|[A-Z]+|'.*'", value):
-        value = repr(value)
-    return f"{keyword}={value}" + (", " if option["gap"] else "")
-
-
 class _NamesOptions(Exception):
     @property
     def for_command(self) -> str:
@@ -149,9 +119,7 @@ class _NamesOptions(Exception):
         return len(self.args) == 1 and isinstance(self.args[0], Phrase)
 
     def __str__(self) -> str:
-        if self._is_phrased:
-            return _OPTION.sub(_as_keyword, self.args[0].for_python)
-        return _OPTION.sub(_as_keyword, self.for_command)
+        return self.args[0].for_python if self._is_phrased else super().__str__()
 
 
 class RSSEError(_NamesOptions):
