@@ -71,7 +71,7 @@ def _text(spelling: bytes) -> str:
         return spelling.decode("latin-1")
 
 
-class Changes:
+class ChangeTally:
     """Counts changes by value, over all frames. `limits` has the options that forbid some."""
 
     def __init__(self, limits: Options, weights: SymbolWeights | None) -> None:

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO, cast
 
 import numpy as np
 
-from rsse_compress.api.changes import Changes, legend_of
+from rsse_compress.api.changes import ChangeTally, legend_of
 from rsse_compress.api.description import Info, describe
 from rsse_compress.api.tally import Tally, tally_for
 from rsse_compress.container.budget import Budget
@@ -143,7 +143,7 @@ def verify_frames(
     if limits.importance and len(frames) > 1:
         raise OptionError(Phrase("{--importance} fits one input: verify each frame alone"))
     source = _Original(original)
-    changes = Changes(limits, source.weights(limits, frames[0].header, budget))
+    changes = ChangeTally(limits, source.weights(limits, frames[0].header, budget))
     problems: list[str] = []
     tallies: list[Tally] = []
     try:

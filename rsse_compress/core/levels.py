@@ -7,13 +7,13 @@ class Level(NamedTuple):
     # The plan.
     is_long: bool  # whether long blocks are weighed unasked
     pace: float  # the modelled nanoseconds for each bit of input that short blocks may take
+    states: int  # multiplies the pace for a law that is no ball or sphere, and so has many states
     least_saving: float  # whatever the pace, the plan gets this share of what short blocks can save
 
     # Long blocks. The lower levels use them too, where nothing else serves.
     block: int  # the same for `walk` and `coins`, so that the promise suits every alphabet
-    walk_effort: int  # 0 is a greedy quantiser; 1 and 2 search with a list, over longer nodes
-    pass_price: float  # multiplies the bits that one more pass of the walk's quantiser must save
-    coins_effort: int  # as `walk_effort`
+    walk_effort: int  # 0 is a greedy quantiser; below that it skips bits; 1 and 2 keep a list
+    coins_effort: int  # as `walk_effort`, from 0
 
     # Models of the data.
     model_saving: float | None  # the share that a slower method must save; None: no models
@@ -24,21 +24,21 @@ class Level(NamedTuple):
     searches_skeletons: bool  # whether zstd searches thoroughly in each chunk's labels and notes
 
 
-_NO, _YES = False, True
+_N, _Y = False, True
 
 # Blocks under 2^15 are slower, not quicker: more of their tree is neither frozen nor free.
 LEVELS = {
-    #        the plan            long blocks                models
-    #        long  pace   saving block    walk price coins  saving classes rounds thor. eager skel.
-    1: Level(_NO,  0.117, 0.5,   1 << 16, 0,   1,    0,     None,  0,      0,     _NO,  _NO,  _NO),
-    2: Level(_NO,  0.2,   0.65,  1 << 16, 0,   1,    0,     None,  0,      0,     _NO,  _NO,  _NO),
-    3: Level(_NO,  1.2,   0.8,   1 << 16, 0,   1,    0,     0.1,   16,     2,     _NO,  _NO,  _NO),
-    4: Level(_NO,  6.0,   0.9,   1 << 16, 0,   1,    0,     0.1,   32,     4,     _NO,  _NO,  _YES),
-    5: Level(_NO,  40.0,  1,     1 << 16, 0,   1,    1,     0.08,  64,     4,     _YES, _YES, _YES),
-    6: Level(_YES, 60.0,  1,     1 << 15, 0,   100,  0,     0.04,  16,     2,     _NO,  _NO,  _YES),
-    7: Level(_YES, 100.0, 1,     1 << 16, 0,   1,    0,     0.02,  32,     3,     _NO,  _NO,  _YES),
-    8: Level(_YES, 200.0, 1,     1 << 18, 1,   1,    1,     0.01,  48,     3,     _YES, _YES, _YES),
-    9: Level(_YES, 400.0, 1,     1 << 20, 2,   1,    2,     0.003, 64,     4,     _YES, _YES, _YES),
+    #        the plan                 long blocks       models
+    #        long pace   states share block  walk coins saving classes rounds thor. eager skel.
+    1: Level(_N,  0.117, 2,     0.5,  2**16, 0,   0,    None,  0,      0,     _N,   _N,   _N),
+    2: Level(_N,  0.2,   2,     0.65, 2**16, 0,   0,    None,  0,      0,     _N,   _N,   _N),
+    3: Level(_N,  1.2,   2,     0.8,  2**16, 0,   0,    0.1,   16,     2,     _N,   _N,   _N),
+    4: Level(_N,  6,     8,     0.9,  2**16, 0,   0,    0.1,   32,     4,     _N,   _N,   _Y),
+    5: Level(_Y,  40,    8,     1,    2**16, -2,  0,    0.1,   16,     2,     _Y,   _N,   _Y),
+    6: Level(_Y,  60,    8,     1,    2**16, -1,  0,    0.04,  16,     2,     _Y,   _N,   _Y),
+    7: Level(_Y,  100,   8,     1,    2**16, 0,   0,    0.02,  32,     3,     _Y,   _N,   _Y),
+    8: Level(_Y,  200,   8,     1,    2**18, 1,   1,    0.01,  48,     3,     _Y,   _Y,   _Y),
+    9: Level(_Y,  400,   8,     1,    2**20, 2,   2,    0.003, 64,     4,     _Y,   _Y,   _Y),
 }  # fmt: skip
 
 DEFAULT_LEVEL = 3

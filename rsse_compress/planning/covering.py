@@ -33,8 +33,10 @@ def choose_cover(request: Request) -> Candidate:
     if options.scheme != "auto":
         return choose(request)
     ball = _choice_for_ball(request)
-    if ball and (request.is_uniform or not request.distortion):
+    if ball and not request.distortion:
         return _under_cover(request, ball)
+    if ball and request.is_uniform:
+        return _for_uniform_data(request, ball)
     if options.block or ball is None:
         return choose(request, ball)
     if LEVELS[options.level].is_long and not _has_short_rows(request):
@@ -45,6 +47,12 @@ def choose_cover(request: Request) -> Candidate:
     if _keeps_the_radius(request, ball.channel) and not _pays_for_its_header(request, short, ball):
         return _under_cover(request, ball)
     return short
+
+
+def _for_uniform_data(request: Request, ball: Candidate) -> Candidate:
+    """The least rate, however little choice of errors its blocks leave."""
+    best = choose(request, ball)
+    return best if _pays_for_its_header(request, best, ball) else _under_cover(request, ball)
 
 
 def _under_cover(request: Request, ball: Candidate) -> Candidate:
@@ -112,13 +120,14 @@ def _room(candidate: Candidate) -> tuple[int, int]:
 def _on_long_block(request: Request, ball: Candidate) -> Candidate:
     """The longest useful block.
 
-    Where the ball's short block takes fewer bits on uniform data, the long one is a multiple of it.
-    So chunks that were cut for this plan can still take the ball's, once the data has been seen.
+    Where a short block takes fewer bits on uniform data, the long one is a multiple of it. So
+    chunks that were cut for this plan can still take that one, once the data has been seen.
     """
     best = _least_rate(request, _long_block(request))
-    unit = math.lcm(8, ball.channel.block)
+    plain = _for_uniform_data(request, ball)
+    unit = math.lcm(8, plain.channel.block)
     whole = best.channel.block // unit * unit
-    is_beaten = rate(request.for_ball(), ball) < rate(request, best)
+    is_beaten = rate(request, plain) < rate(request, best)
     may_shorten = whole > 0 and not request.row
     if is_beaten and may_shorten and _keeps_the_radius(request, request.channel(whole)):
         return _least_rate(request, whole)

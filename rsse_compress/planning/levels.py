@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from rsse_compress.core.levels import DEFAULT_LEVEL, LEVELS
+from rsse_compress.core.levels import LEVELS
 from rsse_compress.core.symbols import TIGHT_WIDTHS
 from rsse_compress.planning.offers import Candidate
 from rsse_compress.planning.request import BOUNDED_CHANNELS, Request
@@ -16,8 +16,7 @@ _FULL_SAVING_PACE = 40.0  # what short blocks save within this pace is all that 
 PACES = {number: level.pace for number, level in LEVELS.items()}
 
 # How many times the level's pace some kinds of job may take.
-_WITH_STATES = 8  # a law that is no ball or sphere
-_WITH_STATES_AT_SPEED = 2  # the same, up to the default level
+_WITH_STATES = 8  # a law that is no ball or sphere; a level may give its own pace less
 _LOOSE = 10  # symbols that do not fill their bits
 _FOR_TAILS = 4
 _CHOSEN_BY_HAND = 25  # a block, a code or a scheme is named
@@ -43,8 +42,8 @@ def budget(request: Request, found: Sequence[Candidate]) -> float:
     enough = uncompressed - saving + 1e-9
     paces = (each.pace for each, rate in zip(known, rates, strict=True) if rate <= enough)
     pace = level.pace * factor
-    if _has_states(request) and options.level <= DEFAULT_LEVEL:
-        pace *= _WITH_STATES_AT_SPEED / _WITH_STATES
+    if _has_states(request):
+        pace *= level.states / _WITH_STATES
     return min(max(pace, min(paces, default=0)), SLOWEST_PACE)
 
 

@@ -12,13 +12,17 @@ _LONGEST_MIXTURE = 63  # to suggest: longer ones take too long to weigh
 
 
 def refusal(request: Request, block: int, trouble: str, pace: float = SLOWEST_PACE) -> OptionError:
-    """The error for blocks of this length. A remedy keeps the distortion, and is within `pace`."""
+    """The error for blocks of this length.
+
+    A remedy keeps the distortion, is within `pace`, and goes with the other options as they are.
+    """
     remedies = _shorter_block(request, block, pace) + _long_schemes(request, block)
     advice = "use a shorter block"
     if remedies:
         advice = "the nearest that works is " + Phrase(", or ").join(
             settings(**each) for each in remedies
         )
+        advice += Phrase(", without {--code}") if request.options.code is not None else ""
     return OptionError(
         Phrase(
             "{--scheme:{scheme}} on blocks of {block} would {trouble}; {advice}",
@@ -33,6 +37,8 @@ def refusal(request: Request, block: int, trouble: str, pace: float = SLOWEST_PA
 
 def _shorter_block(request: Request, block: int, pace: float) -> list[dict[str, object]]:
     """The longest one that works, by the named scheme if its cost has a closed form."""
+    if not isinstance(request.options.channel, str):  # a law that is given in full has its block
+        return []
     if request.options.channel_name in BOUNDED_CHANNELS:
         longest = min(block - 1, MAX_CODE_LENGTH)
     elif request.options.channel_name == "symmetric":
@@ -43,9 +49,9 @@ def _shorter_block(request: Request, block: int, pace: float) -> list[dict[str, 
     if not any(entry.closed_form for entry in offers.allowed(terms, is_long=False)):
         terms = dataclasses.replace(terms, scheme="auto")
     entries = offers.allowed(terms, is_long=False)
-    for channel in map(request.channel(block).shortened, range(longest, 0, -1)):
+    for channel in map(request.channel, range(longest, 0, -1)):
         if any(each.pace <= pace for each in offers.in_closed_form(terms, channel, entries)):
-            radius = {"radius": channel.bound} if channel.has_radius else {}
+            radius = {} if request.options.radius is None else {"radius": channel.bound}
             return [{"scheme": terms.scheme, "block": channel.block, **radius}]
     return []
 

@@ -131,7 +131,7 @@ def test_cover_takes_no_code_that_saves_less_than_its_header(alphabet, distortio
 @pytest.mark.parametrize(
     ("options", "remedy"),
     [
-        ({}, {"level": 6}),
+        ({}, {"level": 5}),
         ({"alphabet": 3}, {"block": 1000}),
         ({"alphabet": 3, "level": 9, "channel": "weight"}, {"block": 1000}),
         ({"block": 24}, {"block": 1000}),
@@ -155,11 +155,13 @@ def test_nothing_is_advised_where_nothing_helps(options, symbols):
 
 
 @pytest.mark.parametrize(("distortion", "level"), [(0.01, 9), (0.02, 6), (0.001, 3)])
-def test_uniform_data_can_leave_a_long_block_for_the_ball_s(distortion, level):
+def test_uniform_data_can_leave_a_long_block_for_a_short_one(distortion, level):
     options = {"distortion": distortion, "alphabet": 3, "level": level}
     ball, cover = rsse.plan(**options), rsse.plan(**options, channel="cover")
     short = cover.for_uniform_data()
-    assert (short.channel, short.expected_rate) == ("cover", ball.expected_rate)
+    assert short.channel == "cover"
+    assert short.block <= 256
+    assert short.expected_rate <= ball.expected_rate
     assert cover.block > 30_000
     assert cover.block % short.block == 0
     assert ball.for_uniform_data() is ball
@@ -185,6 +187,7 @@ def test_a_plan_pickles_and_is_cached():
         {"scheme": "bch", "block": 127, "radius": 14},
         {"scheme": "bch", "block": 255, "channel": "symmetric"},
         {"scheme": "rsse", "block": 4096},
+        {"scheme": "rsse", "block": 4096, "distortion": 0.05},
         {"scheme": "grsse", "block": 1000},
         {"scheme": "rsse", "block": 1000, "alphabet": 4},
     ],

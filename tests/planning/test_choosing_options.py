@@ -38,6 +38,12 @@ def test_the_default_channel_stays_ball():
     assert Options().channel == Options(keep=[], chunk_size="16K").channel == "ball"
 
 
+def test_a_size_alone_has_no_plan():
+    with pytest.raises(rsse.OptionError, match="depends on the input"):
+        rsse.plan(size="5%")
+    assert rsse.plan(0.1, size="5%") is rsse.plan(0.1, channel="cover")
+
+
 def test_size_alone_has_no_default_bound():
     assert Options(size=100).for_planning().bound == 1
     assert Options(size=100, distortion=0.01).for_planning().bound == Fraction(1, 100)

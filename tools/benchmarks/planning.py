@@ -21,6 +21,7 @@ _BLOCKS = (None, None, 24, 63, 255)
 _HARD = (
     {"alphabet": 256, "channel": "symmetric", "distortion": "0.99", "level": 4},
     {"alphabet": 255, "channel": "symmetric", "distortion": "0.49", "level": 6, "block": 255},
+    {"alphabet": 256, "distortion": "0.3", "level": 4},
 )
 _DRAWN = 300  # other requests, at scale 1
 _SHOWN = 8

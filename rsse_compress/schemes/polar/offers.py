@@ -26,12 +26,10 @@ class Walk(Scheme):
 
     def offers(self, channel: Channel) -> list[Offer]:
         level = LEVELS[self.terms.level]
-        effort, pass_price = level.walk_effort, level.pass_price
-        if (
-            channel.block != level.block
-        ):  # a tail or a row, where short cuts would cost many more bits
-            effort, pass_price = max(effort, 0), 1
-        coder = walk.design(channel, effort, self.terms.index_code, pass_price)
+        effort = level.walk_effort
+        if channel.block != level.block:  # in a tail or a row, short cuts cost many more bits
+            effort = max(effort, 0)
+        coder = walk.design(channel, effort, self.terms.index_code)
         return [Offer.of("walk", coder)]
 
 

@@ -61,7 +61,7 @@ class FlowRun:
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class FlowSchedule:
     """The runs, and the probability of each outcome that they leave to the complete code."""
 
     runs: tuple[FlowRun, ...]
@@ -82,14 +82,14 @@ class Schedule:
         return [*(run.iterations for run in self.runs), 1]
 
 
-def plan(law: Floats, rungs: Sequence[Rung], tolerances: Sequence[float]) -> Schedule:
+def plan(law: Floats, rungs: Sequence[Rung], tolerances: Sequence[float]) -> FlowSchedule:
     """At each iteration take the last rung whose heavy outcomes are within its tolerance.
 
     With equal tolerances this is the paper's epsilon rule. The last rung is the complete code.
     """
     heavy = np.array([rung.heavy for rung in rungs])
     limits = np.array(tolerances)
-    left = law.copy()  # the probability that each outcome is still owed
+    left = law.copy()  # the probability that each outcome still lacks
     current = 0  # the rung
     used = 0  # iterations
     runs = []
@@ -122,7 +122,7 @@ def plan(law: Floats, rungs: Sequence[Rung], tolerances: Sequence[float]) -> Sch
         if length > 1:
             unmet = shares + rates * math.expm1(length * math.log1p(-accept)) / accept
         left = total * np.maximum(unmet, 0)
-    return Schedule(tuple(runs), left)
+    return FlowSchedule(tuple(runs), left)
 
 
 def _terms(total: float, accept: float) -> float:

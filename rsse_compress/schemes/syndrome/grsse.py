@@ -33,7 +33,7 @@ from rsse_compress.schemes.syndrome.coder import (
     SyndromeDecoder,
     nanoseconds,
 )
-from rsse_compress.schemes.syndrome.greedy import NEVER, Rung, Schedule
+from rsse_compress.schemes.syndrome.greedy import NEVER, FlowSchedule, Rung
 from rsse_compress.schemes.syndrome.scramble import Scramble
 from rsse_compress.schemes.syndrome.searches import rules
 
@@ -96,7 +96,7 @@ def mixed(channel: Channel, index_code: str) -> Coder:
     return coder
 
 
-def _alone(rung: Rung, channel: Channel, heaviest: int) -> list[Schedule]:
+def _alone(rung: Rung, channel: Channel, heaviest: int) -> list[FlowSchedule]:
     """One code, until what is left is mostly weight 0, or all within a weight up to `heaviest`."""
     law = rung.space.law_of(channel)
     endings = [(1, tolerance) for tolerance in (NEVER, *TOLERANCES)]
@@ -137,7 +137,7 @@ def _juxtapose(parts: Sequence[catalogue.Recipe]) -> LinearCode:
     return side_by_side([part.build() for part in parts])
 
 
-def _search(law: Floats, rungs: Sequence[Rung], channel: Channel) -> Schedule:
+def _search(law: Floats, rungs: Sequence[Rung], channel: Channel) -> FlowSchedule:
     """Try the paper's rule with each tolerance, then give each code a tolerance of its own."""
 
     @functools.cache
@@ -156,12 +156,12 @@ def _search(law: Floats, rungs: Sequence[Rung], channel: Channel) -> Schedule:
     return greedy.plan(law, rungs, best)
 
 
-def _message_bits(schedule: Schedule, channel: Channel) -> float:
+def _message_bits(schedule: FlowSchedule, channel: Channel) -> float:
     dimensions = [*(run.cosets.code.k for run in schedule.runs), channel.block]
     return schedule.mean(dimensions) * math.log2(channel.alphabet)
 
 
-def _price(schedule: Schedule, channel: Channel) -> float:
+def _price(schedule: FlowSchedule, channel: Channel) -> float:
     """Its bits, and a little for each iteration: the last hundredth of a bit can take thousands."""
     law = np.sort(schedule.index_law[schedule.index_law > rules.ROUNDING])
     index_bits = prefix_codes.huffman_cost(law, np.empty_like(law))
@@ -169,7 +169,7 @@ def _price(schedule: Schedule, channel: Channel) -> float:
     return _message_bits(schedule, channel) + index_bits + _ITERATION_BITS * iterations
 
 
-def _coder(schedule: Schedule, channel: Channel, space: OutcomeSpace, index_code: str) -> Coder:
+def _coder(schedule: FlowSchedule, channel: Channel, space: OutcomeSpace, index_code: str) -> Coder:
     if not schedule.runs:
         return noise.verbatim(channel)
     n, q = channel.block, channel.alphabet
