@@ -192,18 +192,18 @@ def _warning(head: bytes) -> str | None:
     )
 
 
-def open_fps(reader: Reader, request: ReadingOptions) -> Source:
+def open_fps(reader: Reader, options: ReadingOptions) -> Source:
     """The bits of each byte of digits, from the lowest up.
 
     A line of FPS stays if its field has another length or mixed case, or has a spare bit set.
     """
-    alphabet = request.fixed_alphabet(2, "FPS fingerprints")
+    alphabet = options.fixed_alphabet(2, "FPS fingerprints")
     characters = Characters(reader)
     head, _ = characters.head()
     signature = _SIGNATURE.search(head, 0, _LONGEST_TITLE)
     start = signature.end() if signature else 0
     layout = _layout(head, start)
-    if request.per_row and not layout.bits:
+    if options.per_row and not layout.bits:
         raise InputError(Phrase("{--per-row} needs a name before each fingerprint of an .fpt file"))
     fingerprints = _Fingerprints(characters, layout)
 

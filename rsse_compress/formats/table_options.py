@@ -1,4 +1,4 @@
-"""The options that overrule how a table is judged."""
+"""The options that overrule what is inferred of a table."""
 
 import numbers
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from rsse_compress.errors import OptionError, Phrase, option
 
 @dataclass(frozen=True)
 class TableOptions:
-    """Each field is None, or empty, where the table is to be judged.
+    """Each field is None, or empty, where it is to be inferred.
 
     A list of columns holds numbers from 1, and strings: names, or ranges such as `7-` and `q1-q24`.
     It may also be one string with commas, as on the command line.

@@ -80,11 +80,11 @@ def _above(elements: NDArray[Any], low: int) -> NDArray[Any]:
     return distances.view(distances.dtype.str.replace("i", "u"))
 
 
-def missing_values(dtype: np.dtype[Any], request: ReadingOptions) -> tuple[int, ...]:
+def missing_values(dtype: np.dtype[Any], options: ReadingOptions) -> tuple[int, ...]:
     """The integers that `--missing` names. `none` turns off a table's codes; an array has none."""
     values = set()
     limits = np.iinfo(dtype)
-    for text in request.table.missing:
+    for text in options.table.missing:
         if text.lower() == "none":
             continue
         number = _INTEGER.fullmatch(text)
@@ -161,10 +161,10 @@ def _occurring(
     return found
 
 
-def find_palette(reader: Reader, header: ArrayHeader, request: ReadingOptions) -> Palette:
+def find_palette(reader: Reader, header: ArrayHeader, options: ReadingOptions) -> Palette:
     """The palette of the array whose header comes next. It may have one value, or none."""
-    dtype, alphabet = header.dtype, request.alphabet
-    missing = missing_values(dtype, request)
+    dtype, alphabet = header.dtype, options.alphabet
+    missing = missing_values(dtype, options)
     found = _occurring(reader, header, alphabet, missing)
     if alphabet is None:
         if len(found) > MOST_VALUES:

@@ -85,9 +85,9 @@ def _element(header: ArrayHeader, offset: int) -> str:
     return f"element {[int(place) for place in np.unravel_index(offset, header.shape, order)]}"
 
 
-def _outside(element: str, value: int, palette: Palette, request: ReadingOptions) -> InputError:
+def _outside(element: str, value: int, palette: Palette, options: ReadingOptions) -> InputError:
     values = palette.values
-    if request.alphabet is None:
+    if options.alphabet is None:
         return InputError(
             f"{element} is {value}, but the array began with only {describe(values)}; "
             + Phrase("name a file in place of a pipe, or give {--alphabet}")
@@ -98,7 +98,7 @@ def _outside(element: str, value: int, palette: Palette, request: ReadingOptions
 
 
 def _integers(
-    reader: Reader, header: ArrayHeader, palette: Palette, request: ReadingOptions, draft: Draft
+    reader: Reader, header: ArrayHeader, palette: Palette, options: ReadingOptions, draft: Draft
 ) -> Steps:
     tables = palette.tables()
     done = 0
@@ -106,7 +106,7 @@ def _integers(
         codes = palette.codes(elements)
         if codes.min() == UNKNOWN:
             at = int(codes.argmin())
-            raise _outside(_element(header, done + at), int(elements[at]), palette, request)
+            raise _outside(_element(header, done + at), int(elements[at]), palette, options)
         done += codes.size
         while codes.size:
             taken = _add_codes(draft, codes, tables, header.dtype.itemsize)
@@ -158,20 +158,20 @@ def _source(
     )
 
 
-def _open_bits(reader: Reader, header: ArrayHeader, request: ReadingOptions) -> Source:
+def _open_bits(reader: Reader, header: ArrayHeader, options: ReadingOptions) -> Source:
     dtype = header.dtype
-    if request.packed and (dtype.kind == "b" or dtype.itemsize != 1):
+    if options.packed and (dtype.kind == "b" or dtype.itemsize != 1):
         raise OptionError(
             Phrase("{--packed} needs an array of 8-bit integers, not of ") + dtype.name
         )
-    subject = Phrase("{--packed} bits") if request.packed else "a bool array"
-    if request.table.missing:
+    subject = Phrase("{--packed} bits") if options.packed else "a bool array"
+    if options.table.missing:
         raise OptionError(
             Phrase("{--missing} does not fit {what}, where every value is a symbol", what=subject)
         )
-    elements = functools.partial(_bits, reader, header, request.packed)
-    alphabet = request.fixed_alphabet(2, subject)
-    return _source(reader, header, alphabet, elements, 8 if request.packed else 1)
+    elements = functools.partial(_bits, reader, header, options.packed)
+    alphabet = options.fixed_alphabet(2, subject)
+    return _source(reader, header, alphabet, elements, 8 if options.packed else 1)
 
 
 def _open_constant(reader: Reader, header: ArrayHeader, palette: Palette) -> Source:
@@ -191,19 +191,19 @@ def _open_constant(reader: Reader, header: ArrayHeader, palette: Palette) -> Sou
     return source
 
 
-def open_npy(reader: Reader, request: ReadingOptions) -> Source:
+def open_npy(reader: Reader, options: ReadingOptions) -> Source:
     """The elements in the order of the file. The header, and whatever follows the array, stay."""
     header = ArrayHeader.peek(reader)
-    if request.packed or header.dtype.kind == "b":
-        return _open_bits(reader, header, request)
-    if request.per_row and request.table.missing:
+    if options.packed or header.dtype.kind == "b":
+        return _open_bits(reader, header, options)
+    if options.per_row and options.table.missing:
         raise OptionError(
             Phrase("{--per-row} needs rows with equally many symbols, which {--missing} undoes")
         )
-    palette = find_palette(reader, header, request)
+    palette = find_palette(reader, header, options)
     if len(palette.values) < 2:
         return _open_constant(reader, header, palette)
-    elements = functools.partial(_integers, reader, header, palette, request)
+    elements = functools.partial(_integers, reader, header, palette, options)
     source = _source(reader, header, len(palette.values), elements)
     source.value_names = tuple(map(str, palette.values))
     source.summary = _summary(palette)

@@ -106,7 +106,7 @@ def _next_header(characters: Characters) -> ImageHeader | None:
 
 def _open(
     reader: Reader,
-    request: ReadingOptions,
+    options: ReadingOptions,
     first: ImageHeader,
     limit: int,
     is_two_tone: bool = False,
@@ -123,7 +123,7 @@ def _open(
                     f"the file holds images with different maximum values, {first.largest} and "
                     f"{header.largest}: split it first"
                 )
-            if request.per_row and header.row_length != first.row_length:
+            if options.per_row and header.row_length != first.row_length:
                 raise InputError(
                     Phrase("{--per-row} needs all the images in a file to have one width")
                 )
@@ -145,13 +145,13 @@ def _open(
     return Source("pnm", alphabet, read, row_length=row, period=row, grid=grid, symbol_bits=bits)
 
 
-def _is_two_tone(reader: Reader, request: ReadingOptions, first: ImageHeader) -> bool:
+def _is_two_tone(reader: Reader, options: ReadingOptions, first: ImageHeader) -> bool:
     """Whether a grey image has only black and white, and `--alphabet` asks for nothing else."""
-    if first.number not in (2, 5) or first.largest == 1 or request.alphabet not in (None, 2):
+    if first.number not in (2, 5) or first.largest == 1 or options.alphabet not in (None, 2):
         return False
     has_white = False
     with reader.first_pass() as (ahead, _):
-        source = _open(ahead, request, first, first.largest + 1)
+        source = _open(ahead, options, first, first.largest + 1)
         while piece := source.read(_PASS_SAMPLES, 8):
             samples = piece.symbols.values()
             whites = np.count_nonzero(samples == first.largest)
@@ -159,27 +159,27 @@ def _is_two_tone(reader: Reader, request: ReadingOptions, first: ImageHeader) ->
                 return False
             has_white |= bool(whites)
     # Under `--alphabet 2`, an image that is all black has the samples 0 and 1.
-    return has_white or request.alphabet is None
+    return has_white or options.alphabet is None
 
 
-def open_pnm(reader: Reader, request: ReadingOptions) -> Source:
+def open_pnm(reader: Reader, options: ReadingOptions) -> Source:
     """The samples of each image in the file, row by row. Headers, comments and padding stay."""
     first = ImageHeader.find(Characters(reader).head()[0])
     if first is None:
         raise InputError("the input is not a Netpbm image: it has no valid header, P1 to P6")
     first.check()
     limit = first.largest + 1
-    if (request.alphabet or limit) > limit:
+    if (options.alphabet or limit) > limit:
         raise OptionError(
             Phrase(
                 "{--alphabet:{q}} does not fit an image whose maximum value is {largest}",
-                q=request.alphabet,
+                q=options.alphabet,
                 largest=first.largest,
             )
         )
-    if not _is_two_tone(reader, request, first):
-        return _open(reader, request, first, request.alphabet or limit)
-    source = _open(reader, request, first, limit, is_two_tone=True)
+    if not _is_two_tone(reader, options, first):
+        return _open(reader, options, first, options.alphabet or limit)
+    source = _open(reader, options, first, limit, is_two_tone=True)
     source.value_names = ("0", str(first.largest))
     source.summary = "the image has only black and white, and errors bring no grey"
     return source

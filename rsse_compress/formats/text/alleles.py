@@ -29,13 +29,13 @@ def _names_pairs(names: Cells) -> bool:
     return bool(end >= 4 and is_doubled and 2 * np.unique(names[:end]).size == end)
 
 
-def is_zero_missing(table: Columns, roles: Bytes, request: ReadingOptions) -> bool:
+def is_zero_missing(table: Columns, roles: Bytes, options: ReadingOptions) -> bool:
     """Whether the symbols count from 1, and a 0 among them is a code.
 
     It is if zeros come in pairs, or are few where samples have two rows or markers two columns, or
     are far rarer than any other value.
     """
-    if "none" in map(str.lower, request.table.missing):
+    if "none" in map(str.lower, options.table.missing):
         return False
     # The first two thirds of these rows are adjacent.
     rows = sample_rows(table.cells, roles.size)
@@ -49,7 +49,7 @@ def is_zero_missing(table: Columns, roles: Bytes, request: ReadingOptions) -> bo
         not is_from_one
         or is_signed
         or not zeros.any()
-        or request.alphabet not in (None, alleles.size)
+        or options.alphabet not in (None, alleles.size)
     ):
         return False
     share = zeros.sum() / (zeros.sum() + counts.sum())

@@ -54,11 +54,11 @@ def _keys(counts: Mapping[bytes, int]) -> dict[bytes, Key]:
 
 
 def _symbols(
-    totals: Mapping[Key, int], request: ReadingOptions, is_asked: bool
+    totals: Mapping[Key, int], options: ReadingOptions, is_asked: bool
 ) -> tuple[list[Key], list[Key]]:
     """The values that are symbols, in order, and those that are codes."""
     fewest = 0 if is_asked else max(2, _STRAY * sum(totals.values()))
-    has_codes = "none" not in map(str.lower, request.table.missing)
+    has_codes = "none" not in map(str.lower, options.table.missing)
     keys = sorted(totals)
     if not keys or isinstance(keys[0], bytes):
         # A rare number among words is a code, as the 0 among alleles is.
@@ -74,15 +74,15 @@ def _symbols(
     is_code = are_codes(numbers, counts) & has_codes
     if is_asked:
         is_code &= np.isin(numbers, CUSTOMARY)
-    is_inside = np.isin(numbers, np.arange(request.alphabet or 0))
-    if is_inside[~is_code].all() and (~is_code).sum() != request.alphabet:
+    is_inside = np.isin(numbers, np.arange(options.alphabet or 0))
+    if is_inside[~is_code].all() and (~is_code).sum() != options.alphabet:
         is_code &= ~is_inside  # as `--alphabet 10` makes 9 a symbol
     return numbers[~is_code].tolist(), numbers[is_code].tolist()
 
 
-def _widened(keys: list[Key], request: ReadingOptions) -> list[Key]:
+def _widened(keys: list[Key], options: ReadingOptions) -> list[Key]:
     """The alphabet that `--alphabet` makes of the values that occur."""
-    size = request.alphabet
+    size = options.alphabet
     if size is None:
         return [0.0, 1.0] if keys in ([0], [1]) else keys
     if len(keys) == size or not keys:
@@ -93,7 +93,7 @@ def _widened(keys: list[Key], request: ReadingOptions) -> list[Key]:
         raise OptionError(
             Phrase("{--alphabet:{q}}", q=size) + f" does not fit the {len(keys)} values {found}"
         )
-    missing = {number_of(text.encode(errors="replace")) for text in request.table.missing}
+    missing = {number_of(text.encode(errors="replace")) for text in options.table.missing}
     for first in 0, int(min(lowest, 1)):
         numbers = map(float, range(first, first + size + len(missing)))
         scale: list[Key] = [number for number in numbers if number not in missing]
@@ -123,7 +123,7 @@ def _spellings(keys: list[Key], stems: dict[bytes, Key]) -> dict[Key, bytes]:
 
 def find_alphabet(
     counts: Mapping[bytes, int],
-    request: ReadingOptions,
+    options: ReadingOptions,
     can_spell: Callable[[bytes], bool],
     is_asked: bool,
 ) -> Alphabet | None:
@@ -140,8 +140,8 @@ def find_alphabet(
     totals = collections.Counter[Key]()
     for token, key in key_of.items():
         totals[key] += counts[token]
-    occurring, codes = _symbols(totals, request, is_asked)
-    keys = _widened(occurring, request)
+    occurring, codes = _symbols(totals, options, is_asked)
+    keys = _widened(occurring, options)
     if outside := set(occurring) - set(keys):
         raise OutsideAlphabet(next(token for token in counts if key_of.get(token) in outside))
     wanted = set(keys)
@@ -153,7 +153,7 @@ def find_alphabet(
     keys = [key for key in keys if key in spelling_of]
     if len(keys) > 256:
         raise InputError(f"the columns of symbols hold {len(keys)} values, over the limit of 256")
-    if len(keys) < max(2, request.alphabet or 2) or not used:
+    if len(keys) < max(2, options.alphabet or 2) or not used:
         return None
     symbol_of = {key: symbol for symbol, key in enumerate(keys)}
     others = (token for token in tokens if key_of.get(token) not in symbol_of)

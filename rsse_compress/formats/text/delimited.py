@@ -9,10 +9,11 @@ from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import LONGEST_LINE, Characters
 from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text.alphabet import OutsideAlphabet
-from rsse_compress.formats.text.columns import Columns, assign_roles
+from rsse_compress.formats.text.columns import Columns
 from rsse_compress.formats.text.dialect import CLOSING, OPENING, Dialect
 from rsse_compress.formats.text.lists import hold_lists, unpacked
 from rsse_compress.formats.text.reading import Reading, TableMarker, outside_alphabet
+from rsse_compress.formats.text.roles import assign_roles
 from rsse_compress.formats.text.rows import Body, find_body
 from rsse_compress.formats.text.sample import TextSample, after_lines
 from rsse_compress.formats.text.schema import Schema, make_schema
@@ -41,7 +42,7 @@ class Lines:
     lists: Mask
 
     def marker(
-        self, schema: Schema, characters: Characters, request: ReadingOptions, row: int
+        self, schema: Schema, characters: Characters, options: ReadingOptions, row: int
     ) -> TableMarker:
         class_of = np.zeros(256, np.uint8)
         class_of[list(PADDING)] = fields.PADDING
@@ -68,7 +69,7 @@ class Lines:
             self.has_comment_lines,
             self.spans_lines,
         )
-        words = vocabulary_of(schema, characters, request.table.missing, self.totals)
+        words = vocabulary_of(schema, characters, options.table.missing, self.totals)
         state = np.zeros(2, np.int64)
 
         def mark(text: Bytes, is_whole: bool, report: Ints, kinds: Bytes, values: Bytes) -> int:
@@ -87,20 +88,37 @@ def _is_tail(roles: Bytes) -> bool:
 
 
 def _ragged(
-    sample: TextSample, body: Body, request: ReadingOptions
+    sample: TextSample, body: Body, options: ReadingOptions
 ) -> tuple[Columns, Bytes] | None:
     """Lines of many lengths are symbols to their ends, after any labels, or else are no rows."""
     if body.others.size < body.lines.size:
         table = _columns(sample, body.cells, body.names)
-        roles = assign_roles(table, request)
+        roles = assign_roles(table, options)
         # Beside labels, a line of another length is more likely out of step.
         return (table, roles) if _is_tail(roles) and roles.all() else None
     lines = np.union1d(body.lines, body.others)
     widths = sample.widths[lines]
     width = int(np.sort(widths)[widths.size // 2])
     table = _columns(sample, sample.matrix(lines[widths >= width], width), None)
-    roles = assign_roles(table, request)
+    roles = assign_roles(table, options)
     return (table, roles) if _is_tail(roles) else None
+
+
+def _table_and_roles(
+    sample: TextSample, body: Body, options: ReadingOptions
+) -> tuple[Columns, Bytes, bool]:
+    """The columns with any lists unpacked, their roles, and whether the lines are ragged."""
+    table = _columns(sample, body.cells, body.names)
+    lists = hold_lists(body.cells, sample.values)
+    if lists.any():
+        elements = unpacked(table, options)
+        roles = assign_roles(elements, options)
+        # Lists that are kept, as notes may be, leave the other columns as they are.
+        if roles[lists].any() or not roles.any():
+            return elements, roles, False
+    elif body.is_ragged and (ragged := _ragged(sample, body, options)):
+        return *ragged, True
+    return table, assign_roles(table, options), False
 
 
 def _check_header(sample: TextSample) -> None:
@@ -130,37 +148,30 @@ def _is_mostly_words(sample: TextSample, lines: Ints, schema: Schema) -> bool:
     return int(words.sum()) > 2 * symbols
 
 
-def _infer(
+def _infer_from(
     sample: TextSample,
     head: bytes,
     characters: Characters,
-    request: ReadingOptions,
+    options: ReadingOptions,
     has_comments: bool,
 ) -> Reading | None:
-    body = find_body(sample, request.table.header)
+    body = find_body(sample, options.table.header)
     if sample.is_cut and (
         body is None or body.lines[-1] == len(sample.lines) - 1 or body.lines.size < 2
     ):
         _check_header(sample)
     if body is None:
         return None
-    lists = hold_lists(body.cells, sample.values)
-    ragged = _ragged(sample, body, request) if body.is_ragged and not lists.any() else None
-    table = ragged[0] if ragged else _columns(sample, body.cells, body.names)
-    table, sizes_agree = unpacked(table, request) if lists.any() else (table, lists | True)
-    roles = ragged[1] if ragged else assign_roles(table, request)
-    if ragged or not roles[lists].any():
-        # Lists that are kept, as notes may be, leave the rows as they are.
-        table = table if ragged else _columns(sample, body.cells, body.names)
-        lists = np.zeros(roles.size, bool)
+    table, roles, is_ragged = _table_and_roles(sample, body, options)
+    lists = table.weights > 1
     is_one_row = body.lines.size == 1 and body.names is None and not lists.any()
-    is_open = bool(ragged) or (is_one_row and _is_tail(roles))
+    is_open = is_ragged or (is_one_row and _is_tail(roles))
     # With no kept column, a short line cannot be out of step.
     others = body.others[is_open | (roles.all() & (sample.widths[body.others] < body.fields))]
     others = others[is_open | (others > body.first_line)]
     lines = np.union1d(body.lines, others)
     lead = int(np.argmax(roles != KEPT))
-    more = sample.cells_from(lines if ragged else others, lead)
+    more = sample.cells_from(lines if is_ragged else others, lead)
     more = more[:0] if lists.any() else more
 
     def is_spelling(token: bytes) -> bool:
@@ -168,16 +179,17 @@ def _infer(
         return is_bare and can_spell(token, characters)
 
     try:
-        schema = make_schema(table, roles, more, request, is_spelling)
+        schema = make_schema(table, roles, more, options, is_spelling)
     except OutsideAlphabet as outside:
         line = _line_of(outside.token, sample, lines, roles, is_open)
-        raise outside_alphabet(line, outside.token, request) from None
+        raise outside_alphabet(line, outside.token, options) from None
     if schema is None:
         numbers = sample.values.numbers[body.cells]
         is_table = min(numbers.shape) > 1 and 2 * is_plain(numbers).sum() >= numbers.size
-        return Reading(is_table=bool(is_table or request.table.flags))
-    is_even = not ragged and not sample.is_cut and schema.lengths[schema.roles != KEPT].all()
-    is_even = is_even and sizes_agree[schema.roles != KEPT].all()
+        return Reading(is_table=bool(is_table or lists.any() or options.table.flags))
+    lengths = schema.lengths[schema.roles != KEPT]
+    is_even = not is_ragged and not sample.is_cut and lengths.all()
+    size = sum(len(sample.lines[line]) + 1 for line in lines.tolist())
     shape = Lines(
         sample.dialect,
         fewest_fields=0 if is_open or schema.roles.all() else schema.roles.size,
@@ -191,11 +203,10 @@ def _infer(
         schema,
         shape,
         start=after_lines(head, min(body.first_line, int(lines[0]))),
-        row_length=int(schema.lengths[schema.roles != KEPT].sum()) if is_even else None,
+        row_length=int(lengths.sum()) if is_even else None,
         rows=lines.size,
-        longest_line=_LONGEST_OPEN_LINE if is_open and not request.per_row else None,
-        characters_per_symbol=sum(len(sample.lines[at]) + 1 for at in lines.tolist())
-        / max(1, sum(schema.alphabet.counts)),
+        longest_line=_LONGEST_OPEN_LINE if is_open and not options.per_row else None,
+        characters_per_symbol=size / max(1, sum(schema.alphabet.counts)),
         spans_lines=sample.spans_lines,
         unsure_lines=body.unsure_lines,
         is_table=not _is_mostly_words(sample, lines, schema),
@@ -207,22 +218,22 @@ def _line_of(token: bytes, sample: TextSample, lines: Ints, roles: Bytes, is_ope
     for line in lines.tolist():
         for column, field in enumerate(sample.dialect.split(sample.lines[line])):
             role = roles[min(column, roles.size - 1)] if is_open or column < roles.size else KEPT
-            if (role == STRING and token in field) or (
-                role != KEPT and token in elements_of(field)
+            if role != KEPT and token in (
+                field if role == STRING else [field, *elements_of(field)]
             ):
                 return line + 1
     return int(lines[0]) + 1
 
 
-def infer(head: bytes, is_whole: bool, characters: Characters, request: ReadingOptions) -> Reading:
+def infer(head: bytes, is_whole: bool, characters: Characters, options: ReadingOptions) -> Reading:
     """How to read a text that starts with `head`."""
-    sample = TextSample.take(head, is_whole, request.table)
-    reading = _infer(sample, head, characters, request, has_comments=True)
+    sample = TextSample.take(head, is_whole, options.table)
+    reading = _infer_from(sample, head, characters, options, has_comments=True)
     hashes = head.count(b"\n#") + head.count(b"\r#")
     if (reading is None or reading.schema is None) and 2 * hashes > len(sample.lines):
         # The lines that start with # are all there is, so it starts their labels.
-        sample = TextSample.take(head, is_whole, request.table, has_comments=False)
-        labelled = _infer(sample, head, characters, request, has_comments=False)
+        sample = TextSample.take(head, is_whole, options.table, has_comments=False)
+        labelled = _infer_from(sample, head, characters, options, has_comments=False)
         if labelled and labelled.schema and labelled.rows > 1 and not sample.dialect.by_spaces:
             return labelled
     return reading or Reading()

@@ -20,7 +20,7 @@ pat mat father mother sex gender phenotype pheno age weight height bmi group coh
 fold split cluster category status treatment condition total sum count pop population
 """
 #: These mark a label even as the key of an object, or as the stem of a series.
-_OUTCOMES = frozenset(b"class classes label labels target targets outcome outcomes".split())
+_OUTCOMES = frozenset(b"class classes label labels target targets outcome outcomes truth".split())
 IDENTIFIERS = frozenset(_IDENTIFIERS.encode().split())
 #: These name the identifier of a row, or else all its data.
 UNITS = frozenset(b"sample row record case".split())

@@ -19,7 +19,7 @@ class Shape(Protocol):
     """Where the fields of a text lie."""
 
     def marker(
-        self, schema: Schema, characters: Characters, request: ReadingOptions, row: int
+        self, schema: Schema, characters: Characters, options: ReadingOptions, row: int
     ) -> TableMarker:
         """`row` is the number of symbols that a line must have, or 0."""
 
@@ -49,6 +49,6 @@ class Reading:
     unsure_lines: tuple[int, ...] = ()
 
 
-def outside_alphabet(line: int, token: bytes, request: ReadingOptions) -> InputError:
-    last = (request.alphabet or 2) - 1
+def outside_alphabet(line: int, token: bytes, options: ReadingOptions) -> InputError:
+    last = (options.alphabet or 2) - 1
     return InputError(f"line {line} has {shown(token)!r}, outside the alphabet 0..{last}")

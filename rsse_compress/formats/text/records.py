@@ -11,9 +11,10 @@ from rsse_compress.formats.characters import HEAD_BYTES, Characters, line_number
 from rsse_compress.formats.source import ReadingOptions
 from rsse_compress.formats.text import json_tree
 from rsse_compress.formats.text.alphabet import OutsideAlphabet
-from rsse_compress.formats.text.columns import Columns, assign_roles
+from rsse_compress.formats.text.columns import LARGE, Columns
 from rsse_compress.formats.text.json_paths import PathColumn, PathNode, Paths
 from rsse_compress.formats.text.reading import Reading, TableMarker, outside_alphabet
+from rsse_compress.formats.text.roles import assign_roles
 from rsse_compress.formats.text.sample import LONGEST_HEAD
 from rsse_compress.formats.text.schema import Schema, make_schema
 from rsse_compress.formats.text.vocabulary import can_spell, lookup, vocabulary_of
@@ -75,10 +76,10 @@ class JsonShape:
         )
 
     def marker(
-        self, schema: Schema, characters: Characters, request: ReadingOptions, row: int
+        self, schema: Schema, characters: Characters, options: ReadingOptions, row: int
     ) -> TableMarker:
         tree = self._tree(schema.roles)
-        words = vocabulary_of(schema, characters, request.table.missing)
+        words = vocabulary_of(schema, characters, options.table.missing)
         state = np.zeros(kernel.STATE_SIZE, np.int64)
         stack = np.zeros((json_tree.DEEPEST + 2, 2), np.int64)
 
@@ -111,7 +112,7 @@ def _line_of(token: bytes, head: bytes, start: int, columns: list[PathColumn], r
 
 
 def infer(
-    head: bytes, is_whole: bool, characters: Characters, request: ReadingOptions, start: int
+    head: bytes, is_whole: bool, characters: Characters, options: ReadingOptions, start: int
 ) -> Reading:
     """How to read JSON that starts `start` characters into `head`."""
     paths = _paths(head[start:], is_whole, HEAD_BYTES)
@@ -128,19 +129,20 @@ def infer(
     # An array beside the records, such as their labels, is shared out among them.
     weights = np.array([max(1, p.size // rows if p.records == 1 else p.size) for p in places])
     names = [place.name for place in places]
-    table = Columns.of_tokens([column.tokens for column in columns], names, weights, request)
-    roles = assign_roles(table, request)
+    table = Columns.of_tokens([column.tokens for column in columns], names, weights, options)
+    roles = assign_roles(table, options)
     for at in np.flatnonzero(roles == STRING).tolist():
         if not any(isinstance(token, json_tree.Quoted) for token in columns[at].tokens):
             roles[at] = KEPT  # 0110 is no JSON
     is_spelling = functools.partial(can_spell, characters=characters)
     try:
-        schema = make_schema(table, roles, table.cells[:0, 0], request, is_spelling)
+        schema = make_schema(table, roles, table.cells[:0, 0], options, is_spelling)
     except OutsideAlphabet as outside:
         line = _line_of(outside.token, head, start, columns, roles)
-        raise outside_alphabet(line, outside.token, request) from None
+        raise outside_alphabet(line, outside.token, options) from None
     if schema is None:
-        return Reading(is_table=bool(request.table.flags))
+        has_lists = rows > 1 and weights.max() >= LARGE
+        return Reading(is_table=bool(has_lists or options.table.flags))
     chosen = [place for place, role in zip(places, schema.roles, strict=True) if role != KEPT]
     lengths = schema.lengths[schema.roles != KEPT]
     is_even = lengths.all() and all(place.is_even for place in chosen)

@@ -1,4 +1,4 @@
-"""The start of a text, split into cells, from which a table is judged."""
+"""The start of a text, split into cells, from which a table's schema is inferred."""
 
 import itertools
 import re
@@ -16,7 +16,7 @@ from rsse_compress.formats.text.values import PADDING, Cells, Numbering, Values
 LONGEST_HEAD = 2 * LONGEST_LINE
 
 _FEWEST_LINES = 17
-#: Rows of millions of cells are judged from fewer lines.
+#: Rows of millions of cells are sampled from fewer lines.
 _WIDE_HEAD, _FEWEST_WIDE_LINES = 8 << 20, 5
 _LINE_END = re.compile(rb"\r\n?|\n")
 #: A spreadsheet saves a comment in quotes. With digits after them, it is a label.

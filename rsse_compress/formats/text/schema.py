@@ -1,4 +1,4 @@
-"""The outcome of judging a table: the role of each column, and the alphabet."""
+"""What is inferred of a table: the role of each column, and the alphabet."""
 
 import collections
 from collections.abc import Callable
@@ -28,7 +28,7 @@ class Schema:
     roles: Bytes
     names: list[bytes] | None
     alphabet: Alphabet
-    #: The symbols in a full field or list of each column; 0 where strings differ in length.
+    #: The symbols in a full field or list of each column; 0 where these differ in length.
     lengths: Ints
     #: Missing values that the symbol columns have or `--missing` names, the commonest first.
     missing: tuple[bytes, ...]
@@ -46,11 +46,12 @@ def _string_lengths(table: Columns, roles: Bytes) -> Ints:
     usual = -np.sort(-found, axis=0)[np.maximum(counts - 1, 0) // 2, np.arange(counts.size)]
     is_even = (found == usual).sum(0) >= np.minimum(0.9 * counts, np.maximum(2, counts - 1))
     lengths[roles == STRING] = usual * is_even
+    lengths[list(table.uneven)] = 0
     return lengths * table.weights
 
 
 def _count_characters(
-    cells: Cells, values: Values, request: ReadingOptions
+    cells: Cells, values: Values, options: ReadingOptions
 ) -> tuple[dict[bytes, int], bytes]:
     """How often each symbol occurs in these strings, and their gaps."""
     found = strings.characters_in(cells[strings.are_runs(values)[cells]], values)
@@ -58,11 +59,11 @@ def _count_characters(
     is_n_a_gap = sum(map(bytes.isalpha, counts)) > 3 or any(map(bytes.isdigit, counts))
     gaps = _GAPS + (b"Nn" if is_n_a_gap else b"")
     gaps += b"".join(
-        text.encode() for text in request.table.missing if len(text) == 1 and text.isascii()
+        text.encode() for text in options.table.missing if len(text) == 1 and text.isascii()
     )
     symbols = {token: count for token, count in counts.items() if token not in gaps}
     return symbols, bytes(
-        code for code in gaps if found[code] or chr(code) in request.table.missing
+        code for code in gaps if found[code] or chr(code) in options.table.missing
     )
 
 
@@ -93,7 +94,7 @@ def make_schema(
     table: Columns,
     roles: Bytes,
     more: Cells,
-    request: ReadingOptions,
+    options: ReadingOptions,
     can_spell: Callable[[bytes], bool],
 ) -> Schema | None:
     """None if there are no symbols. `more` are further cells that have the last column's role."""
@@ -104,19 +105,19 @@ def make_schema(
         return np.append(table.cells[:, roles == role], more if roles[-1] == role else more[:0])
 
     tokens, missing = _count_tokens(cells_of(SYMBOL), table.values)
-    characters, gaps = _count_characters(cells_of(STRING), table.values, request)
+    characters, gaps = _count_characters(cells_of(STRING), table.values, options)
     counts = collections.Counter(tokens) + collections.Counter(characters)
-    if is_zero_missing(table, roles, request):
+    if is_zero_missing(table, roles, options):
         missing.insert(0, b"0")
         del counts[b"0"]
-    alphabet = find_alphabet(counts, request, can_spell, is_asked=False)
+    alphabet = find_alphabet(counts, options, can_spell, is_asked=False)
     shares = _other_shares(table, alphabet, set(missing)) if alphabet else np.ones(roles.size)
     others = np.where(roles == SYMBOL, np.nan_to_num(shares), 0) if alphabet else shares
-    if request.table.columns and others.max() > _MOST_OTHERS:
-        alphabet = find_alphabet(counts, request, can_spell, is_asked=True)
+    if options.table.columns and others.max() > _MOST_OTHERS:
+        alphabet = find_alphabet(counts, options, can_spell, is_asked=True)
     elif others.max() > 1 / 2 and len(table.cells) > 1:
         roles = np.where(others > 1 / 2, KEPT, roles).astype(np.uint8)
-        return make_schema(table, roles, more, request, can_spell)
+        return make_schema(table, roles, more, options, can_spell)
     if alphabet is None:
         return None
     if characters and max(map(len, alphabet.spellings)) > 1:
@@ -126,6 +127,6 @@ def make_schema(
         )
     gaps += b"".join(code for code in alphabet.codes if code in characters)
     lengths = _string_lengths(table, roles)
-    ambiguous = (roles == KEPT) & (shares == 0) & ~kept_by_options(table, request)
+    ambiguous = (roles == KEPT) & (shares == 0) & ~kept_by_options(table, options)
     codes = (*alphabet.codes, *missing)
     return Schema(roles, table.names, alphabet, lengths, codes, gaps, ambiguous)

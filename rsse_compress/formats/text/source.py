@@ -20,11 +20,11 @@ from rsse_compress.kernels.text import vocabulary
 
 
 def recognise(
-    reader: Reader, request: ReadingOptions, is_named: bool = False
+    reader: Reader, options: ReadingOptions, is_named: bool = False
 ) -> Callable[[], Source] | None:
     """What opens the text, or None if it is no table. A named one may be mostly words."""
     characters = Characters(reader)
-    header = request.table.header
+    header = options.table.header
     head, is_whole = read_head(characters, header)
     start = after_lines(head, header or 0)
     if header and start == len(head) and not is_whole:
@@ -32,22 +32,22 @@ def recognise(
             option(f"--header {header}") + f" goes past the first {LONGEST_HEAD >> 20} MiB"
         )
     if (first_object := records.find_start(head, start)) is not None:
-        reading = records.infer(head, is_whole, characters, request, first_object)
+        reading = records.infer(head, is_whole, characters, options, first_object)
     else:
-        reading = delimited.infer(head, is_whole, characters, request)
-    if reading.schema is None and request.table.columns:
+        reading = delimited.infer(head, is_whole, characters, options)
+    if reading.schema is None and options.table.columns:
         raise InputError(
             Phrase("the columns that {--columns} names do not hold two or more values")
         )
     is_blank = is_named and not head[start:].strip()
     if reading.is_table or (is_named and reading.schema) or is_blank:
-        return functools.partial(_open_table, characters, reading, request)
+        return functools.partial(_open_table, characters, reading, options)
     return None
 
 
-def open_text(reader: Reader, request: ReadingOptions) -> Source:
+def open_text(reader: Reader, options: ReadingOptions) -> Source:
     """The symbols in reading order. Titles, labels, separators and comments stay."""
-    opener = recognise(reader, request, is_named=True)
+    opener = recognise(reader, options, is_named=True)
     if opener is None:
         raise InputError(
             "the input is not a text of digits or a table of symbols: no columns of its first "
@@ -71,21 +71,21 @@ def _check_places(text: Bytes, kinds: Bytes, reading: Reading, characters: Chara
         )
 
 
-def _open_table(characters: Characters, reading: Reading, request: ReadingOptions) -> Source:
+def _open_table(characters: Characters, reading: Reading, options: ReadingOptions) -> Source:
     schema = reading.schema
     if schema is None or reading.shape is None:
-        alphabet = request.alphabet or 2
+        alphabet = options.alphabet or 2
         read = Draft(alphabet, functools.partial(keep, characters.reader)).read
         return Source(
             "text", alphabet, read, warning=warnings.NO_SYMBOLS if reading.is_table else None
         )
     row = reading.row_length
-    if request.per_row and not row:
+    if options.per_row and not row:
         raise InputError(
             Phrase("{--per-row} needs rows of one length, and those of this text differ")
         )
     mark_table = reading.shape.marker(
-        schema, characters, request, row if row and request.per_row else 0
+        schema, characters, options, row if row and options.per_row else 0
     )
     report = np.array([0, -1], np.int64)
     first_kept_line = 0
@@ -96,7 +96,7 @@ def _open_table(characters: Characters, reading: Reading, request: ReadingOption
         if count := int(report[vocabulary.KEPT_LINES]):
             first_kept_line = first_kept_line or characters.line(int(report[vocabulary.FIRST_KEPT]))
             source.late_warning = warnings.kept_lines(
-                count, first_kept_line, request.per_row, reading.noun
+                count, first_kept_line, options.per_row, reading.noun
             )
         if row and has_rows and source.grid.is_weighted and reading.noun == "column":
             _check_places(text[:stop], kinds, reading, characters)
@@ -109,7 +109,7 @@ def _open_table(characters: Characters, reading: Reading, request: ReadingOption
 
     alphabet = len(schema.alphabet.spellings)
     has_rows = bool(row and row > 1 and reading.rows > 1)
-    is_inferred = not request.table.columns and not request.alphabet
+    is_inferred = not options.table.columns and not options.alphabet
     summary = warnings.summary(
         schema, reading.noun, has_columns=row is not None and reading.rows > 1
     )

@@ -94,7 +94,7 @@ def alternatives(schema: Schema, noun: str, unsure_lines: tuple[int, ...]) -> li
 
 
 def weak_evidence(schema: Schema, noun: str) -> str | None:
-    """A warning about a judgement that rests on little."""
+    """A warning about an inference that rests on little."""
     counts = schema.alphabet.counts
     rarest = counts.index(min(counts))
     if 2 < len(counts) <= 4 and 0 < counts[rarest] <= 2 and sum(counts) >= _MANY_SYMBOLS:

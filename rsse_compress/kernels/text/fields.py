@@ -197,7 +197,7 @@ def _mark_line(
             return first
         is_cut = end == text.size and not is_whole
         if is_cut and role != STRING:
-            if at == 0:  # a field longer than any line that is judged
+            if at == 0:  # a field longer than any line that is seen whole
                 state[STAYS] = 1
                 at = end
             break

@@ -133,7 +133,7 @@ def mark_records(
 ) -> int:
     """Mark whole lines, or else a part of one very long line. Returns where it stopped.
 
-    A line stays if `row_symbols` is not 0, and the line has another number of symbols.
+    A line stays if `row_symbols` is not 0, and the line has no whole number of such rows.
     """
     at = first = symbols = foreign = 0
     if state[IN_STRING]:  # one that is longer than any line that is seen whole, and stays
@@ -143,7 +143,7 @@ def mark_records(
     while at <= text.size:
         letter = text[at] if at < text.size else 10
         if _is_line_end(letter):
-            is_short = symbols > 0 and row_symbols not in (0, symbols)
+            is_short = row_symbols > 0 and symbols % row_symbols != 0
             if is_short:
                 kinds[first:at] = GAP
             if is_short or foreign:

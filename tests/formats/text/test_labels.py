@@ -138,6 +138,29 @@ def test_a_list_or_a_long_string_named_sample_is_no_identifier():
     check([m.strings("row", 32), m.numbers("toxic", 0, 1)])
 
 
+@pytest.mark.parametrize("name", ["label", "toxic"])
+def test_a_label_beside_a_list_of_fractions_stays(name):
+    vectors = np.random.default_rng(0).normal(size=(30, 8)).round(4).tolist()
+    table = f"{name},vector\n" + "".join(f'{at % 2},"{v}"\n' for at, v in enumerate(vectors))
+    objects = "\n".join(f'{{"{name}": {at % 2}, "vector": {v}}}' for at, v in enumerate(vectors))
+    for text in table, objects:
+        reading = read_all(text.encode())
+        assert reading.values == []
+        assert "kept exactly" in reading.source.warning
+
+
+def test_a_label_beside_a_list_can_be_included():
+    m = Maker(30)
+    columns = [*m.symbols("y", 1), lists(m, "bits", LISTS["python"][0])]
+    assert check(columns, table=TableOptions("1-2")).period == 25
+
+
+def test_a_list_among_the_notes_of_a_table_stays():
+    m = Maker(30)
+    note = Column("dates", lists(m, "", " ".join, ["1999", "2024", "7"], sizes=(3, 5)).cells)
+    check([m.counting("n"), note, *m.symbols("b{}", 24)])
+
+
 def test_a_shorter_list_is_a_label():
     m = Maker(30)
     write = LISTS["python"][0]

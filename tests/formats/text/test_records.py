@@ -24,6 +24,7 @@ RECORDS = {
     "same key": lambda at, row: {"target": {"v": [at % 2, at // 2 % 2]}, "input": {"v": row}},
     "same key later": lambda at, row: {"a": {"b": {"v": row}, "v": at % 2}, "v": [at % 2, 1, 0]},
     "same size": lambda at, row: {"sample": {"v": row}, "labels": {"v": BITS[at].tolist()}},
+    "x and y": lambda at, row: {"y": {"v": BITS[at].tolist()}, "x": {"v": row}},
     "series": lambda at, row: {f"bit{n}": bit for n, bit in enumerate(row)} | {"p53": at % 2},
     "objects": lambda at, row: {"items": [{"on": bit} for bit in row], "on": at % 2},
     "any order": lambda at, row: dict([("id", at), ("bits", row)][:: 1 - at % 2 * 2]),
@@ -150,3 +151,8 @@ def test_a_row_that_lacks_a_key_is_still_a_row():
     before, after = (frame("index", each, "M{}".format) for each in (BITS, 1 - BITS))
     del before["M0"]["label"], after["M0"]["label"]
     assert shift(read_all(json.dumps(before).encode())) == json.dumps(after).encode()
+
+
+def test_per_row_finds_the_rows_of_a_single_line():
+    reading = read_all(json.dumps(BITS.tolist()).encode(), per_row=True)
+    assert (reading.values, reading.source.row_length) == (BITS.ravel().tolist(), 8)
