@@ -1,14 +1,18 @@
 """What every method of storing a chunk does: it bids, encodes and decodes."""
 
+from __future__ import annotations
+
 import abc
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.methods.stored import StoredChunk
-from rsse_compress.methods.task import Task
+
+if TYPE_CHECKING:
+    from rsse_compress.methods.task import Task
 
 _Draft = TypeVar("_Draft")
 
@@ -17,7 +21,7 @@ _Draft = TypeVar("_Draft")
 class Bid(Generic[_Draft]):
     """What a method expects a chunk to take. It follows from the input alone."""
 
-    method: "ChunkMethod[_Draft]"
+    method: ChunkMethod[_Draft]
     number: int  # the chunk's method field
     size: float  # bytes, with the skeleton
     nanoseconds: float  # for each symbol
@@ -26,6 +30,8 @@ class Bid(Generic[_Draft]):
     is_floor: bool = False
     #: How much of the level's saving a slower method must make to replace this one.
     margin: float = 1
+    #: For a floor that is far too low: a likelier size, which says when to settle it.
+    guess: float | None = None
 
 
 class ChunkMethod(abc.ABC, Generic[_Draft]):

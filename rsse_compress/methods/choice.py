@@ -20,7 +20,7 @@ class Choice(NamedTuple):
 def choose(task: Task) -> Choice:
     """The bid of least expected size, where a slower one must save the level's share.
 
-    Floors are settled last, the lowest first, so that most of them never need to be.
+    Floors are settled last, the likeliest to win first, so that most of them never need to be.
     """
     settled: list[Bid[Any]] = []  # the last is the best
     floors = []
@@ -34,7 +34,7 @@ def choose(task: Task) -> Choice:
         else:
             wins = bid.size < _to_beat(task, settled, bid)
             settled.insert(len(settled) if wins else 0, bid)
-    for floor in sorted(floors, key=lambda bid: bid.size):
+    for floor in sorted(floors, key=lambda bid: bid.guess or bid.size):
         to_beat = _to_beat(task, settled, floor)
         bid = floor.method.settle(task, floor, to_beat) if floor.size < to_beat else None
         if bid and bid.size < to_beat:

@@ -1,8 +1,13 @@
-"""Coins: the noisy symbols, sent against a prior that is uniform or is fitted to the chunk."""
+"""Coins: the noisy symbols, sent against a prior that is uniform or is fitted to the chunk.
+
+The scheme is imported only where a chunk comes to need it, which keeps start-up short.
+"""
+
+from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from rsse_compress.container.contents import Method
 from rsse_compress.container.fields import FieldWriter
@@ -15,17 +20,15 @@ from rsse_compress.methods.hints import hints_at_structure
 from rsse_compress.methods.layout import Layout
 from rsse_compress.methods.mixer import searches_alone
 from rsse_compress.methods.stored import StoredChunk
-from rsse_compress.methods.survey import Survey
-from rsse_compress.methods.task import Task
-from rsse_compress.schemes.coins import payload
-from rsse_compress.schemes.coins.coder import CoinsCoder
-from rsse_compress.schemes.coins.cost import Load, best_shape, entropy
-from rsse_compress.schemes.coins.payload import CoinsRecipe
-from rsse_compress.schemes.coins.streams import PolarSearch
 
 if TYPE_CHECKING:
+    from rsse_compress.methods.survey import Survey
+    from rsse_compress.methods.task import Task
     from rsse_compress.models.priors.fit import FitEffort
     from rsse_compress.models.steering import SteeredBid
+    from rsse_compress.schemes.coins.coder import CoinsCoder
+    from rsse_compress.schemes.coins.payload import CoinsRecipe, Rows
+    from rsse_compress.schemes.coins.streams import PolarSearch
 
 _Draft = TypeVar("_Draft")
 
@@ -46,6 +49,8 @@ class _Coins(ChunkMethod[_Draft]):
     is_lossless = False
 
     def decode(self, chunk: StoredChunk) -> Symbols:
+        from rsse_compress.schemes.coins import payload
+
         layout = chunk.layout
         chunk.read_skeleton()
         if layout.count == 0:
@@ -53,12 +58,12 @@ class _Coins(ChunkMethod[_Draft]):
         return _as_stored(payload.decode(chunk.fields, _rows(layout), chunk.key.child(0)), layout)
 
 
-class UniformCoins(_Coins[CoinsRecipe | None]):
+class UniformCoins(_Coins["CoinsRecipe | None"]):
     """Stands in for a plan of the scheme `coins`. It is as slow as a model, so has no margin."""
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[CoinsRecipe | None] | None:
-        coder, count = task.plan.encoder, task.layout.count
-        if not isinstance(coder, CoinsCoder) or count == 0:
+        coder, count = cast("CoinsCoder", task.plan.encoder), task.layout.count
+        if task.plan.scheme != "coins" or count == 0:
             return None
         recipe, bits = coder.recipe(count, _input_shares(task))
         size = len(task.survey.stored_skeleton) + bits / 8
@@ -69,6 +74,8 @@ class UniformCoins(_Coins[CoinsRecipe | None]):
     def encode(
         self, task: Task, bid: Bid[CoinsRecipe | None], key: Key, out: FieldWriter
     ) -> Symbols:
+        from rsse_compress.schemes.coins import payload
+
         assert bid.draft is not None
         layout = task.layout
         out.raw(task.survey.stored_skeleton)
@@ -82,9 +89,14 @@ class FittedCoins(UniformCoins):
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[CoinsRecipe | None] | None:
         survey, channel = task.survey, task.layout.channel
-        if task.may_choose_errors or not payload.serves(channel) or channel.bound == 0:
+        if task.may_choose_errors or channel.bound == 0:
             return None
         if survey.modelling is None or not _is_worth_fitting(task, best):
+            return None
+        from rsse_compress.schemes.coins import payload
+        from rsse_compress.schemes.coins.cost import Load, best_shape, entropy
+
+        if not payload.serves(channel):
             return None
         bits = 0.0
         if not _may_hide_classes(survey):
@@ -113,19 +125,20 @@ class SteeredCoins(_Coins["SteeredBid | None"]):
 
     heeds_preferences = True
 
-    def bid(self, task: Task, best: Bid[Any] | None) -> "Bid[SteeredBid | None] | None":
+    def bid(self, task: Task, best: Bid[Any] | None) -> Bid[SteeredBid | None] | None:
         if not task.may_choose_errors or not (task.is_steered or _is_worth_fitting(task, best)):
             return None
         survey = task.survey
         if searches_alone(task, best):
             return None
-        size = 0 if _may_hide_classes(survey) else max(survey.prior_size - task.most_saving, 0)
-        floor = len(survey.stored_skeleton) + size
-        return Bid(self, Method.COINS, floor, fitting_time(task), None, is_floor=True)
+        skeleton = len(survey.stored_skeleton)
+        guess = skeleton + max(survey.prior_size - task.most_saving, 0)
+        floor = skeleton if _may_hide_classes(survey) else guess
+        return Bid(self, Method.COINS, floor, fitting_time(task), None, is_floor=True, guess=guess)
 
     def settle(
-        self, task: Task, bid: "Bid[SteeredBid | None]", to_beat: float
-    ) -> "Bid[SteeredBid | None] | None":
+        self, task: Task, bid: Bid[SteeredBid | None], to_beat: float
+    ) -> Bid[SteeredBid | None] | None:
         from rsse_compress.models import steering
 
         layout, allowance = task.layout, task.allowance
@@ -139,15 +152,17 @@ class SteeredCoins(_Coins["SteeredBid | None"]):
         return replace(bid, size=size, draft=steered, is_floor=False)
 
     def encode(
-        self, task: Task, bid: "Bid[SteeredBid | None]", key: Key, out: FieldWriter
+        self, task: Task, bid: Bid[SteeredBid | None], key: Key, out: FieldWriter
     ) -> Symbols:
         assert bid.draft is not None
         out.raw(task.survey.stored_skeleton)
         return _as_stored(bid.draft.encode(key.child(0), out), task.layout)
 
 
-def _rows(layout: Layout) -> payload.Rows:
-    return payload.Rows(layout.channel, layout.count, layout.length)
+def _rows(layout: Layout) -> Rows:
+    from rsse_compress.schemes.coins.payload import Rows
+
+    return Rows(layout.channel, layout.count, layout.length)
 
 
 def _as_stored(values: Bytes, layout: Layout) -> Symbols:
@@ -165,7 +180,7 @@ def _is_worth_fitting(task: Task, best: Bid[Any] | None) -> bool:
     survey = task.survey
     if survey.modelling and survey.modelling.eager:
         return True
-    has_time = isinstance(task.plan.encoder, CoinsCoder)
+    has_time = task.plan.scheme == "coins"
     is_likely = has_time or survey.period or hints_at_structure(task, best)
     return bool(is_likely) and survey.statistics.is_uneven
 
@@ -175,7 +190,7 @@ def _may_hide_classes(survey: Survey) -> bool:
     return bool(survey.modelling and survey.modelling.eager and survey.statistics.has_rows)
 
 
-def _fitting_terms(task: Task, to_beat: float) -> tuple[int | None, int, PolarSearch, "FitEffort"]:
+def _fitting_terms(task: Task, to_beat: float) -> tuple[int | None, int, PolarSearch, FitEffort]:
     """The period, phase, search and effort of a fit."""
     from rsse_compress.models.priors.fit import FitEffort
 

@@ -1,9 +1,13 @@
 """Whether a chunk is worth a model's time. Random input must stay as fast as its plan."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from rsse_compress.methods.base import Bid
-from rsse_compress.methods.task import Task
+
+if TYPE_CHECKING:
+    from rsse_compress.methods.task import Task
 
 _LARGE_SKELETON = 0.05  # of the chunk: gaps or missing values, which the mixer codes in place
 

@@ -1,5 +1,7 @@
 """Lossless context mixing, of the symbols and the skeleton together."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,10 +13,10 @@ from rsse_compress.core.symbols import Symbols
 from rsse_compress.methods.base import Bid, ChunkMethod
 from rsse_compress.methods.hints import hints_at_structure
 from rsse_compress.methods.stored import StoredChunk
-from rsse_compress.methods.survey import Survey
-from rsse_compress.methods.task import Task
 
 if TYPE_CHECKING:
+    from rsse_compress.methods.survey import Survey
+    from rsse_compress.methods.task import Task
     from rsse_compress.models.mixing import Estimate
 
 _ESTIMATE_ERROR = 1.15  # the mixer learns as it goes, so a sample overstates its size
@@ -127,11 +129,11 @@ def _is_worth_searching(task: Task) -> bool:
     return survey.modelling.eager or size < plain
 
 
-def _estimate(survey: Survey) -> "Estimate":
+def _estimate(survey: Survey) -> Estimate:
     assert survey.mixer_estimate is not None
     return survey.mixer_estimate
 
 
-def _coded(bid: Bid[Mixed | None], symbols: Symbols, estimate: "Estimate") -> Bid[Mixed | None]:
+def _coded(bid: Bid[Mixed | None], symbols: Symbols, estimate: Estimate) -> Bid[Mixed | None]:
     mixed = Mixed(symbols, estimate.encode())
     return replace(bid, size=len(mixed.stored), draft=mixed, is_floor=False)

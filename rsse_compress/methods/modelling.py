@@ -1,10 +1,13 @@
 """What each level spends on the data's structure."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from rsse_compress.core.levels import LEVELS
 from rsse_compress.planning.options import CHOOSING, Options
-from rsse_compress.schemes.coins.streams import SEARCHES, PolarSearch
+
+if TYPE_CHECKING:
+    from rsse_compress.schemes.coins.streams import PolarSearch
 
 
 @dataclass(frozen=True)
@@ -12,9 +15,15 @@ class Modelling:
     saving: float  # the share of a chunk's size that a slower method must save
     classes: int  # the most classes of rows in a prior
     rounds: int  # of moving rows between those
-    search: PolarSearch
+    coins_effort: int
     thorough: bool  # the mixer's best effort, and the longer search for errors
     eager: bool  # whether models are tried even where a sample shows little
+
+    @property
+    def search(self) -> "PolarSearch":
+        from rsse_compress.schemes.coins.streams import SEARCHES
+
+        return SEARCHES[self.coins_effort]
 
 
 _FIRST_MODELLED = min(number for number, level in LEVELS.items() if level.model_saving)
@@ -38,7 +47,11 @@ def modelling_for(options: Options) -> Modelling | None:
     if not (is_wanted or is_asked_to_choose(options)):
         return None
     level = LEVELS[max(options.level, _FIRST_MODELLED)]
-    search = SEARCHES[level.coins_effort]
     return Modelling(
-        level.model_saving or 0, level.classes, level.rounds, search, level.thorough, level.eager
+        level.model_saving or 0,
+        level.classes,
+        level.rounds,
+        level.coins_effort,
+        level.thorough,
+        level.eager,
     )

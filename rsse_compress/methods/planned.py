@@ -1,6 +1,8 @@
 """The plan's own scheme, block by block. It takes the input to be uniform."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,14 +11,14 @@ from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import Symbols
 from rsse_compress.methods import demands
-from rsse_compress.methods.ball import ball_plan
 from rsse_compress.methods.base import Bid, ChunkMethod
 from rsse_compress.methods.stored import StoredChunk
-from rsse_compress.methods.task import Task
 from rsse_compress.schemes.base import Coder
-from rsse_compress.schemes.coins.coder import CoinsCoder
 from rsse_compress.schemes.registry import read_decoder, stored_decoder
 from rsse_compress.schemes.syndrome import fused
+
+if TYPE_CHECKING:
+    from rsse_compress.methods.task import Task
 
 
 class Planned(ChunkMethod[list[Coder]]):
@@ -28,7 +30,7 @@ class Planned(ChunkMethod[list[Coder]]):
 
     def bid(self, task: Task, best: Bid[Any] | None) -> Bid[list[Coder]] | None:
         plan, layout = task.plan, task.layout
-        if isinstance(plan.encoder, CoinsCoder) and layout.count:
+        if plan.scheme == "coins" and layout.count:
             return None  # a chunk of coins has its tails in the rounds of its blocks, for less
         coders = [plan.encoder, *([plan.tail_coder(layout.tail)] if layout.tail else [])]
         parts = zip(layout.parts, coders, strict=True)
@@ -37,6 +39,8 @@ class Planned(ChunkMethod[list[Coder]]):
         return Bid(self, Method.CODED, size, plan.encoder.cost.nanoseconds / plan.block, coders)
 
     def size_under_ball(self, task: Task, bid: Bid[list[Coder]]) -> float:
+        from rsse_compress.methods.ball import ball_plan
+
         excess = ball_plan(task.plan).expected_rate - task.plan.expected_rate
         return bid.size + task.layout.count * max(excess, 0) / 8
 

@@ -9,12 +9,11 @@ from rsse_compress.core.caching import once
 from rsse_compress.core.levels import LEVELS
 from rsse_compress.formats import Piece
 from rsse_compress.methods.modelling import Modelling, is_asked_to_choose, modelling_for
-from rsse_compress.models.priors.statistics import SymbolStatistics, sample_statistics
 from rsse_compress.planning.options import Options
-from rsse_compress.schemes.coins.cost import entropy
 
 if TYPE_CHECKING:
     from rsse_compress.models.mixing import Estimate
+    from rsse_compress.models.priors.statistics import SymbolStatistics
 
 _TINY_SKELETON, _SMALL_SKELETON = 1 << 14, 1 << 17
 _FEWEST_MODELLED = 1 << 10  # symbols; less than that could not pay for a model
@@ -71,12 +70,16 @@ class Survey:
         return stored is not None and len(stored) < _SHRUNK * self.uniform_size
 
     @once
-    def statistics(self) -> SymbolStatistics:
+    def statistics(self) -> "SymbolStatistics":
+        from rsse_compress.models.priors.statistics import sample_statistics
+
         return sample_statistics(self.piece.symbols, self.period)
 
     @property
     def prior_size(self) -> float:
         """About the bytes that the symbols would take without loss, given their row and column."""
+        from rsse_compress.schemes.coins.cost import entropy
+
         seen = self.statistics
         bits = entropy(seen.chances) - seen.column_gain - seen.row_gain
         return self.piece.symbols.count * bits / 8

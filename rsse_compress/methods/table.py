@@ -1,4 +1,4 @@
-"""The table of methods."""
+"""The table of methods. Restoring needs it too, so no method imports the planner at its top."""
 
 import collections
 from collections.abc import Iterable

@@ -1,7 +1,9 @@
 """zstd, on the symbols as they are packed or with a byte for each."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +15,10 @@ from rsse_compress.core.symbols import TIGHT_WIDTHS, Symbols, symbol_width
 from rsse_compress.errors import ContainerError
 from rsse_compress.methods.base import Bid, ChunkMethod
 from rsse_compress.methods.stored import StoredChunk
-from rsse_compress.methods.survey import Survey
-from rsse_compress.methods.task import Task
+
+if TYPE_CHECKING:
+    from rsse_compress.methods.survey import Survey
+    from rsse_compress.methods.task import Task
 
 _SAMPLE = 1 << 17  # symbols
 _PROMISING = 1.15  # times the size to beat

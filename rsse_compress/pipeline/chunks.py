@@ -17,7 +17,6 @@ from rsse_compress.methods.layout import Layout
 from rsse_compress.methods.noise import with_noise
 from rsse_compress.methods.stored import StoredChunk
 from rsse_compress.methods.table import is_lossless, method_of
-from rsse_compress.pipeline.header import has_chosen_errors
 from rsse_compress.planning.stored import StoredPlan, read_plan
 
 
@@ -52,8 +51,11 @@ class FrameDecoder:
 
     @property
     def has_chosen_errors(self) -> bool:
-        """Whether lossless chunks may hold other symbols than the input."""
-        return has_chosen_errors(self.plan)
+        """Whether lossless chunks may hold other symbols than the input.
+
+        The mark is a figure that no plan has, and on which no output depends.
+        """
+        return self.plan.channel == "cover" and self.plan.expected_iterations == 0
 
     def holds_exact_data(self, entries: Iterable[Entry]) -> bool:
         """Whether `noise=False` can restore all these chunks."""

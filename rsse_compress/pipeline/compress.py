@@ -3,10 +3,10 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import BinaryIO, cast
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 from rsse_compress.container.contents import Origin
 from rsse_compress.core.arrays import Floats
@@ -15,12 +15,14 @@ from rsse_compress.formats import Piece, Source, open_source
 from rsse_compress.formats.grid import SymbolWeights
 from rsse_compress.methods.modelling import chooses_errors, is_asked_to_choose
 from rsse_compress.methods.survey import Survey
-from rsse_compress.pipeline import sizing
 from rsse_compress.pipeline.cutting import cut, longest_block
 from rsse_compress.pipeline.framing import Framer, Summary, Write
 from rsse_compress.pipeline.rare import SymbolCounts
 from rsse_compress.planning.options import Options
 from rsse_compress.planning.plan import Plan, make_plan
+
+if TYPE_CHECKING:
+    from rsse_compress.pipeline.sizing import CountedStream
 
 __all__ = ["Job", "Summary", "source_of"]
 
@@ -46,7 +48,7 @@ class Job:
     plan: Plan  # under `size`, the one with the most errors that may be needed
     origin: Origin
     costs: Floats | None  # of each change, if the encoder may choose the errors
-    counted: sizing.CountedStream | None = None  # the input, if `size` is a share of it
+    counted: "CountedStream | None" = None  # the input, if `size` is a share of it
 
     @classmethod
     def of(cls, source: Source, options: Options, origin: Origin = Origin.BYTES) -> "Job":
@@ -59,7 +61,9 @@ class Job:
     def open(cls, stream: BinaryIO, options: Options, origin: Origin = Origin.BYTES) -> "Job":
         if not isinstance(options.size, Fraction):
             return cls.of(source_of(stream, options), options, origin)
-        counted = sizing.CountedStream(stream)
+        from rsse_compress.pipeline.sizing import CountedStream
+
+        counted = CountedStream(stream)
         job = cls.of(source_of(cast(BinaryIO, counted), options), options, origin)
         return dataclasses.replace(job, counted=counted)
 
@@ -89,7 +93,9 @@ class Job:
             plan, all_pieces = self._plan_on_sight(pieces())
             summary = framer.write(all_pieces, plan, write)
         else:
-            summary = sizing.write_within(
+            from rsse_compress.pipeline.sizing import write_within
+
+            summary = write_within(
                 framer, pieces(), self.plan, lambda: self._size_limit(content_size), write
             )
         warnings = [source.late_warning, summary.wasted_noise]
@@ -123,7 +129,11 @@ class Job:
 def _plan_for(source: Source, options: Options) -> Plan:
     """A block cannot span chunks, so a small `chunk_size` shortens long blocks."""
     row = source.row_length if options.per_row else None
-    planner = make_plan if options.size is None else sizing.loosest_plan
+    planner: Callable[[Options, int, int | None], Plan] = make_plan
+    if options.size is not None:
+        from rsse_compress.pipeline.sizing import loosest_plan
+
+        planner = loosest_plan
     plan = planner(options, source.alphabet, row)
     if (
         options.block is None

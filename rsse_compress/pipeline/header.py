@@ -11,7 +11,6 @@ from rsse_compress.container.limits import MAX_CODE_LENGTH
 from rsse_compress.methods.ball import ball_plan
 from rsse_compress.pipeline.encoding import Encoded
 from rsse_compress.planning.plan import Plan
-from rsse_compress.planning.stored import StoredPlan
 from rsse_compress.schemes.registry import stored_decoder
 from rsse_compress.schemes.syndrome.noise import verbatim_decoder
 
@@ -55,11 +54,3 @@ def _on_short_blocks(plan: Plan) -> Plan:
     if plan.block <= MAX_CODE_LENGTH or (ball := ball_plan(plan)).block > MAX_CODE_LENGTH:
         return plan
     return dataclasses.replace(ball, law=Cover(ball.block, ball.radius or 0, ball.alphabet))
-
-
-def has_chosen_errors(plan: StoredPlan) -> bool:
-    """Whether a frame's lossless chunks may hold other symbols than the input.
-
-    The mark is a figure that no plan has, and on which no output depends.
-    """
-    return plan.channel == "cover" and plan.expected_iterations == 0

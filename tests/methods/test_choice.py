@@ -135,7 +135,7 @@ def test_uniform_data_keeps_to_the_plan_although_coins_are_smaller(options, shap
 
 
 def test_random_bytes_never_reach_the_models(monkeypatch):
-    monkeypatch.setattr("rsse_compress.methods.survey.sample_statistics", None)
+    monkeypatch.setattr("rsse_compress.models.priors.statistics.sample_statistics", None)
     monkeypatch.setattr("rsse_compress.models.mixing.estimate", None)
     assert methods(random_bytes(200_000)) == {"rsse"}
 
