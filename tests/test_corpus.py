@@ -71,7 +71,7 @@ def test_every_number_of_the_format_has_a_container():
                 plan = read_plan(header.plan)
                 seen |= {f"scheme {plan.scheme}", f"channel {plan.channel}"}
                 seen |= {FORMATS[header.format], header.origin.name}
-                seen |= {chunk.method.name for chunk in chunks}
+                seen |= {Method(chunk.method).name for chunk in chunks}
                 if index_code := getattr(plan.decoder, "index_code", None):
                     seen.add(index_code.name)
     wanted = {f"scheme {name}" for name in SCHEMES[1:]}

@@ -3,10 +3,12 @@
 import hashlib
 import io
 import itertools
+import json
 
 import pytest
 
 import rsse_compress as rsse
+from rsse_compress.container.reader import read_frames
 from tools.corpus.release import CORPORA, RELEASES, fingerprint, recorded
 
 ENTRIES = recorded()
@@ -29,6 +31,7 @@ def test_the_output_is_the_same_under_a_cap_of_its_own_size(name):
     [
         ("1.0.0", "15098ea96eac2838444efbe293521373f98362cf54a24189a3db22a8b29efa65"),
         ("1.1.0", "76534beefdb3763366550cbbad6b02da27557e3048fc05b21f19b6497ac38660"),
+        ("1.1.0-spread", "7dec55bebfe2ce6946ad36da1dcab6aaee342fab0a680836e8963842cbcbb3bc"),
     ],
 )
 def test_the_record_of_a_release_is_as_that_release_wrote_it(release, digest):
@@ -42,3 +45,13 @@ def test_the_first_release_has_each_scheme_on_each_input_format():
     only_for_bits = {("polar", "fasta"), ("walk", "fasta")}
     coded = {(each.scheme, each.format) for each in facts if not each.lossless_chunks}
     assert coded == set(itertools.product(schemes, formats)) - only_for_bits
+
+
+def test_the_second_release_has_each_of_its_chunk_methods():
+    manifests = RELEASES.glob("1.1.0*/manifest.json")
+    names = [name for path in manifests for name in json.loads(path.read_text())]
+    methods = set()
+    for name in names:
+        with (CORPORA / name).open("rb") as file:
+            methods |= {chunk.method for _, chunks in read_frames(file) for chunk in chunks}
+    assert methods == {0, 1, 2, 3, 4}

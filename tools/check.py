@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Set everything up, then run ruff, mypy and the tests. Arguments go to pytest."""
+"""Set everything up, then run ruff, mypy and the tests.
+
+With --coverage, also list the lines that no test ran. Other arguments go to pytest.
+"""
 
 import sys
 
@@ -11,7 +14,11 @@ def main() -> None:
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     run("mypy")
-    run("pytest", "-q", "-n", "auto", "--maxprocesses", "8", "--dist", "worksteal", *sys.argv[1:])
+    run("rsse", "warm", "-q")  # or each of pytest's workers would compile the same kernels
+    arguments = [argument for argument in sys.argv[1:] if argument != "--coverage"]
+    if "--coverage" in sys.argv:
+        arguments += ["--cov", "--cov-report", "term-missing:skip-covered"]
+    run("pytest", "-q", "-n", "auto", "--maxprocesses", "8", "--dist", "worksteal", *arguments)
 
 
 if __name__ == "__main__":

@@ -56,7 +56,7 @@ def test_spare_bits_must_be_zero_in_a_packed_chunk():
 def test_a_frame_may_have_no_chunks_and_a_chunk_no_symbols():
     both_give(hostile.frame(BITS, VERBATIM, []), b"")
     both_give(packed(0, varints(0), b""), b"")
-    literal = hostile.squeezed(varints(0, 0, 0, 2) + b"hi")
+    literal = hostile.zstd_string(varints(0, 0, 0, 2) + b"hi")
     only_text = dataclasses.replace(hostile.chunk(0, literal, b""), output_size=2)
     both_give(hostile.frame(BITS, VERBATIM, [only_text]), b"hi")
 
@@ -66,8 +66,8 @@ def test_the_header_of_a_frame_with_no_chunks_is_still_checked():
 
 
 def test_a_zstd_window_is_limited_only_where_the_frame_states_no_size():
-    both_give(packed(960, hostile.squeezed_run(b"", 120, 27), bytes(120)), bytes(120))
-    both_refuse(packed(960, hostile.squeezed_run(b"", 120, 28), bytes(120)), "not a zstd frame")
+    both_give(packed(960, hostile.zstd_run(b"", 120, 27), bytes(120)), bytes(120))
+    both_refuse(packed(960, hostile.zstd_run(b"", 120, 28), bytes(120)), "not a zstd frame")
     header = b"\x28\xb5\x2f\xfd\x80" + bytes([31 - 10 << 3]) + struct.pack("<I", 120)
     stated = header + (120 << 3 | 3).to_bytes(3, "little") + b"\0"
     both_give(packed(960, varints(120, len(stated)) + stated, bytes(120)), bytes(120))
@@ -79,7 +79,7 @@ def test_a_choice_is_unsupported_but_a_range_is_damage():
 
     both_refuse(with_code(varints(3, 2, 4, 3)), "code form 3", unsupported=True)
     both_refuse(with_code(varints(0, 0), scramble=3), "scramble")
-    style = hostile.chunk(0, hostile.squeezed(varints(1, 60, 0, 0, 0)), b"")
+    style = hostile.chunk(0, hostile.zstd_string(varints(1, 60, 0, 0, 0)), b"")
     both_refuse(hostile.frame(BITS, VERBATIM, [style]), "style")
 
 

@@ -21,6 +21,8 @@ SECTIONS = {
     "real": "real:real",
     "ladder": "real:ladder",
     "bitmap": "bitmap:bitmap",
+    "chosen": "chosen:chosen",
+    "choosing": "chosen:choosing",
     "options": "processes:options",
     "memory": "memory:memory",
     "limit": "limits:limit",
@@ -31,7 +33,7 @@ SECTIONS = {
     "rows": "rows:rows",
     "chunk-sizes": "rows:chunk_sizes",
 }
-_ON_REAL_DATA = {"real", "ladder", "bitmap", "chunk-sizes"}
+_ON_REAL_DATA = {"real", "ladder", "bitmap", "chosen", "choosing", "chunk-sizes"}
 
 #: Sections that run only when they are named.
 EXTRAS = {

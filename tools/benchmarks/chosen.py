@@ -2,15 +2,13 @@
 
 import functools
 import math
-import sys
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tools.benchmarks.measuring import MIB, Bench, python, table
-from tools.benchmarks.real import _files as files
-from tools.benchmarks.real import _options as options_for
+from tools.benchmarks.measuring import MIB, Bench, in_child, table
+from tools.benchmarks.real import files, flags_of, name_of, options_for
 
 _DISTORTIONS = 0, 0.001, 0.002, 0.01, 0.02, 0.03, 0.1
 _LEVELS = 3, 9
@@ -19,47 +17,31 @@ _NEIGHBOURS = 10
 
 
 def chosen(bench: Bench) -> None:
-    if bench.data is None:
-        print("\nThe section `chosen` needs --data FOLDER.", file=sys.stderr)
-        return
     for part in ("sizes", "recall"):
-        print(_child(f"{part}({str(bench.data.resolve())!r})"))
-    print(_child("signs()"))
+        print(in_child("chosen", part, str(bench.data)))
+    print(in_child("chosen", "signs"))
 
 
 def choosing(bench: Bench) -> None:
     """Whole processes: `--channel cover` against `-D 0`, and memory as the input grows."""
-    if bench.data is None:
-        print("\nThe section `choosing` needs --data FOLDER.", file=sys.stderr)
-        return
-    paths = files(bench.data.resolve())
+    assert bench.data is not None
+    paths = files(bench.data)
     columns = "data | compress | restore | `-9` compress | `-9` restore"
-    table("Time against `-D 0`", columns, (_times(bench, path) for path in paths))
+    table("Time of chosen errors", columns, (_times(bench, path) for path in paths))
     arrays = [path for path in paths if path.suffix == ".npy" and path.stat().st_size > MIB]
-    columns = "data | 4 MB | 40 MB | `-9`, 4 MB | `-9`, 40 MB"
-    table("Memory of chosen errors, MB", columns, (_memory(bench, path) for path in arrays))
-
-
-def _child(call: str) -> str:
-    return python(f"from tools.benchmarks import chosen; chosen.{call}")
-
-
-def flags(path: str) -> None:
-    options = options_for(Path(path).read_bytes())
-    print(
-        *(f"--{name}" if value is True else f"--{name} {value}" for name, value in options.items())
-    )
+    columns = "data | 4 MiB | 40 MiB | `-9`, 4 MiB | `-9`, 40 MiB"
+    table("Memory of chosen errors", columns, (_memory(bench, path) for path in arrays))
 
 
 def _times(bench: Bench, path: Path) -> list[str]:
     """The greatest ratios over some distortions."""
-    given, container = _child(f"flags({str(path)!r})"), bench.folder / "container"
+    given, container = flags_of(path), bench.folder / "container"
 
     def seconds(options: str) -> tuple[float, float]:
         there = bench.run(f"rsse-compress -qc -T2 {given} {options}", path, to=container)
         return there.seconds, bench.run("rsse-decompress -qc -T2", container).seconds
 
-    row = [path.stem]
+    row = [name_of(path)]
     for level in _LEVELS:
         exact = seconds(f"-{level} -D 0")
         lossy = [seconds(f"-{level} --channel cover -D {each}") for each in (0.002, 0.02, 0.1)]
@@ -71,12 +53,11 @@ def _memory(bench: Bench, path: Path) -> list[str]:
     repeated = bench.folder / "repeated.npy"
     peaks: dict[int, list[str]] = {level: [] for level in _LEVELS}
     for size in (4 * MIB, 40 * MIB):
-        call = f"real.repeat({str(path)!r}, {str(repeated)!r}, {size * bench.scale})"
-        given = python(f"from tools.benchmarks import real; {call}")
+        in_child("memory", "repeat", str(path), str(repeated), size * bench.scale)
         for level, found in peaks.items():
-            line = f"rsse-compress -qc -T2 -{level} --channel cover -D 0.02 {given}"
+            line = f"rsse-compress -qc -T2 -{level} --channel cover -D 0.02 {flags_of(path)}"
             found.append(f"{bench.run(line, repeated, once=True).megabytes:.0f}")
-    return [path.stem, *peaks[3], *peaks[9]]
+    return [name_of(path), *peaks[3], *peaks[9]]
 
 
 def sizes(folder: str) -> None:
@@ -87,7 +68,7 @@ def sizes(folder: str) -> None:
 
     def row(level: int, path: Path) -> list[str]:
         data = path.read_bytes()
-        compress = functools.partial(rsse.compress, data, level=level, seed=1, **options_for(data))
+        compress = functools.partial(rsse.compress, data, level=level, seed=1, **options_for(path))
 
         def rate(channel: str, distortion: float) -> float:
             return rsse.info(compress(distortion, channel=channel)).rate
@@ -95,7 +76,7 @@ def sizes(folder: str) -> None:
         cover, ball = ([rate(name, each) for each in _DISTORTIONS] for name in ("cover", "ball"))
         rise = max(later / min(cover[:place]) for place, later in enumerate(cover) if place)
         excess = max(ours / theirs for ours, theirs in zip(cover, ball, strict=True))
-        return [path.stem, *(f"{each:.3f}" for each in (*cover, ball[-1], rise, excess))]
+        return [name_of(path), *(f"{each:.3f}" for each in (*cover, ball[-1], rise, excess))]
 
     names = ["data", *(f"D = {each}" for each in _DISTORTIONS), "`ball` at 0.1"]
     columns = " | ".join([*names, "worst against a lower D", "worst against `ball`"])
@@ -146,11 +127,11 @@ def recall(folder: str) -> None:
             ]
 
     for path in files(Path(folder)):
-        if options_for(path.read_bytes()).get("packed"):
+        if options_for(path).get("packed"):
             bits = np.unpackbits(np.load(path), axis=1).view(bool)
             if bits.mean() < _SPARSE:
                 columns = "chosen errors, bytes | recall | folded to | bytes | recall"
-                table(f"Tanimoto recall@{_NEIGHBOURS} on {path.stem}", columns, rows(bits))
+                table(f"Tanimoto recall@{_NEIGHBOURS} on {name_of(path)}", columns, rows(bits))
 
 
 def signs() -> None:

@@ -13,7 +13,7 @@ from typing import Any
 
 import rsse_compress as rsse
 from rsse_compress.pipeline.decompress import restore
-from tools.corpus import forge, recipes
+from tools.corpus import forge, genotype_samples, mixed_samples, recipes
 from tools.corpus.samples import samples
 
 CORPORA = Path(__file__).resolve().parents[2] / "corpora"
@@ -28,12 +28,16 @@ def content_of(path: Path) -> bytes:
     return gzip.decompress(output) if rsse.info(path).gzipped else output
 
 
+def _shown(value: Any) -> str:
+    return f"an array of shape {value.shape}" if hasattr(value, "shape") else repr(value)
+
+
 def main() -> None:
     manifest: dict[str, Any] = json.loads(MANIFEST.read_text()) if MANIFEST.exists() else {}
     for folder in ("samples", "containers"):
         (CORPORA / folder).mkdir(parents=True, exist_ok=True)
     inputs = {}
-    for name, content in samples().items():
+    for name, content in (samples() | mixed_samples.samples() | genotype_samples.samples()).items():
         if not (path := CORPORA / "samples" / name).exists():
             path.write_bytes(content)
         inputs[name] = path.read_bytes()
@@ -52,7 +56,7 @@ def main() -> None:
 
     for name, (sample, options) in recipes.GOOD.items():
         make = functools.partial(forge.compress, inputs[sample], seed=1, **options)
-        shown = ", ".join(f"{key}={value!r}" for key, value in {**options, "seed": 1}.items())
+        shown = ", ".join(f"{key}={_shown(value)}" for key, value in {**options, "seed": 1}.items())
         add(f"good-{name}", make, sample=sample, made_with=shown)
     for name, description, make in recipes.special(inputs):
         add(f"good-{name}", make, made_with=description)

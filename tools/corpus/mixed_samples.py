@@ -82,6 +82,10 @@ def _npy(array: np.ndarray) -> bytes:
     return out.getvalue()
 
 
+def samples() -> dict[str, bytes]:
+    return {"relatives.npy": _npy(related_rows(80, 100, 2))}
+
+
 def _container(
     data: bytes, effort: Effort, alphabet: int | None = None, cut: int = 1 << 20
 ) -> bytes:

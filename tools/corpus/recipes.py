@@ -14,7 +14,7 @@ from rsse_compress.container.fields import FieldWriter
 from rsse_compress.core.randomness import Key
 from rsse_compress.formats import bgzf
 from rsse_compress.schemes.coins import payload
-from tools.corpus import forge, mixed_samples
+from tools.corpus import forge, genotype_samples, mixed_samples
 from tools.corpus.forge import varints
 from tools.corpus.samples import symbols
 from tools.fuzz import hostile
@@ -123,6 +123,15 @@ GOOD: dict[str, tuple[str, dict[str, Any]]] = {
     "mixed-noise": ("sparse.bin", {}),
     "zstd-near": ("mostly-zero.bin", {"channel": "near", "alphabet": 5, "level": 1}),
     "zstd-matrix": ("sparse.bin", {"matrix": [[0.999, 0.001], [1 / 3, 2 / 3]], "level": 1}),
+    "coins-large-matrix": (
+        "forty.bin",
+        {"matrix": np.where(np.eye(40), 0.9, 0.1 / 39), "format": "bytes"},
+    ),
+    "mixed-matrix": ("relatives.npy", {"matrix": [[1, 0], [0.03, 0.97]]}),
+    "chosen-mixed": ("relatives.npy", {"channel": "cover", "distortion": "0.02"}),
+    "chosen-coins": ("classes.npy", {"keep": [0], "distortion": "0.05", "level": 9}),
+    "npy-values": ("signed.npy", {"missing": [-9]}),
+    **genotype_samples.GOOD,
 }
 
 
@@ -249,7 +258,7 @@ def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:
     yield (
         "bad-zstd-window",
         "not a zstd frame",
-        chunk(method=1, data=varints(0) + hostile.squeezed_run(b"", 120, window_log=28)),
+        chunk(method=1, data=varints(0) + hostile.zstd_run(b"", 120, window_log=28)),
     )
     yield (
         "bad-spare-bits",
@@ -266,6 +275,9 @@ def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:
     yield "bad-coins-numbers", "cut short", chunk(method=3, data=varints(0, 0))
     yield "bad-coins-laws", "number of laws", chunk(method=3, data=varints(0, 12, *bytes(12)))
     yield from mixed_samples.faulty()
+    yield from genotype_samples.faulty(good)
+    five_masses = varints(2, 1, 9, 5, 5, 1, 1, 1, 1, 1)
+    yield "bad-large-matrix", "stray bytes", plan(five_masses + coins)
     yield "unsupported-version", "format version 2", good[:5] + b"\2" + good[6:]
     yield "unsupported-flag", "header flag 3", forge.with_header(good, per_row=2)
     yield "unsupported-format", "input format 60", forge.with_header(good, format=60)

@@ -71,6 +71,8 @@ def samples() -> dict[str, bytes]:
         "levels.npy": _npy(np.asfortranarray(symbols("levels", 9 * 47, 4).reshape(9, 47), ">i2")),
         "embeddings.npy": _npy(symbols("embeddings", 12 * 48).reshape(12, 48)),
         "embeddings-fortran.npy": _npy(symbols("columns", 7 * 13).reshape(13, 7).T),
+        "forty.bin": symbols("forty", 203, 40).tobytes(),
+        "signed.npy": _npy(np.int16([-9, -300, -1, 0, 7])[symbols("signed", 400, 5)]),
         "classes.npy": _classes(),
         "genome.fa": _fasta(),
         "genome.fa.gz": gzip.compress(_fasta(), mtime=0),

@@ -83,12 +83,12 @@ def chunk(symbols: int, data: bytes, output: bytes, method: Method = Method.CODE
     return Chunk(0, 0, len(output), symbols, method, 0, 0, zlib.crc32(output), data)
 
 
-def squeezed(data: bytes) -> bytes:
+def zstd_string(data: bytes) -> bytes:
     stored = min(data, zstandard.compress(data), key=len)
     return varints(len(data), len(stored)) + stored
 
 
-def squeezed_run(start: bytes, size: int, window_log: int = 17) -> bytes:
+def zstd_run(start: bytes, size: int, window_log: int = 17) -> bytes:
     """`start`, then zeros up to `size` bytes, as a zstd frame of runs. They are never made."""
     stored = b"\x28\xb5\x2f\xfd" + bytes([0, window_log - 10 << 3])
     stored += (len(start) << 3).to_bytes(3, "little") + start
@@ -100,7 +100,7 @@ def squeezed_run(start: bytes, size: int, window_log: int = 17) -> bytes:
 
 def frame_of_zeros(size: int) -> bytes:
     """An honest container of `size` zero bytes, to which `cover` adds no noise."""
-    data = _NO_SKELETON + squeezed(bytes(size))
+    data = _NO_SKELETON + zstd_string(bytes(size))
     return frame(_cover(256), _VERBATIM, [chunk(8 * size, data, bytes(size), Method.PACKED)])
 
 
@@ -180,7 +180,7 @@ def nested_records(count: int = 8000) -> bytes:
 def padded_tails(count: int = 3000) -> bytes:
     """Each chunk is one bit, padded to the longest block, in which noise hits every position."""
     law = varints(2, _LONGEST, 4, 0, 1, _LONGEST, _CERTAIN)
-    one_bit = chunk(1, _NO_SKELETON + squeezed(b"\0"), b"\x80", Method.PACKED)
+    one_bit = chunk(1, _NO_SKELETON + zstd_string(b"\0"), b"\x80", Method.PACKED)
     return frame(law, _VERBATIM, [one_bit] * count)
 
 
@@ -196,7 +196,7 @@ def padded_walks(count: int = 64) -> bytes:
 @case
 def full_noise() -> bytes:
     """Noise that fills two of the longest blocks, by drawing positions until each is hit."""
-    data = _NO_SKELETON + squeezed(bytes(CAP))
+    data = _NO_SKELETON + zstd_string(bytes(CAP))
     law = varints(2, _LONGEST, 2, _LONGEST)
     return frame(law, _VERBATIM, [chunk(8 * CAP, data, b"\xff" * CAP, Method.PACKED)])
 
@@ -333,7 +333,7 @@ def large_skeletons() -> bytes:
     """Each writes one byte, and holds a separator of 2^27 bytes that it never uses."""
     size = 1 << 27
     start = varints(1, 3, 0, 0, 1, 0, 2, 0, 1, 1, 1, 1)  # a fixed table, a run, a line of one cell
-    skeleton = squeezed_run(start + varints(size - len(start) - 5), size, window_log=27)
+    skeleton = zstd_run(start + varints(size - len(start) - 5), size, window_log=27)
     each = dataclasses.replace(chunk(0, skeleton, b""), output_size=1)
     return frame(_cover(256), _VERBATIM, [each] * 20)
 
@@ -344,7 +344,7 @@ def spelling_tables() -> bytes:
     chunks = []
     for first in range(0, 192, 64):
         tables = (varints(2, 0, 0) + bytes([1, first + at]) * 256 for at in range(64))
-        chunks.append(chunk(0, squeezed(varints(64) + b"".join(tables) + varints(0)), b""))
+        chunks.append(chunk(0, zstd_string(varints(64) + b"".join(tables) + varints(0)), b""))
     return frame(_cover(1, 256), _VERBATIM, chunks * 80)
 
 
@@ -396,7 +396,7 @@ def largest_priors() -> bytes:
 @case
 def largest_matrices() -> bytes:
     """Frames of one symbol, each with its own `near` channel of 256 by 256."""
-    one = chunk(1, _NO_SKELETON + squeezed(b"\0"), b"\0", Method.PACKED)
+    one = chunk(1, _NO_SKELETON + zstd_string(b"\0"), b"\0", Method.PACKED)
     return b"".join(
         frame(varints(256, 1, 7, 1, 2**60 + at), varints(6), [one]) for at in range(800)
     )

@@ -41,7 +41,7 @@ def read_channel(fields: Fields) -> Channel:
     q, n, kind = fields.varint(2, 256), fields.varint(1, 2**22), fields.choice("channel", range(10))
     if kind == COMPRESSED_MATRIX:
         require(n == 1, "a memoryless channel has longer blocks")
-        masses = Fields(fields.squeezed(q * q, 9 * q * q))
+        masses = Fields(fields.zstd_string(q * q, 9 * q * q))
         rows = read_matrix(masses, q)
         require(not masses.more(), "bytes follow the matrix")
         return Channel(q, n, MATRIX, rows)

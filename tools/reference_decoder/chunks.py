@@ -55,7 +55,7 @@ def decode_symbols(
         decoders, values = [frame.decoder, read_decoder(fields, tail) if r else None], [0] * count
     elif values is None:
         width = width_of(q) if method == 1 else 8
-        data = fields.squeezed(size := -(-count * width // 8), size)
+        data = fields.zstd_string(size := -(-count * width // 8), size)
         values = unpack(data, width, count)
         require(max(values, default=0) < q and pack(values, width) == data, "a bad stored symbol")
     for number, (channel, part) in enumerate(zip((frame.channel, tail), parts, strict=True)):
@@ -77,7 +77,7 @@ def decode_chunk(body: bytes, frame: Frame, number: int, offset: int) -> tuple[b
     require((fields.varint(), fields.varint()) == (number, offset), "a chunk is out of place")
     size, count = fields.varint(0, 2**27), fields.varint(0, 2**27)
     method, row = fields.choice("chunk method", range(5)), fields.varint(0, count)
-    group, checksum, skeleton = fields.varint(0, row), fields.u32(), fields.squeezed(0, 2**27)
+    group, checksum, skeleton = fields.varint(0, row), fields.u32(), fields.zstd_string(0, 2**27)
     key, values = child(frame.key, number), None
     if method == 4:
         values, skeleton = read_mixed(fields, count, frame.channel.q, skeleton)

@@ -43,7 +43,7 @@ class Fields:
     def string(self, shortest: int = 0) -> bytes:
         return self.take(self.varint(shortest))
 
-    def squeezed(self, low: int, high: int) -> bytes:
+    def zstd_string(self, low: int, high: int) -> bytes:
         size = self.varint(low, high)
         stored = self.take(self.varint(1, size)) if size else b""
         if len(stored) == size:

@@ -40,8 +40,8 @@ def row(argument: str) -> str:
     while piece := source.read(_CHUNK_BITS // symbol_width(source.alphabet), 8):
         pieces.append((piece, count % (source.period or 1)))
         count += piece.symbols.count
-    squeezed, xz_time = timed(lambda: lzma.compress(data))
-    cells = [Path(name).stem, f"{8 * len(squeezed) / count:.3f}"]
+    by_xz, xz_time = timed(lambda: lzma.compress(data))
+    cells = [Path(name).stem, f"{8 * len(by_xz) / count:.3f}"]
     for effort in mixing.Effort:
         stored, encoding = timed(
             lambda effort=effort: [

@@ -172,7 +172,7 @@ def test_the_reference_decoder_rebuilds_the_runs():
     text = made.alignment(6, 300, lower=True)
     [(piece, stored)] = mixed_pieces(text)
     fields = reference_decoder.Fields(stored)
-    skeleton = fields.squeezed(0, 2**27)
+    skeleton = fields.zstd_string(0, 2**27)
     assert len(skeleton) < len(piece.skeleton)
     values, skeleton = reference_decoder.read_mixed(fields, piece.symbols.count, 4, skeleton)
     assert reference_decoder.render(values, 4, skeleton) == text
