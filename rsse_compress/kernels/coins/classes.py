@@ -18,7 +18,9 @@ _CHANCE_BITS = 12
 _UNIT = 1 << _CHANCE_BITS
 
 #: Each class's error chance, in 4096ths. Evenly spaced angles lose the least to rounding.
-CHANCES = np.unique(np.round(_UNIT * np.sin(np.linspace(0, np.pi / 4, 49)) ** 2)).astype(np.int64)
+CHANCES = np.array(
+    sorted({round(_UNIT * math.sin(math.pi / 4 * step / 48) ** 2) for step in range(49)}), np.int64
+)
 CLASSES = CHANCES.size
 FAIR = CLASSES - 1
 

@@ -59,7 +59,8 @@ class PriceLevels:
 
     @functools.cached_property
     def are_costs_alike(self) -> bool:
-        return np.unique(self.costs[self.likelihoods[0] > 0]).size <= 1
+        allowed = self.costs[self.likelihoods[0] > 0]
+        return bool((allowed == allowed[:1]).all())
 
     def own_levels(self, importance: NDArray[np.float32] | None, count: int) -> Bytes:
         """The most important symbols, of those that may change, are just below `KEPT`."""
