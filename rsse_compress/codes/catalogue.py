@@ -1,6 +1,7 @@
 """The largest code at hand for a length and a distance."""
 
 import functools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -14,6 +15,8 @@ from rsse_compress.codes.sporadic import sporadic_codes
 
 _SIMPLEX_DIMENSIONS = range(2, 7)
 _LARGEST_FIELD = 1 << 16  # of a BCH code's roots
+
+_PART_BITS = 24  # of a code that stands beside others
 
 
 @dataclass(frozen=True)
@@ -110,3 +113,8 @@ def ladder(alphabet: int, n: int) -> list[tuple[Recipe, int]]:
         if recipe.k > rungs[-1][0].k:
             rungs.append((recipe, distance))
     return rungs
+
+
+def natural_block(alphabet: int) -> int:
+    """The longest block whose codes need not be juxtaposed."""
+    return max(3, int(_PART_BITS / math.log2(alphabet)))

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rsse_compress.channels.matrix_file import read_matrix
 from rsse_compress.core.arrays import Floats
 from rsse_compress.errors import OptionError, Phrase
 from rsse_compress.formats.legend import Legend
@@ -28,6 +27,8 @@ def checked_cost(cost: Any) -> ChangeCost:
     if isinstance(cost, str) and cost in POWERS:
         return cost
     if isinstance(cost, str | os.PathLike):
+        from rsse_compress.channels.matrix_file import read_matrix
+
         if not os.path.exists(cost):
             raise OptionError(
                 Phrase(

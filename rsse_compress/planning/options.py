@@ -10,11 +10,8 @@ from typing import Any
 import numpy as np
 
 from rsse_compress.channels.base import Channel, whole_number
-from rsse_compress.channels.custom import RestrictedType
-from rsse_compress.channels.matrix_file import read_matrix
 from rsse_compress.channels.memoryless import Memoryless
 from rsse_compress.channels.standard import exact_fraction
-from rsse_compress.channels.subclasses import storable
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import named_code
 from rsse_compress.container.contents import SEED_BYTES
@@ -225,6 +222,8 @@ class Options:
         if self.types is not None:
             if self.channel not in ("ball", "types"):
                 raise self._refusal("{--types} cannot go with {--channel:{channel}}")
+            from rsse_compress.channels.custom import RestrictedType
+
             self._set("channel", RestrictedType(_parsed_types(self.types)))
             self._set("types", None)
         if self.channel == "types":
@@ -232,6 +231,8 @@ class Options:
         if self.matrix is not None:
             if self.channel not in ("ball", "matrix"):
                 raise self._refusal("{--matrix} cannot go with {--channel:{channel}}")
+            from rsse_compress.channels.matrix_file import read_matrix
+
             is_path = isinstance(self.matrix, str | os.PathLike)
             self._set("channel", Memoryless(read_matrix(self.matrix) if is_path else self.matrix))
             self._set("matrix", None)
@@ -240,6 +241,8 @@ class Options:
                 "{--channel:matrix} needs {--matrix}, a table of P(output given input)"
             )
         if isinstance(law := self.channel, Channel):
+            from rsse_compress.channels.subclasses import storable
+
             self._set("channel", storable(law))
             self._fix("the channel", block=law.block, alphabet=law.alphabet)
 

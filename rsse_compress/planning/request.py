@@ -8,7 +8,6 @@ from fractions import Fraction
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.memoryless import Near
 from rsse_compress.channels.standard import Ball, ConstantWeight, Cover, Symmetric
-from rsse_compress.codes.leader import leader_law
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.names import named_code
 from rsse_compress.planning.options import Options
@@ -62,6 +61,8 @@ class Request:
         if isinstance(kind, Channel):
             return kind
         if kind == "leader" and (code := self.code):
+            from rsse_compress.codes.leader import leader_law
+
             return leader_law(code)
         if kind == "near":
             return Near(self.alphabet, self.distortion)

@@ -1,32 +1,22 @@
 """The kinds of decoder that a container can name."""
 
-from collections.abc import Callable
+import importlib
 
 from rsse_compress.channels.base import Channel
 from rsse_compress.container.fields import FieldReader, FieldWriter, known
 from rsse_compress.errors import ContainerError
 from rsse_compress.schemes.base import Decoder
-from rsse_compress.schemes.polar import walk_format
-from rsse_compress.schemes.syndrome import coder as syndrome
-from rsse_compress.schemes.syndrome import mixture, noise
+from rsse_compress.schemes.syndrome import noise
 
 _VERBATIM = 0  # short for the syndrome decoder of the complete code, at any length
 _COINS = 6
 
-
-def _read_coins(fields: FieldReader, channel: Channel) -> Decoder:
-    """Imported late, since most containers never need it."""
-    from rsse_compress.schemes.coins import coder
-
-    return coder.read_decoder(fields, channel)
-
-
-_READERS: dict[int, Callable[[FieldReader, Channel], Decoder]] = {
-    _VERBATIM: lambda _, channel: noise.verbatim_decoder(channel),
-    syndrome.SyndromeDecoder.kind: syndrome.read_decoder,
-    mixture.MixtureDecoder.kind: mixture.read_decoder,
-    walk_format.WalkDecoder.kind: walk_format.read_decoder,
-    _COINS: _read_coins,
+#: The module whose `read_decoder` reads each kind. A job imports only the one that it meets.
+_MODULES = {
+    1: "syndrome.coder",
+    2: "syndrome.mixture",
+    5: "polar.walk_format",
+    _COINS: "coins.coder",
 }
 
 
@@ -43,7 +33,11 @@ def stored_decoder(decoder: Decoder, channel: Channel) -> bytes:
 
 def read_decoder(fields: FieldReader, channel: Channel) -> Decoder:
     kind = fields.varint("decoder kind")
-    read = known("decoder kind", kind, _READERS)
+    module = known("decoder kind", kind, {_VERBATIM: None, **_MODULES})
     if not channel.is_additive and kind != _COINS:
         raise ContainerError(f"damaged container: decoder kind {kind} under {channel.name}")
-    return read(fields, channel)
+    if module is None:
+        return noise.verbatim_decoder(channel)
+    scheme = importlib.import_module(f"{__package__}.{module}")
+    decoder: Decoder = scheme.read_decoder(fields, channel)
+    return decoder

@@ -6,9 +6,9 @@ Choosing needs only each code's parameters. A matrix is made when a code is used
 import functools
 import json
 import math
+import pkgutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -64,7 +64,7 @@ def family_entries(alphabet: int) -> Iterator[CoveringEntry]:
 @functools.cache
 def stored_records() -> list[dict[str, Any]]:
     """What tools/tuning/search_covering_codes.py found."""
-    return json.loads(resources.files(__package__).joinpath(STORED_FILE).read_text("utf-8"))
+    return json.loads(pkgutil.get_data(__package__, STORED_FILE) or b"")
 
 
 def stored_code(record: dict[str, Any], pairs: int = 0) -> LinearCode:

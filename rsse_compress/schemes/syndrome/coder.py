@@ -37,6 +37,12 @@ _SCRAMBLE, SHIFTS, _COINS = range(3)
 
 _TRACK_SHIFTS = 1 << 32  # from the start of one track to the next
 
+#: No coder expects more iterations than this, so L stays far below the format's limit.
+MOST_ITERATIONS = 1 << 24
+
+#: A class whose chances sum to within this of 1 always accepts: the rest is rounding.
+ROUNDING = 1e-14
+
 
 def nanoseconds(n: int, k: int, alphabet: int, scrambled: bool = False) -> float:
     """The time that one block takes outside the search."""

@@ -17,10 +17,8 @@ from rsse_compress.core.symbols import to_blocks
 from rsse_compress.schemes.base import Coder, Cost, Decoder, Offer
 
 
-def opposite(channel: Channel) -> Channel | None:
-    """The law of the bits that stay, if it is the lighter one."""
-    if channel.alphabet > 2 or channel.expected_distortion <= 0.5:
-        return None
+def opposite(channel: Channel) -> Channel:
+    """The law of the bits that stay."""
     n = channel.block
     return ListedLaw.from_masses(n, 2, (((n - key[0],), p) for key, p in channel.law().items()))
 

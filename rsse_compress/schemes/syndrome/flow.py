@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rsse_compress.codes.cosets import Cosets
 from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.kernels.syndrome import flow as flow_kernels
-from rsse_compress.schemes.syndrome.searches.rules import ROUNDING
+from rsse_compress.schemes.syndrome.coder import ROUNDING
 
 
 class CosetNetwork:

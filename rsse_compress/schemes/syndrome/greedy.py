@@ -14,8 +14,8 @@ import numpy as np
 from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.core.arrays import Floats
+from rsse_compress.schemes.syndrome.coder import ROUNDING
 from rsse_compress.schemes.syndrome.flow import CosetNetwork
-from rsse_compress.schemes.syndrome.searches.rules import ROUNDING
 
 #: The complete code takes over at this iteration, as in the paper, or when this little is left.
 LAST_ITERATION = 20_000

@@ -24,9 +24,10 @@ from rsse_compress.core.arrays import Floats
 from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.entropy.design import for_table
 from rsse_compress.kernels.entropy import prefix_codes
-from rsse_compress.schemes.base import Coder, Cost, Offer
+from rsse_compress.schemes.base import Coder, Cost
 from rsse_compress.schemes.syndrome import greedy, noise, rsse
 from rsse_compress.schemes.syndrome.coder import (
+    ROUNDING,
     Stage,
     StageSearch,
     SyndromeCoder,
@@ -42,22 +43,8 @@ TOLERANCES = (1e-9, 1e-3, 0.01, 0.03, 0.08, 0.15, 0.25, 0.4, 0.6, 0.8)
 _SWEEPS = 2
 _SUITED = (1e-6, 0.1)  # a code is also tried alone if this share of the errors is too heavy for it
 _LIGHT_ENDINGS = 2
-_PART_BITS = 24
 _WORTHWHILE_BITS = 1e-6
 _ITERATION_BITS = 1e-4
-
-
-def natural_block(alphabet: int) -> int:
-    """The longest block whose codes need not be juxtaposed."""
-    return max(3, int(_PART_BITS / math.log2(alphabet)))
-
-
-def offer(channel: Channel, index_code: str) -> Offer:
-    """Mixed GRSSE. Its cost is known only once it is planned."""
-    n, q = channel.block, channel.alphabet
-    time = nanoseconds(n, n // 2, q, scrambled=True) + timing.nanoseconds("grsse", least_symbol=n)
-    floor = Cost(channel.excess_information_bound * n, 1.0, time)
-    return Offer("grsse", floor, functools.partial(mixed, channel, index_code), is_floor=True)
 
 
 def pure(channel: Channel, code: LinearCode, index_code: str) -> Coder:
@@ -117,7 +104,7 @@ def _ladders(channel: Channel, space: OutcomeSpace) -> Iterator[list[Rung]]:
     n, q = channel.block, channel.alphabet
     best = [Rung(code.k, d, code.build, space) for code, d in catalogue.ladder(q, n)]
     yield best[:-1][: MAX_STAGES - 1] + best[-1:]
-    count = -(-n // natural_block(q))
+    count = -(-n // catalogue.natural_block(q))
     if count > 1 and space.by_weight:
         lengths = [(n + part) // count for part in range(count)]
         rungs = best[:2]
@@ -163,7 +150,7 @@ def _message_bits(schedule: FlowSchedule, channel: Channel) -> float:
 
 def _price(schedule: FlowSchedule, channel: Channel) -> float:
     """Its bits, and a little for each iteration: the last hundredth of a bit can take thousands."""
-    law = np.sort(schedule.index_law[schedule.index_law > rules.ROUNDING])
+    law = np.sort(schedule.index_law[schedule.index_law > ROUNDING])
     index_bits = prefix_codes.huffman_cost(law, np.empty_like(law))
     iterations = float((schedule.index_law * np.arange(schedule.index_law.size)).sum())
     return _message_bits(schedule, channel) + index_bits + _ITERATION_BITS * iterations

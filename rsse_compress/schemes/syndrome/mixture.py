@@ -21,11 +21,11 @@ from rsse_compress.container.limits import MAX_STATES
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Bytes, Ints
 from rsse_compress.core.randomness import CERTAIN, Key
-from rsse_compress.core.symbols import Symbols, word_count
+from rsse_compress.core.symbols import Symbols, symbol_width, word_count
 from rsse_compress.errors import ContainerError
 from rsse_compress.schemes.base import Coder, Cost, Decoder, Offer
 from rsse_compress.schemes.syndrome import coder as syndrome
-from rsse_compress.schemes.syndrome import fused, noise, rsse
+from rsse_compress.schemes.syndrome import fused, noise
 from rsse_compress.schemes.syndrome.piles import Piles
 
 _STATES, _CODERS = range(2)  # children of the key
@@ -36,6 +36,10 @@ _BCH_SERVES, _RSSE_SERVES = 0.99, 0.5  # with codes for fewer blocks than this, 
 
 #: Nanoseconds that one bit is worth, when a state chooses between a slow code and sending whole.
 _PATIENCES = (300.0, 30_000.0, math.inf)
+
+#: Each state takes some calls in each chunk, so a quick coder asks for chunks of more blocks. They
+#: stay short enough for the mixer.
+_QUICK_BATCH, _QUICK_NANOSECONDS, _QUICK_BITS = 1 << 19, 50, 26
 
 
 @dataclass(frozen=True)
@@ -100,7 +104,7 @@ class MixtureCoder:
     decoder: MixtureDecoder
     coders: tuple[Coder, ...]
     cost: Cost
-    batch: ClassVar[int] = 1
+    batch: int = 1
 
     @property
     def label(self) -> str:
@@ -159,6 +163,8 @@ def offers(channel: Channel, index_code: str, only_bch: bool = False) -> list[Of
 
 @functools.lru_cache(maxsize=1024)
 def _state_offers(state: Channel, index_code: str, only_bch: bool) -> tuple[Offer, ...]:
+    from rsse_compress.schemes.syndrome import rsse  # late: decoding needs no search
+
     return tuple(rsse.offers(state, index_code, only_bch))
 
 
@@ -194,8 +200,9 @@ def _offer(
             tuple(coder.decoder for coder in coders),
             word_count(channel.block, channel.alphabet),
         )
-        return MixtureCoder(
-            decoder, tuple(coders), mean(coder.cost for coder in coders[: len(chosen)])
-        )
+        cost = mean(coder.cost for coder in coders[: len(chosen)])
+        bits = channel.block * symbol_width(channel.alphabet)
+        is_quick = cost.nanoseconds < _QUICK_NANOSECONDS and bits <= _QUICK_BITS
+        return MixtureCoder(decoder, tuple(coders), cost, _QUICK_BATCH if is_quick else 1)
 
     return Offer("rsse", mean(offer.cost for _, _, offer in chosen), build)

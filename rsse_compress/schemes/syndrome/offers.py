@@ -1,4 +1,7 @@
-"""What `rsse`, `bch`, `grsse` and `cover` offer the planner."""
+"""What `rsse`, `bch`, `grsse` and `cover` offer the planner.
+
+What only some plans need is imported late, which shortens the start of every other job.
+"""
 
 import dataclasses
 from collections.abc import Callable
@@ -8,10 +11,13 @@ from rsse_compress.algebra.field import prime_power
 from rsse_compress.channels.base import Channel
 from rsse_compress.channels.standard import Ball, Cover
 from rsse_compress.codes.bch import MAX_LENGTH as MAX_BCH_LENGTH
+from rsse_compress.codes.catalogue import natural_block
 from rsse_compress.container.limits import MAX_CODE_LENGTH
+from rsse_compress.core import timing
 from rsse_compress.errors import OptionError
-from rsse_compress.schemes.base import Offer, Scheme
-from rsse_compress.schemes.syndrome import complement, cover, grsse, mixture, noise, rsse
+from rsse_compress.schemes.base import Coder, Cost, Offer, Scheme
+from rsse_compress.schemes.syndrome import mixture, noise, rsse
+from rsse_compress.schemes.syndrome.coder import nanoseconds
 
 #: Where the classical codes are at their best. A mixture is too slow to plan at every length.
 _SYMMETRIC_BLOCKS = (4, 7, 11, 15, 23, 31, 47, 63, 127, 255)
@@ -82,7 +88,7 @@ class Grsse(_ShortScheme):
     def blocks(self) -> list[int]:
         channels = [self.terms.channel(block) for block in super().blocks()]
         shortest_lossy = next((each.block for each in channels if each.bound != 0), 0)
-        longest = min(max(grsse.natural_block(self.terms.alphabet), shortest_lossy), _LONGEST_GRSSE)
+        longest = min(max(natural_block(self.terms.alphabet), shortest_lossy), _LONGEST_GRSSE)
         fitting = [channel for channel in reversed(channels) if channel.block <= longest]
         if not fitting:
             return []
@@ -91,21 +97,39 @@ class Grsse(_ShortScheme):
     def offers(self, channel: Channel) -> list[Offer]:
         terms = self.terms
         if terms.code:
+            from rsse_compress.schemes.syndrome import grsse
+
             coder = grsse.pure(_with_a_law(channel), terms.code, terms.index_code)
             return [Offer.of("grsse", coder)]
         if channel.block > _LONGEST_GRSSE:
             return []
-        return _on_lighter_law(channel, lambda law: [grsse.offer(law, terms.index_code)])
+        return _on_lighter_law(channel, lambda law: [_grsse_floor(law, terms.index_code)])
 
 
 class Covering(_ShortScheme):
     """Plain covering codes, which keep the bound and follow no law."""
 
     def offers(self, channel: Channel) -> list[Offer]:
+        from rsse_compress.schemes.syndrome import cover
+
         promise = Cover(channel.block, channel.most_errors, channel.alphabet)
         if self.terms.code:
             return [Offer.of("cover", cover.with_code(promise, self.terms.code))]
         return cover.offers(promise)
+
+
+def _grsse_floor(channel: Channel, index_code: str) -> Offer:
+    """Mixed GRSSE. Its cost is known only once it is planned."""
+
+    def build() -> Coder:
+        from rsse_compress.schemes.syndrome import grsse
+
+        return grsse.mixed(channel, index_code)
+
+    n, q = channel.block, channel.alphabet
+    time = nanoseconds(n, n // 2, q, scrambled=True) + timing.nanoseconds("grsse", least_symbol=n)
+    floor = Cost(channel.excess_information_bound * n, 1.0, time)
+    return Offer("grsse", floor, build, is_floor=True)
 
 
 def _named(scheme: str, offers: list[Offer]) -> list[Offer]:
@@ -121,7 +145,9 @@ def _with_a_law(channel: Channel) -> Channel:
 
 def _on_lighter_law(channel: Channel, offers_for: Callable[[Channel], list[Offer]]) -> list[Offer]:
     """Noise that flips most bits is simulated as its opposite, on the complemented input."""
-    opposite = None if channel.is_ball else complement.opposite(channel)
-    if opposite is None:
+    if channel.is_ball or channel.alphabet > 2 or channel.expected_distortion <= 0.5:
         return offers_for(_with_a_law(channel))
+    from rsse_compress.schemes.syndrome import complement
+
+    opposite = complement.opposite(channel)
     return [complement.complemented(offer, channel.block) for offer in offers_for(opposite)]

@@ -13,28 +13,21 @@ from rsse_compress.channels.base import Channel, Outcome, pattern_count
 from rsse_compress.channels.states import decompose, outcomes_of
 from rsse_compress.codes import families
 from rsse_compress.codes.catalogue import Recipe, bch_code, best_code
-from rsse_compress.codes.cosets import OutcomeSpace
-from rsse_compress.codes.cosets.reachable import reachable_cosets
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.core import timing
-from rsse_compress.core.randomness import CERTAIN
 from rsse_compress.entropy.design import for_geometric, geometric_bits
-from rsse_compress.errors import OptionError, Phrase
 from rsse_compress.schemes.base import Coder, Cost, Offer
 from rsse_compress.schemes.syndrome import fused, list_rsse, noise
 from rsse_compress.schemes.syndrome.coder import (
+    MOST_ITERATIONS,
+    ROUNDING,
     Stage,
     StageSearch,
     SyndromeCoder,
     SyndromeDecoder,
     nanoseconds,
 )
-from rsse_compress.schemes.syndrome.flow import CosetNetwork
-from rsse_compress.schemes.syndrome.scramble import Scramble
-from rsse_compress.schemes.syndrome.searches import algebraic, codewords, rules, table
-
-#: No coder expects more iterations than this, so L stays far below the format's limit.
-MOST_ITERATIONS = 1 << 24
+from rsse_compress.schemes.syndrome.searches import algebraic, codewords, table
 
 _Searcher = Callable[[LinearCode, tuple[Outcome, ...]], StageSearch]
 
@@ -64,7 +57,7 @@ def _packed(
     n, q = channel.block, channel.alphabet
     size = sum(pattern_count(outcome, n, q) for outcome in outcomes)
     cosets = q ** (n - recipe.k)
-    accept = 1.0 if size == cosets else min(size / cosets, 1 - rules.ROUNDING)
+    accept = 1.0 if size == cosets else min(size / cosets, 1 - ROUNDING)
     if accept * MOST_ITERATIONS < 1:
         return None
     searches = list(_searches(n, q, outcomes, recipe, 1 / accept))
@@ -93,7 +86,7 @@ def _searches(
 ) -> Iterator[tuple[float, _Searcher]]:
     """Each way to search, with its time. They all accept the same shifts."""
     shape = n, recipe.k, alphabet, max(map(sum, outcomes)), iterations
-    listed = len(outcomes[0]) == 1 or OutcomeSpace.below(alphabet, outcomes) is not None
+    listed = len(outcomes[0]) == 1 or _are_few(alphabet, outcomes)
     if listed and (time := table.nanoseconds(*shape)):
         yield time, table.TableSearch
     if time := codewords.nanoseconds(*shape):
@@ -106,13 +99,16 @@ def _searches(
         yield timing.nanoseconds("trivial_search", **work), _trivial_search
 
 
+def _are_few(alphabet: int, types: tuple[Outcome, ...]) -> bool:
+    from rsse_compress.codes.cosets import OutcomeSpace
+
+    return OutcomeSpace.below(alphabet, types) is not None
+
+
 def _trivial_search(code: LinearCode, outcomes: tuple[Outcome, ...]) -> StageSearch:
-    cosets = reachable_cosets(code, outcomes)
-    flow = (
-        cosets.members * np.isin(range(len(cosets.space)), cosets.space.numbers(outcomes))[:, None]
-    )
-    rule = rules.AcceptanceRule.from_flow(rules.ENDLESS, flow.astype(float), np.ones(flow.shape[1]))
-    return rules.RuleSearch(cosets, (rule,))
+    from rsse_compress.schemes.syndrome import general_rule
+
+    return general_rule.trivial_search(code, outcomes)
 
 
 def _erasing(channel: Channel, outcomes: tuple[Outcome, ...], index_code: str) -> Offer | None:
@@ -163,25 +159,7 @@ def correcting(code: LinearCode, radius: int) -> Recipe | None:
 
 
 def by_rule(channel: Channel, code: LinearCode, index_code: str) -> SyndromeCoder:
-    """The general rule: any law on any code, accepting as often as the cosets allow."""
-    cosets = reachable_cosets(code, channel.table.possible)
-    accept, flow = CosetNetwork(cosets).proportional(cosets.space.law_of(channel))
-    if accept * MOST_ITERATIONS < 1:
-        raise OptionError(
-            Phrase(
-                "{label} gives some errors of this channel too rarely, or never; use a "
-                "larger code, or {--scheme:grsse}",
-                label=code.label,
-            )
-        )
-    rule = rules.AcceptanceRule.from_flow(rules.ENDLESS, flow, cosets.probabilities)
-    certain = (rule.totals(flow.shape[1]) == CERTAIN).all()
-    accept = 1.0 if certain else min(accept, 1 - rules.ROUNDING)
-    prefix_code, index_bits = for_geometric(accept, index_code)
-    time = nanoseconds(code.n, code.k, code.alphabet, scrambled=True)
-    time += rules.pattern_nanoseconds(cosets) + rules.iteration_nanoseconds(cosets) / accept
-    return SyndromeCoder(
-        SyndromeDecoder((Stage(code),), prefix_code, Scramble.needed_for(channel, [code])),
-        (rules.RuleSearch(cosets, (rule,)),),
-        Cost(code.k * math.log2(code.alphabet) + index_bits, 1 / accept, time),
-    )
+    """Any law on any code. It is imported late, since the usual plans need no cosets."""
+    from rsse_compress.schemes.syndrome import general_rule
+
+    return general_rule.by_rule(channel, code, index_code)

@@ -77,6 +77,7 @@ def errors_of(name, kind, seed):
 
 @pytest.mark.parametrize("kind", laws.INPUTS)
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.filterwarnings("ignore:the noise saves nothing")
 def test_the_noise_is_exact_and_a_biased_coder_is_caught(name, kind):
     """The biased coder tries two seeds, and keeps the error that leaves the start more intact."""
     law, errors = rsse.plan(**CASES[name][1]).law, errors_of(name, kind, 1)

@@ -15,9 +15,7 @@ from rsse_compress.core.arrays import Blocks, Floats, Ints
 from rsse_compress.core.randomness import CERTAIN, Key
 from rsse_compress.core.symbols import TIGHT_WIDTHS, word_count
 from rsse_compress.kernels.syndrome import rule_search
-
-#: A class whose chances sum to within this of 1 always accepts: the rest is rounding.
-ROUNDING = 1e-14
+from rsse_compress.schemes.syndrome.coder import ROUNDING
 
 ENDLESS = 1 << 62
 

@@ -5,17 +5,23 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress import kernels
 from rsse_compress.algebra.field import arithmetic
 from rsse_compress.channels.base import Outcome, pattern_count
-from rsse_compress.codes.cosets import OutcomeSpace
 from rsse_compress.codes.linear import LinearCode
 from rsse_compress.codes.syndromes import syndrome_map
 from rsse_compress.core import timing
 from rsse_compress.core.arrays import Blocks, Ints
 from rsse_compress.core.randomness import Key
-from rsse_compress.core.symbols import TIGHT_WIDTHS, symbol_width, to_blocks, word_count
+from rsse_compress.core.symbols import (
+    TIGHT_WIDTHS,
+    block_weights,
+    symbol_width,
+    to_blocks,
+    word_count,
+)
 from rsse_compress.kernels.syndrome import table_search, tracks
 
 _MOST_SYNDROMES = 1 << 24
@@ -100,13 +106,24 @@ def tells_apart(code: LinearCode, heaviest: int) -> bool:
 @functools.lru_cache(maxsize=16)
 def _tables(code: LinearCode, outcomes: tuple[Outcome, ...]) -> tuple[Ints, Ints, Blocks]:
     patterns = patterns_up_to(code.n, code.alphabet, max(map(sum, outcomes)))
-    space = OutcomeSpace.below(code.alphabet, outcomes)
-    assert space is not None
-    patterns = patterns[np.isin(space.classify(patterns, code.n), space.numbers(outcomes))]
+    patterns = patterns[_have_outcomes(patterns, code, outcomes)]
     mapping = syndrome_map(code)
     return ranked(
         mapping.numbers(mapping.syndromes(patterns)), patterns, code.alphabet**code.checks
     )
+
+
+def _have_outcomes(
+    patterns: Blocks, code: LinearCode, outcomes: tuple[Outcome, ...]
+) -> NDArray[np.bool_]:
+    if len(outcomes[0]) == 1:
+        is_wanted = np.bincount([weight for (weight,) in outcomes]) > 0
+        return is_wanted[block_weights(patterns, code.alphabet)]
+    from rsse_compress.codes.cosets import OutcomeSpace  # late: only laws on types need it
+
+    space = OutcomeSpace.below(code.alphabet, outcomes)
+    assert space is not None
+    return np.isin(space.classify(patterns, code.n), space.numbers(outcomes))
 
 
 def ranked(numbers: Ints, patterns: Blocks, size: int) -> tuple[Ints, Ints, Blocks]:
