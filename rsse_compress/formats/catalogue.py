@@ -4,15 +4,10 @@ import importlib
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
-from rsse_compress.formats import fasta, fps, raw
-from rsse_compress.formats.npy import header as npy_header
-from rsse_compress.formats.npy import source as npy
-from rsse_compress.formats.pnm import source as pnm
-from rsse_compress.formats.pnm.header import ImageHeader
+from rsse_compress.formats import raw
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.source import ReadingOptions, Source
-from rsse_compress.formats.text import source as text
 
 #: Whether an input is of the format. A recogniser whose work is too dear to do twice may answer
 #: with what opens the input.
@@ -34,21 +29,30 @@ _ROWS = ("--per-row",)
 _TABLE = (*_ROWS, "--missing", "--header", "--keep-columns", "--columns")
 
 
+def _late(place: str) -> Callable[..., Any]:
+    """A function of this package, as `module:name`. Its module is imported when it is called."""
+    module, name = f"{__package__}.{place}".split(":")
+    return lambda *arguments: getattr(importlib.import_module(module), name)(*arguments)
+
+
+def _if_text(place: str) -> Callable[[Probe], Recognition]:
+    return lambda probe: bool(probe.text) and _late(place)(probe)
+
+
 def _is_npy(probe: Probe) -> bool:
-    return probe.first_bytes.startswith(npy_header.MAGIC)
+    return probe.first_bytes.startswith(b"\x93NUMPY")
 
 
 def _is_pnm(probe: Probe) -> bool:
+    if not (probe.first_characters.lstrip().startswith((b"P", b"p")) or probe.text):
+        return False
+    from rsse_compress.formats.pnm.header import ImageHeader
+
     return bool(ImageHeader.find(probe.first_characters) or ImageHeader.match(probe.text))
 
 
 def _is_fps(probe: Probe) -> bool:
-    return fps.recognise(probe.text)
-
-
-def _as_table(probe: Probe) -> Recognition:
-    is_named = bool(probe.request.table.flags)
-    return text.recognise(probe.reader, probe.request, is_named) if probe.text else None
+    return bool(probe.text and _late("fps:recognise")(probe.text))
 
 
 def _is_bed(probe: Probe) -> bool:
@@ -56,35 +60,33 @@ def _is_bed(probe: Probe) -> bool:
     return probe.first_bytes.startswith(b"\x6c\x1b\x01") and not asks_for_bits
 
 
-def _late(module: str, name: str) -> Callable[..., Any]:
-    """A function of a module in `genotypes`, which most inputs never need to import."""
-    path = f"rsse_compress.formats.genotypes.{module}"
-    return lambda *arguments: getattr(importlib.import_module(path), name)(*arguments)
+def _as_table(probe: Probe) -> Recognition:
+    if not probe.text:
+        return None
+    from rsse_compress.formats.text.source import recognise
+
+    return recognise(probe.reader, probe.request, is_named=bool(probe.request.table.flags))
 
 
 def _text_of_calls(number: int, name: str, module: str) -> Format:
-    recognise = _late(module, f"is_{name}")
+    place = f"genotypes.{module}"
     return Format(
-        number,
-        name,
-        _late(module, f"open_{name}"),
-        lambda probe: bool(probe.text) and recognise(probe),
-        _TABLE,
+        number, name, _late(f"{place}:open_{name}"), _if_text(f"{place}:is_{name}"), _TABLE
     )
 
 
 #: In the order in which they are tried: those with a signature, then those that are judged.
 CATALOGUE = [
-    Format(2, "npy", npy.open_npy, _is_npy, (*_ROWS, "--missing")),
-    Format(3, "pnm", pnm.open_pnm, _is_pnm, _ROWS),
-    Format(6, "fps", fps.open_fps, _is_fps, _ROWS),
-    Format(10, "bed", _late("bed", "open_bed"), _is_bed, _ROWS),
+    Format(2, "npy", _late("npy.source:open_npy"), _is_npy, (*_ROWS, "--missing")),
+    Format(3, "pnm", _late("pnm.source:open_pnm"), _is_pnm, _ROWS),
+    Format(6, "fps", _late("fps:open_fps"), _is_fps, _ROWS),
+    Format(10, "bed", _late("genotypes.bed:open_bed"), _is_bed, _ROWS),
     _text_of_calls(7, "vcf", "vcf"),
     _text_of_calls(11, "hapmap", "hapmap"),
-    Format(4, "fasta", fasta.open_fasta, fasta.is_fasta, ("--missing",)),
+    Format(4, "fasta", _late("fasta:open_fasta"), _if_text("fasta:is_fasta"), ("--missing",)),
     _text_of_calls(8, "ped", "plink"),
     _text_of_calls(9, "tped", "plink"),
-    Format(5, "text", text.open_text, _as_table, _TABLE),
+    Format(5, "text", _late("text.source:open_text"), _as_table, _TABLE),
     Format(0, "raw", raw.open_raw),
     Format(1, "bytes", raw.open_bytes),
 ]

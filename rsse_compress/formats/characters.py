@@ -16,7 +16,6 @@ from rsse_compress.core.symbols import frozen
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.tables import Style, Table
-from rsse_compress.kernels.text.layout import lay_out
 
 #: Text is recognised from this many bytes at its start.
 HEAD_BYTES = 1 << 20
@@ -167,6 +166,8 @@ class Characters:
         self, draft: Draft, kinds: Bytes, values: Bytes, stop: int, groups: Groups | None
     ) -> Steps:
         """Move the next `stop` characters, which are marked, into the draft."""
+        from rsse_compress.kernels.text.layout import lay_out
+
         size = self.encoding.size
         source = np.frombuffer(self.reader.read(stop * size), np.uint8)
         cells = np.empty(stop + 8, np.uint8)

@@ -8,7 +8,7 @@ from rsse_compress.formats.reader import GZIP_MAGIC, gunzip_start
 FASTQ = "FASTQ, of which only the FASTA form is supported"
 
 #: A name, lines of bases, and a line that starts with a plus.
-_FASTQ_RECORD = re.compile(rb"(?<![^\r\n])[ \t]*@[^\r\n]*+[\r\n]++(?:[ \t]*+[A-Za-z.*-]++\s++)++\+")
+_FASTQ_RECORD = rb"(?<![^\r\n])[ \t]*@[^\r\n]*+[\r\n]++(?:[ \t]*+[A-Za-z.*-]++\s++)++\+"
 _LONGEST_TITLE = 1 << 10
 
 _SIGNATURES = {
@@ -105,8 +105,8 @@ def is_fastq(head: bytes) -> bool:
     >>> is_fastq(b"@read 1\nACGT\n+\n>III\n")
     True
     """
-    first = re.search(rb"(?<![^\r\n])[ \t]*[@>]", head[:_LONGEST_TITLE])
-    return bool(first and _FASTQ_RECORD.match(head, first.start()))
+    first = re.search(rb"(?<![^\r\n])[ \t]*[@>]", head[:_LONGEST_TITLE]) if head else None
+    return bool(first and re.compile(_FASTQ_RECORD).match(head, first.start()))
 
 
 def _is_readable(start: bytes, encoding: Encoding) -> bool:

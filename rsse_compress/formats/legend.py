@@ -12,7 +12,7 @@ from rsse_compress.errors import OptionError, option
 
 _LONGEST_NUMBER = 64
 _MINUS_SIGN = "\N{MINUS SIGN}".encode()
-_NUMBER = re.compile(rb"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_NUMBER = rb"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 _MOST_LISTED = 6
 
 
@@ -29,7 +29,7 @@ def number_of(token: bytes) -> float:
     if token[:1] == b"(" and token[-1:] == b")":
         token = b"-" + token[1:-1]
     token = token.replace(_MINUS_SIGN, b"-")
-    if not _NUMBER.fullmatch(token):
+    if not re.fullmatch(_NUMBER, token):
         return math.nan
     return max(-1e300, min(1e300, float(token.replace(b",", b".")))) + 0.0
 

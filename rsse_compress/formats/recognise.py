@@ -7,14 +7,13 @@ from typing import BinaryIO, NamedTuple
 
 from rsse_compress.core.symbols import TIGHT_WIDTHS
 from rsse_compress.errors import InputError, OptionError, Phrase, RSSEError, option
-from rsse_compress.formats import bgzf, fasta
+from rsse_compress.formats import bgzf
 from rsse_compress.formats.catalogue import CATALOGUE, FORMATS, Format
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
 from rsse_compress.formats.probe import START_BYTES, Probe
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader, gunzip_start
 from rsse_compress.formats.source import ReadingOptions, Source
 from rsse_compress.formats.table_options import TableOptions
-from rsse_compress.formats.text import sample
 
 
 class _Guess(NamedTuple):
@@ -44,6 +43,9 @@ def _identify(reader: Reader, request: ReadingOptions) -> _Guess:
 def _holds_known_format(reader: Reader, request: ReadingOptions) -> bool:
     if reader.peek(len(GZIP_MAGIC)) != GZIP_MAGIC:
         return False
+    from rsse_compress.formats import fasta
+    from rsse_compress.formats.text import sample
+
     size = HEAD_BYTES
     while True:
         content = gunzip_start(reader.peek(2 * size), size)

@@ -1,7 +1,6 @@
 """Reading a stream twice: by seeking back, or else through a temporary file."""
 
 import contextlib
-import tempfile
 import weakref
 from collections.abc import Iterator
 from typing import Any
@@ -16,6 +15,8 @@ class Replay:
     """Passes a stream on, and after `rewind` passes it on again from the same place."""
 
     def __init__(self, stream: Any) -> None:
+        import tempfile
+
         self._stream = stream
         self.can_seek = bool(hasattr(stream, "seekable") and stream.seekable())
         self._start = stream.tell() if self.can_seek else 0

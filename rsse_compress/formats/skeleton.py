@@ -7,6 +7,7 @@ run however many lines it covers.
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,10 +16,10 @@ from rsse_compress.container.fields import FieldReader
 from rsse_compress.core.arrays import Bytes, Ints
 from rsse_compress.core.symbols import Symbols, frozen, symbol_width
 from rsse_compress.errors import ContainerError
-from rsse_compress.formats.folding import unfold
 from rsse_compress.formats.tables import MAX_SPELLING, MAX_TABLES, Table
-from rsse_compress.kernels.text import match
-from rsse_compress.kernels.text.render import SpellingTables, measure, write
+
+if TYPE_CHECKING:
+    from rsse_compress.kernels.text.render import SpellingTables
 
 #: The instructions of a layout.
 LITERAL, LINES, PACKED, PAIRS, FOLDED = range(5)
@@ -46,6 +47,10 @@ class _Program:
 
 
 def _check(count: int, alphabet: int, skeleton: bytes) -> _Program:
+    # Raw input has no skeletons, and starts sooner without these.
+    from rsse_compress.formats.folding import unfold
+    from rsse_compress.kernels.text.render import measure
+
     if len(skeleton) > limits.MAX_SKELETON_BYTES or count > limits.MAX_CHUNK_SYMBOLS:
         raise ContainerError("damaged container: a skeleton or its chunk is over the size limit")
     fields = FieldReader(skeleton)
@@ -119,6 +124,8 @@ def read_symbols(
             return None
         packed[-1:] &= 255 << (-count * width % 8) & 255
         return Symbols(packed, count, alphabet), size
+    from rsse_compress.kernels.text import match
+
     program = _check(count, alphabet, skeleton)
     values = np.empty(count, np.uint8)
     tables, chains = _as_arrays(program, alphabet), match.Chains(*_chains(program))
@@ -143,7 +150,9 @@ def _chains(program: _Program) -> tuple[Ints, Ints, Ints]:
     return first, following, places
 
 
-def _as_arrays(program: _Program, alphabet: int) -> SpellingTables:
+def _as_arrays(program: _Program, alphabet: int) -> "SpellingTables":
+    from rsse_compress.kernels.text.render import SpellingTables
+
     # Every byte value has an entry, so that no symbol can lead the kernel outside the tables.
     letters = np.zeros((len(program.spellings), 256, MAX_SPELLING), np.uint8)
     lengths = np.zeros((len(program.spellings), 256), np.uint8)
@@ -164,6 +173,8 @@ def _as_arrays(program: _Program, alphabet: int) -> SpellingTables:
 
 
 def _run(program: _Program, symbols: Symbols) -> memoryview:
+    from rsse_compress.kernels.text.render import write
+
     values = symbols.values() if program.runs.size else symbols.data
     out = np.empty(program.size + MAX_SPELLING, np.uint8)
     size = write(

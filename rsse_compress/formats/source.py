@@ -61,6 +61,8 @@ class Source:
     grid: Grid = field(default_factory=Grid)
     #: About how many bits of the input spell one symbol.
     symbol_bits: float = 8
+    #: Whether the fast levels must keep up with the format's own tools, even at a cost in size.
+    is_paced: bool = False
 
     @property
     def legend(self) -> Legend:

@@ -11,7 +11,7 @@ from rsse_compress.core.symbols import Symbols
 from rsse_compress.errors import InputError, Phrase
 from rsse_compress.formats.draft import numbers
 from rsse_compress.formats.genotypes import fileset
-from rsse_compress.formats.genotypes.bed_rows import FIELDS_OF, HEAD_BYTES, Rows, guess_rows
+from rsse_compress.formats.genotypes.bed_rows import FIELDS_OF, HEAD_BYTES, BedRows, guess_rows
 from rsse_compress.formats.genotypes.calls import unused_alphabet
 from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.reader import Reader
@@ -41,7 +41,7 @@ _ALONE = Phrase(
 
 
 class _Bed:
-    def __init__(self, reader: Reader, rows: Rows, is_kept: Bytes | None, per_row: bool) -> None:
+    def __init__(self, reader: Reader, rows: BedRows, is_kept: Bytes | None, per_row: bool) -> None:
         self._reader, self._rows, self._is_kept, self._per_row = reader, rows, is_kept, per_row
         self._start = reader.read(len(MAGIC))
         self._done = 0  # bytes of rows
@@ -174,7 +174,7 @@ def open_bed(reader: Reader, request: ReadingOptions) -> Source:
         )
     fam, bim = (fileset.beside(request.path, suffix) for suffix in (".fam", ".bim"))
     if samples := sum(1 for _ in fileset.records(fam)) if fam else 0:
-        rows = Rows(samples, is_stated=True)
+        rows = BedRows(samples, is_stated=True)
     else:
         head = reader.peek(len(MAGIC) + HEAD_BYTES)[len(MAGIC) :]
         rows = guess_rows(np.frombuffer(head, np.uint8), len(head) < HEAD_BYTES)

@@ -20,7 +20,7 @@ _STANDS_OUT = 8  # standard deviations
 
 
 @dataclass(frozen=True)
-class Rows:
+class BedRows:
     samples: int = 0  # 0 if they are not known
     is_stated: bool = False
     #: If they are not: for each field of the file, whether it could be padding.
@@ -35,7 +35,7 @@ class Rows:
         return -(-calls * self.width // self.samples) if self.samples else -(-calls // 4)
 
 
-def guess_rows(data: Bytes, is_whole: bool) -> Rows:
+def guess_rows(data: Bytes, is_whole: bool) -> BedRows:
     """From the zeros that pad each row, or else from the likeness of neighbouring sites.
 
     Padding is never taken for calls. Where it cannot be told, all that could be padding is kept.
@@ -45,15 +45,15 @@ def guess_rows(data: Bytes, is_whole: bool) -> Rows:
     surprise = -math.log2(max(ends_in_zero.mean(), 1e-9)) if data.size else 0
     for width in widths:
         if surprise * (data.size // width) >= _SURPRISE:
-            return Rows(4 * width - _spare(data[width - 1 :: width]))
+            return BedRows(4 * width - _spare(data[width - 1 :: width]))
     if not widths:
-        return Rows(4 * _likeliest_width(data[:_LIKENESS_BYTES]))
+        return BedRows(4 * _likeliest_width(data[:_LIKENESS_BYTES]))
     if not is_whole:
-        return Rows(4 * widths[0] - _spare(data[widths[0] - 1 :: widths[0]]))
+        return BedRows(4 * widths[0] - _spare(data[widths[0] - 1 :: widths[0]]))
     doubtful = np.zeros((data.size, 4), bool)
     for width in widths:
         doubtful[width - 1 :: width, 4 - _spare(data[width - 1 :: width]) :] = True
-    return Rows(doubtful=doubtful.ravel())
+    return BedRows(doubtful=doubtful.ravel())
 
 
 def _spare(last_bytes: Bytes) -> int:

@@ -18,7 +18,7 @@ from rsse_compress.formats.tables import Style, Table
 from rsse_compress.formats.text.names import select
 from rsse_compress.formats.text.sample import after_lines
 from rsse_compress.kernels.genotypes import lines
-from rsse_compress.kernels.genotypes.lines import Marks, Shape
+from rsse_compress.kernels.genotypes.lines import LineShape, Marks
 
 #: A line is read whole, and a header with the first lines after it.
 LONGEST_LINE = 1 << 28
@@ -112,14 +112,14 @@ class CallTable:
                 yield text
                 reader.skip(text.size * size)
 
-    def shape(self, missing: Sequence[bytes], others: Sequence[bytes], row: int = 0) -> Shape:
+    def shape(self, missing: Sequence[bytes], others: Sequence[bytes], row: int = 0) -> LineShape:
         """The kernels' view. `missing` and `others` are the usual calls that take no symbol."""
         kept = [*missing, *others]
         table = self.characters.encoding.table
         self.characters.tables[lines.FIXED_TAB] = table(Style.FIXED, b"\t")
         for index, call in enumerate(kept):
             self.characters.tables[lines.FIRST_KEPT + index] = table(Style.FIXED, call)
-        return Shape(
+        return LineShape(
             self.delimiter[0],
             self.labels,
             self.is_open,

@@ -72,7 +72,7 @@ class LetterTable:
         self._table, self._notation = table, notation
         self._spelling = notation.spelling(table.fields_per_call)
         self._names = ("0", "1", "2") if notation.has_heterozygotes else ("0", "1")
-        self._lists = letters.Lists(
+        self._lists = letters.SiteLists(
             np.full((2, 256, 256), letters.NO_LIST, np.uint8),
             np.zeros((MAX_STRINGS // len(self._names), 3), np.uint8),
             np.zeros(1, np.int64),

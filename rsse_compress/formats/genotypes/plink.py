@@ -37,7 +37,7 @@ _SITE = re.compile(rb"[\w.-]+ (?!\d+ )\S+ %s -?\d{1,12}" % _NUMBER)
 _CHROMOSOME = re.compile(rb"(?i)(?:chr)?(?:\d\d?|[XYZW]|XY|MT?)")
 _ALLELE = re.compile(rb"(?i)[ACGTN]+|[0-4BDIR.*+-]|<\S+>")
 
-Rows = list[list[bytes]]
+_Fields = list[list[bytes]]
 
 
 class _Kind(NamedTuple):
@@ -80,7 +80,7 @@ class _Lines:
         return None
 
     @functools.cached_property
-    def rows(self) -> Rows:
+    def rows(self) -> _Fields:
         most = self.kind.labels + _SAMPLED_FIELDS
         return [split(line, self.delimiter, most)[:most] for line in self.lines]
 
@@ -138,17 +138,17 @@ class _Lines:
         return has_pairs or (has_missing and _has_both_sexes(self.rows))
 
 
-def _is_map(rows: Rows) -> bool:
+def _is_map(rows: _Fields) -> bool:
     """Whether sites lie on chromosomes, at positions that rise."""
     rises = sum(int(row[3]) > int(last[3]) for last, row in itertools.pairwise(rows))
     return rises >= 0.75 * (len(rows) - 1) and all(_CHROMOSOME.fullmatch(row[0]) for row in rows)
 
 
-def _has_both_sexes(rows: Rows) -> bool:
+def _has_both_sexes(rows: _Fields) -> bool:
     return {b"1", b"2"} <= {row[4] for row in rows}
 
 
-def _is_pedigree(rows: Rows) -> bool:
+def _is_pedigree(rows: _Fields) -> bool:
     """Whether samples differ, and their parents are unknown, relatives, or more than a digit."""
     samples = {(row[0], row[1]) for row in rows}
     parents = [(row, parent) for row in rows for parent in row[2:4]]
@@ -161,7 +161,7 @@ def _is_pedigree(rows: Rows) -> bool:
     return is_plausible and (unknown > 0 or _has_both_sexes(rows))
 
 
-def _is_bim(rows: Rows) -> bool:
+def _is_bim(rows: _Fields) -> bool:
     """A .tped of one sample has the same fields, but many of its calls are of one allele."""
     if not all(len(row) == 6 and all(map(_ALLELE.fullmatch, row[4:])) for row in rows):
         return False

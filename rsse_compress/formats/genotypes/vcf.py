@@ -22,7 +22,7 @@ from rsse_compress.kernels.genotypes.vcf import Genotypes, mark_records
 _LABELS = 9
 #: Diploid calls take errors if they name only so many of a site's first alleles.
 _ALLELES = 4
-_SAMPLED_RECORDS, _SAMPLED_CALLS = 4096, 1 << 15
+_SAMPLED_RECORDS, _SAMPLED_CALLS = 4096, 1 << 14
 _MOST, _FEW = 0.9, 0.1  # shares of the calls
 
 _START = rb"(?i)(?<![^\r\n])[ \t]*"
@@ -151,7 +151,7 @@ def _genotypes(lists: list[list[bytes]], delimiter: bytes) -> Genotypes:
             kinds[place], values[place] = NUMBER + number, value
     usual = lists[0][0]
     usual_cells = (each[int(b"|" in usual), :2, :2].ravel() for each in (kinds, values))
-    word = word_of(usual + b"\t") if delimiter == b"\t" else 0
+    word = word_of(usual) if delimiter == b"\t" else 0
     return Genotypes(kinds, values, word, *(each.astype(np.int64) for each in usual_cells))
 
 
@@ -206,4 +206,6 @@ def open_vcf(reader: Reader, request: ReadingOptions) -> Source:
         "fields, phase marks and missing calls"
     )
     names = tuple(call.decode() for call in lists[0])
-    return table.source(mark, shape.row, names, summary, stale=_stale(table))
+    source = table.source(mark, shape.row, names, summary, stale=_stale(table))
+    source.is_paced = True
+    return source

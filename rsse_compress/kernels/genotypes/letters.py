@@ -6,8 +6,8 @@ import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Cube, Ints, Matrix
 from rsse_compress.kernels.genotypes.lines import (
+    LineShape,
     Marks,
-    Shape,
     field_stop,
     keep_call,
     mark_cell,
@@ -36,7 +36,7 @@ class Spelling(NamedTuple):
     has_heterozygotes: bool
 
 
-class Lists(NamedTuple):
+class SiteLists(NamedTuple):
     """The lists of spellings that sites have used."""
 
     numbers: Cube[np.uint8]  # by order and alleles; `NO_LIST` until it is used
@@ -52,7 +52,7 @@ class Spans(NamedTuple):
 
 
 @routine
-def _split(text: Bytes, at: int, end: int, shape: Shape, fields: int, spans: Spans) -> bool:
+def _split(text: Bytes, at: int, end: int, shape: LineShape, fields: int, spans: Spans) -> bool:
     """Returns whether the line has the right number of fields."""
     for index in range(spans.starts.size):
         start = stop = at
@@ -91,7 +91,7 @@ def _count(left: int, right: int, site: Ints) -> None:
 
 
 @routine
-def _list_of(site: Ints, by_count: bool, spelling: Spelling, lists: Lists) -> int:
+def _list_of(site: Ints, by_count: bool, spelling: Spelling, lists: SiteLists) -> int:
     """The number of a site's list. With `by_count`, a symbol counts copies of the rarer allele."""
     first, second, order = site[FIRST], site[SECOND], site[ORDER]
     if by_count and site[LEAD] < 0:
@@ -114,9 +114,9 @@ def _mark_calls(
     text: Bytes,
     spans: Spans,
     key: Bytes,
-    shape: Shape,
+    shape: LineShape,
     spelling: Spelling,
-    lists: Lists,
+    lists: SiteLists,
     marks: Marks,
 ) -> tuple[int, int]:
     """`key` has the list of each call, or one for all. Returns the symbols and the misfits."""
@@ -148,7 +148,7 @@ def _mark_calls(
 
 @kernel
 def count_columns(
-    text: Bytes, shape: Shape, spelling: Spelling, spans: Spans, census: Matrix[np.int64]
+    text: Bytes, shape: LineShape, spelling: Spelling, spans: Spans, census: Matrix[np.int64]
 ) -> None:
     """Add whole lines, which are samples, to the census of each site."""
     start, end, at = next_line(text, 0)
@@ -162,7 +162,9 @@ def count_columns(
 
 
 @kernel
-def list_columns(census: Matrix[np.int64], spelling: Spelling, lists: Lists, key: Bytes) -> None:
+def list_columns(
+    census: Matrix[np.int64], spelling: Spelling, lists: SiteLists, key: Bytes
+) -> None:
     for call in range(key.size):
         key[call] = _list_of(census[call], True, spelling, lists)
 
@@ -171,9 +173,9 @@ def list_columns(census: Matrix[np.int64], spelling: Spelling, lists: Lists, key
 def mark_samples(
     text: Bytes,
     key: Bytes,
-    shape: Shape,
+    shape: LineShape,
     spelling: Spelling,
-    lists: Lists,
+    lists: SiteLists,
     spans: Spans,
     marks: Marks,
 ) -> None:
@@ -211,7 +213,7 @@ def _declare(text: Bytes, start: int, stop: int, spelling: Spelling, site: Ints)
 
 @routine
 def _list_of_row(
-    text: Bytes, spans: Spans, labels: int, sites: Sites, spelling: Spelling, lists: Lists
+    text: Bytes, spans: Spans, labels: int, sites: Sites, spelling: Spelling, lists: SiteLists
 ) -> int:
     starts, stops, site = spans.starts, spans.stops, sites.census
     chromosome = word_of(text, starts[0], stops[0])
@@ -234,9 +236,9 @@ def mark_sites(
     text: Bytes,
     sites: Sites,
     key: Bytes,
-    shape: Shape,
+    shape: LineShape,
     spelling: Spelling,
-    lists: Lists,
+    lists: SiteLists,
     spans: Spans,
     marks: Marks,
 ) -> int:

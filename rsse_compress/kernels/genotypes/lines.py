@@ -7,14 +7,14 @@ from rsse_compress.kernels.runtime.jit import inline, routine
 from rsse_compress.kernels.text.marks import TAIL, line_end
 
 TAB, SPACE, HASH = 9, 32, 35
-#: Kinds of cell that take no symbol: a tab, and the first of `Shape.kept`.
+#: Kinds of cell that take no symbol: a tab, and the first of `LineShape.kept`.
 FIXED_TAB, FIRST_KEPT = 127, 128
 #: The entries of a report. `UNEVEN` counts lines that have not the cells of one row.
 IRREGULAR, FIRST_IRREGULAR, MISFITS, UNEVEN = range(4)
 LONGEST_CALL = 7
 
 
-class Shape(NamedTuple):
+class LineShape(NamedTuple):
     delimiter: int  # a space stands for any run of spaces and tabs
     labels: int  # the fields before the calls
     is_open: Bytes  # for each call of a line, whether it may get errors
@@ -87,7 +87,7 @@ def mark_cell(marks: Marks, start: int, stop: int, kind: int, value: int) -> Non
 
 
 @routine
-def keep_call(text: Bytes, start: int, stop: int, shape: Shape, marks: Marks) -> bool:
+def keep_call(text: Bytes, start: int, stop: int, shape: LineShape, marks: Marks) -> bool:
     """Give a call that takes no symbol its place in the row. Returns whether it is missing.
 
     A skeleton has few tables, so for an unusual call the cell is the delimiter before it.
@@ -103,7 +103,7 @@ def keep_call(text: Bytes, start: int, stop: int, shape: Shape, marks: Marks) ->
 
 @routine
 def settle_line(
-    start: int, end: int, cells: int, symbols: int, misfits: int, shape: Shape, marks: Marks
+    start: int, end: int, cells: int, symbols: int, misfits: int, shape: LineShape, marks: Marks
 ) -> bool:
     """Report on a marked line, which is irregular if `cells` is -1. Returns whether it stands."""
     report = marks.report

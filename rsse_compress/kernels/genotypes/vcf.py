@@ -6,8 +6,9 @@ import numpy as np
 
 from rsse_compress.core.arrays import Bytes, Cube, Ints
 from rsse_compress.kernels.genotypes.lines import (
+    TAB,
+    LineShape,
     Marks,
-    Shape,
     field_stop,
     keep_call,
     mark_cell,
@@ -17,8 +18,8 @@ from rsse_compress.kernels.genotypes.lines import (
     word_of,
 )
 from rsse_compress.kernels.runtime.jit import inline, kernel, routine
-from rsse_compress.kernels.runtime.words import load_word, store_word
-from rsse_compress.kernels.text.marks import NUMBER, TAIL
+from rsse_compress.kernels.runtime.words import load_word, store_word, trailing_zeros
+from rsse_compress.kernels.text.marks import NUMBER, TAIL, find_byte
 
 _ALT, _FORMAT = 4, 8
 _COMMA, _DOT, _SLASH, _ZERO, _COLON, _BAR = b",./0:|"
@@ -36,7 +37,7 @@ class Genotypes(NamedTuple):
 
     kinds: Cube[np.uint8]  # 0 for a call that takes no symbol; empty if each allele is a cell
     values: Cube[np.uint8]
-    #: The word of the usual 0/0 with its tab, and the kinds and values of 0/0, 0/1, 1/0 and 1/1.
+    #: The word of the usual 0/0, or 0; and the kinds and values of 0/0, 0/1, 1/0 and 1/1.
     usual: int
     usual_kinds: Ints
     usual_values: Ints
@@ -71,18 +72,28 @@ def _call_stop(text: Bytes, start: int, stop: int) -> int:
 @inline
 def _mark_usual(
     text: Bytes, at: int, end: int, is_open: Bytes, genotypes: Genotypes, marks: Marks
-) -> int:
-    """Mark calls such as 0/1 that a tab follows, for as long as they last, and count them."""
-    most = min(is_open.size, (end - at - 4) >> 2)
-    for count in range(most):
+) -> tuple[int, int]:
+    """Mark samples whose calls are such as 0/1, for as long as they last and a tab follows.
+
+    Returns their number, and where the next one starts.
+    """
+    count = 0
+    while count < is_open.size and is_open[count] and at + 8 <= end:
         word = load_word(text, at)
-        if word & _BUT_ALLELES != genotypes.usual or not is_open[count]:
-            return count
+        stop = at + 3
+        if word & _BUT_ALLELES == genotypes.usual | _COLON << 24:
+            while stop + 8 <= end and not find_byte(load_word(text, stop), TAB):
+                stop += 8
+            if stop + 8 > end:
+                break
+            stop += trailing_zeros(find_byte(load_word(text, stop), TAB)) >> 3
+        elif word & _BUT_ALLELES != genotypes.usual | TAB << 24:
+            break
         pair = (word << 1 & 2) | (word >> 16 & 1)
         store_word(marks.kinds, at, genotypes.usual_kinds[pair] | _TAILS)
         marks.values[at] = genotypes.usual_values[pair]
-        at += 4
-    return max(most, 0)
+        at, count = stop + 1, count + 1
+    return count, at
 
 
 @inline
@@ -130,7 +141,7 @@ def _mark_alleles(
 
 @routine
 def _mark_record(
-    text: Bytes, at: int, end: int, shape: Shape, genotypes: Genotypes, marks: Marks
+    text: Bytes, at: int, end: int, shape: LineShape, genotypes: Genotypes, marks: Marks
 ) -> tuple[int, int, int]:
     """Returns the cells, or -1 if the record is irregular; the symbols; and the misfits."""
     alleles = 0
@@ -147,9 +158,8 @@ def _mark_record(
     has_usual = alleles > 1 and genotypes.usual > 0
     while at <= end and sample < shape.is_open.size:
         if has_usual:
-            count = _mark_usual(text, at, end, shape.is_open[sample:-1], genotypes, marks)
-            at, sample = at + 4 * count, sample + count
-            cells, symbols = cells + count, symbols + count
+            count, at = _mark_usual(text, at, end, shape.is_open[sample:-1], genotypes, marks)
+            sample, cells, symbols = sample + count, cells + count, symbols + count
         stop = field_stop(text, at, end, shape.delimiter)
         call_stop = _call_stop(text, at, stop)
         if shape.is_open[sample] and genotypes.kinds.size:
@@ -169,7 +179,7 @@ def _mark_record(
 
 
 @kernel
-def mark_records(text: Bytes, shape: Shape, genotypes: Genotypes, marks: Marks) -> None:
+def mark_records(text: Bytes, shape: LineShape, genotypes: Genotypes, marks: Marks) -> None:
     """Mark whole lines."""
     start, end, at = next_line(text, 0)
     while start < end:

@@ -1,7 +1,7 @@
 """From marked text to symbols and the two programs of a skeleton, for every text format."""
 
 from rsse_compress.core.arrays import Bytes, Ints
-from rsse_compress.kernels.runtime.jit import inline, kernel, routine
+from rsse_compress.kernels.runtime.jit import inline, kernel
 from rsse_compress.kernels.runtime.words import load_word, low_mask, store_word, trailing_zeros
 
 LITERAL, LINES = 0, 1
@@ -10,7 +10,7 @@ EVERY_BYTE = 0x0101010101010101
 EVERY_PAIR = 0x0001000100010001
 
 
-@routine
+@inline
 def put_number(out: Bytes, at: int, value: int) -> int:
     while value > 127:
         out[at] = value & 127 | 128
@@ -20,13 +20,27 @@ def put_number(out: Bytes, at: int, value: int) -> int:
     return at + 1
 
 
-@routine
+@inline
 def _put_string(out: Bytes, at: int, source: Bytes, span: tuple[int, int]) -> int:
     start, size = span
     at = put_number(out, at, size)
-    for index in range(size):
-        out[at + index] = source[start + index]
+    if start + size + 8 <= source.size:
+        for index in range(0, size, 8):
+            store_word(out, at + index, load_word(source, start + index))
+    else:
+        for index in range(size):
+            out[at + index] = source[start + index]
     return at + size
+
+
+@inline
+def _gap_end(kinds: Bytes, position: int, stop: int) -> int:
+    while position < stop:
+        word = load_word(kinds, position)
+        if word:
+            return min(position + (trailing_zeros(word) >> 3), stop)
+        position += 8
+    return stop
 
 
 @inline
@@ -39,7 +53,7 @@ def _same(source: Bytes, left: tuple[int, int], right: tuple[int, int]) -> bool:
     return index == left[1]
 
 
-@routine
+@inline
 def _put_lines(
     out: Bytes,
     at: int,
@@ -154,8 +168,7 @@ def lay_out(
             run_slot = slots[kind]
             run_length += length
         gap_start = position
-        while position < stop and kinds[position] == GAP:
-            position += 1
+        position = _gap_end(kinds, position, stop)
         gap = (gap_start * size, (position - gap_start) * size)
         done = position == stop or (count == room and kinds[position] < FIXED)
         if cells == 0:

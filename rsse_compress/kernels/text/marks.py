@@ -13,9 +13,10 @@ _EVERY_BYTE = 0x0101010101010101
 
 
 @inline
-def _has_byte(word: int, byte: int) -> bool:
+def find_byte(word: int, byte: int) -> int:
+    """0 if no byte of the word is `byte`; or else the lowest set bit lies in the first that is."""
     differences = word ^ (_EVERY_BYTE * byte)
-    return (differences - _EVERY_BYTE) & ~differences & (_EVERY_BYTE << 7) != 0
+    return (differences - _EVERY_BYTE) & ~differences & (_EVERY_BYTE << 7)
 
 
 @inline
@@ -23,7 +24,7 @@ def line_end(text: Bytes, at: int) -> int:
     """The first line feed or carriage return from `at` on, or the end of the text."""
     while at + 8 <= text.size:
         word = load_word(text, at)
-        if _has_byte(word, 10) | _has_byte(word, 13):
+        if find_byte(word, 10) | find_byte(word, 13):
             break
         at += 8
     while at < text.size and text[at] != 10 and text[at] != 13:
