@@ -22,7 +22,16 @@ if TYPE_CHECKING:
     from rsse_compress.api.files import open
     from rsse_compress.api.files.arrays import CompressedArray, open_array
     from rsse_compress.api.functions import compress, decompress, info, plan, verify
-    from rsse_compress.api.sampling import receive, receive_bits, send, send_bits
+    from rsse_compress.api.sampling import (
+        Receiver,
+        Sender,
+        receive,
+        receive_bits,
+        receive_normal,
+        send,
+        send_bits,
+        send_normal,
+    )
     from rsse_compress.api.verification import Verification
     from rsse_compress.channels.base import Channel
     from rsse_compress.channels.custom import ConstantType, RestrictedType, TypeLaw, WeightLaw
@@ -45,7 +54,16 @@ _MODULES = {
     "channels.standard": ("Ball", "ConstantWeight", "Cover", "Symmetric"),
     "codes.linear": ("LinearCode",),
     "api.description": ("Info",),
-    "api.sampling": ("receive", "receive_bits", "send", "send_bits"),
+    "api.sampling": (
+        "Receiver",
+        "Sender",
+        "receive",
+        "receive_bits",
+        "receive_normal",
+        "send",
+        "send_bits",
+        "send_normal",
+    ),
     "api.files": ("open",),
     "api.files.arrays": ("CompressedArray", "open_array"),
     "planning.plan": ("Plan",),
@@ -71,7 +89,9 @@ __all__ = [
     "Plan",
     "RSSEError",
     "RSSEWarning",
+    "Receiver",
     "RestrictedType",
+    "Sender",
     "Symmetric",
     "TypeLaw",
     "UnsupportedError",
@@ -85,8 +105,10 @@ __all__ = [
     "plan",
     "receive",
     "receive_bits",
+    "receive_normal",
     "send",
     "send_bits",
+    "send_normal",
     "verify",
 ]
 

@@ -16,6 +16,7 @@ LAYERS = [
     "zarr_codec",
     "reports",  # they measure the product as its users call it
     "api",
+    "messages",
     "pipeline",
     "methods",
     "planning",

@@ -6,10 +6,11 @@ import pytest
 from scipy import special, stats
 
 import rsse_compress as rsse
-from rsse_compress.api.sampling import methods, receive, receive_bits, send, send_bits
-from rsse_compress.api.sampling.laws import Laws
-from rsse_compress.api.sampling.message import Method
+from rsse_compress.api.sampling import functions, receive, receive_bits, send, send_bits
+from rsse_compress.messages import coins, rejection
+from rsse_compress.messages.laws import Laws
 from tests import laws
+from tests.messages.forcing import COINS, NAMES, PLAIN, REJECTION, force
 from tools import reference_decoder as reference
 
 POSTERIORS = np.array(
@@ -28,9 +29,11 @@ def divergence(posterior, prior):
     return special.rel_entr(posterior, prior).sum() / np.log(2)
 
 
-@pytest.fixture(params=list(Method), ids=lambda method: method.name)
+@pytest.fixture(params=[PLAIN, COINS, REJECTION], ids=NAMES.__getitem__)
 def method(request, monkeypatch):
-    monkeypatch.setattr(methods, "cheaper_method", lambda *_: request.param)
+    force(monkeypatch, request.param)
+    monkeypatch.setattr(rejection, "_MOST_TRIED", 1 << 16)
+    monkeypatch.setattr(rejection, "_BLOCK_WORK", 12)
     return request.param
 
 
@@ -81,15 +84,15 @@ def test_neighbours_are_independent(method, monkeypatch):
         return min(laws.fit(found, expected) for found in counts)
 
     assert p_value() > laws.PASS
-    write = methods.write
+    write = functions.write_single
 
     def echoing(*given):
         """Each outcome keeps its law, but one in ten repeats its neighbour."""
-        sample = write(*given)
+        message, sample = write(*given)
         sample[1::10] = sample[::10]
-        return sample
+        return message, sample
 
-    monkeypatch.setattr(methods, "write", echoing)
+    monkeypatch.setattr(functions, "write_single", echoing)
     assert p_value() < laws.FAIL
 
 
@@ -113,7 +116,7 @@ def test_a_short_message_is_no_longer_than_entropy_coding(count, further):
     assert np.mean(sizes) <= entropy_coded + 16
 
 
-@pytest.mark.parametrize("alphabet", [2, 5, 256])
+@pytest.mark.parametrize("alphabet", [2, 5, 257])
 def test_the_reference_decoder_agrees(method, alphabet):
     random = np.random.default_rng(alphabet)
     posterior, prior = random.dirichlet([0.3] * alphabet, (2, 3, 70))
@@ -124,9 +127,9 @@ def test_the_reference_decoder_agrees(method, alphabet):
 
 
 def test_more_coordinates_than_lanes_wait_their_turn(monkeypatch):
-    monkeypatch.setattr(methods, "_LANES", 2000)
+    monkeypatch.setattr(coins, "LANES", 2000)
     p = np.arange(9000) % 3 == 0
-    monkeypatch.setattr(methods, "cheaper_method", lambda *_: Method.COINS)
+    force(monkeypatch, COINS)
     message, bits = send_bits(p, 0.3, seed=1)
     assert np.array_equal(bits, p) and np.array_equal(receive_bits(message, 0.3, seed=1), p)
 
@@ -175,7 +178,7 @@ def test_a_forged_message_is_refused_by_cause(method):
     message, _ = send_bits(np.full(2000, 0.4), 0.5, seed=1)
     with pytest.raises(rsse.UnsupportedError, match="message version 2"):
         receive_bits(resealed(b"\x28" + message[1:-4]), 0.5, seed=1)
-    for body in (message[:-5], message[:-4] + b"\0\0"):
+    for body in (message[: len(message) - 5 - 9 * (method == REJECTION)], message[:-4] + b"\0\0"):
         with pytest.raises(rsse.ContainerError, match="damaged message"):
             receive_bits(resealed(body), 0.5, seed=1)
     with pytest.raises(rsse.OutputLimitError, match="2000 coordinates"):
@@ -198,7 +201,7 @@ def changed(index, value):
         (changed(0, 0.5), np.full((2, 4, 2), 0.5), "differ on axis 1"),
         (changed(0, 0.5), [0.25] * 4, "differ on the last axis"),
         ([0.5, 0.5], changed(0, 0.5), "more axes"),
-        (np.full(257, 1 / 257), [0.5, 0.5], "2 to 256"),
+        (np.full(65537, 1 / 65537), [0.5, 0.5], "2 to 65536"),
         ([[0.5, 0.5], [1.0]], [0.5, 0.5], "not an array of numbers"),
         ("ab", [0.5, 0.5], "real numbers"),
     ],
@@ -215,3 +218,69 @@ def test_bad_bits_and_seeds_are_named():
         send_bits([0.5], [0.5], seed=None)
     with pytest.raises(rsse.InputError, match="must be bytes"):
         receive_bits("text", [0.5], seed=1)
+
+
+def test_a_small_array_takes_its_frame_and_little_more_than_its_divergence():
+    p = np.resize([0.25, 0.75], 32)
+    sizes = [len(send_bits(p, np.full(32, 0.5), seed=seed)[0]) for seed in range(10)]
+    assert np.mean(sizes) < 10 + 2.6  # entropy coding takes five bytes
+
+
+@pytest.mark.parametrize("bits", [False, True])
+def test_logits_give_the_law_of_their_softmax(bits, method):
+    own = np.array([1.0, -1]) if bits else np.array([800.0, 799, -np.inf, 801.5])
+    prior = np.float32(-2) if bits else np.array([0, 3, -np.inf, -3e38], np.float32)
+    there, back = (send_bits, receive_bits) if bits else (send, receive)
+    given = np.full(5000, own[1] - own[0]) if bits else np.tile(own, (5000, 1))
+    message, sample = there(given, prior, seed=1, logits=True)
+    assert np.array_equal(back(message, prior.astype(float), seed=1, logits=True), sample)
+    assert laws.fit(np.bincount(sample, minlength=own.size), special.softmax(own)) > laws.PASS
+
+
+def test_a_prior_of_logits_is_near_their_softmax():
+    logits = 5 * np.random.default_rng(0).normal(size=(20, 1000))
+    edges = Laws.of("prior", logits, False, True).edges(slice(0, 20))
+    assert divergence(special.softmax(logits, axis=1), np.diff(edges) / 2**30) / 20 < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("logits", "words"),
+    [([0, np.nan], r"posterior\[1\] is nan"), ([np.inf, 0], "is inf"), ([-np.inf] * 2, "no logit")],
+)
+def test_bad_logits_are_named(logits, words):
+    with pytest.raises(rsse.InputError, match=words):
+        send(logits, [0, 0], seed=1, logits=True)
+
+
+def test_infinite_logits_of_bits_are_certain():
+    assert send_bits([np.inf, -np.inf], [-np.inf, 1e300], seed=1, logits=True)[1].tolist() == [1, 0]
+
+
+def test_the_largest_alphabet_comes_near_its_divergence():
+    random = np.random.default_rng(0)
+    prior = 3 * random.normal(size=65536)
+    posterior = prior + random.normal(size=(12, 65536))
+    message, sample = send(posterior, prior, seed=1, logits=True)
+    assert sample.dtype == np.uint16 and sample.max() > 256
+    assert np.array_equal(receive(message, prior, seed=1, logits=True), sample)
+    assert len(message) <= 12 + 6  # a KL of 9 bits in all, and a surprise of 140
+    with pytest.raises(rsse.InputError, match="another prior"):
+        receive(message, np.roll(prior, 1), seed=1, logits=True)
+
+
+def test_a_row_may_miss_1_by_its_own_precision_and_no_more():
+    thirds = np.full(3, 0.333984375)  # the nearest bfloat16
+    for row in (thirds, thirds.astype(np.float32), np.full(60_000, 1 / 60_000, np.float16)):
+        assert abs(row.sum(dtype=float) - 1) > 1e-3
+        send(row, row, seed=1)
+    for row in (np.full(3, 0.334), np.full(3, 0.334, np.float32), np.full(3, 0.34375)):
+        with pytest.raises(rsse.InputError, match="sums to"):
+            send(row, row, seed=1)
+
+
+def test_a_private_seed_changes_the_draw_and_the_receiver_needs_none(method):
+    p, prior = bit_laws(300)
+    sent = [send_bits(p, prior, seed=1, private_seed=own) for own in (None, 1, 2, 2)]
+    assert len({sample.tobytes() for _, sample in sent}) == 3 and sent[2][0] == sent[3][0]
+    for message, sample in sent:
+        assert np.array_equal(receive_bits(message, prior, seed=1), sample)

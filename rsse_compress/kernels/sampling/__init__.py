@@ -1,0 +1,1 @@
+"""Kernels of the samples that a message holds."""
