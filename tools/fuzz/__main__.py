@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of the parsers, of skeletons and of the container reader.
+"""Coverage-guided fuzzing of the parsers, of skeletons, and of containers and messages.
 
     pip install -e ".[fuzz,test]"
     python -m tools.fuzz TARGET FOLDER -max_total_time=600
@@ -9,7 +9,7 @@ flags go to libFuzzer; name a failing input after FOLDER to run it again.
 The fuzzer cannot see inside compiled kernels. So each target also runs their plain twins from
 tests/, which it can see, and requires the same answer from both.
 
-The container target reads under a cap of 1 MiB, where over 5 s or 500 MB is a fault too.
+The container and message targets read under a cap of 2^20, where over 5 s or 500 MB is a fault too.
 """
 
 import contextlib
@@ -30,21 +30,22 @@ FOLDER = Path(sys.argv[2])
 PLAIN_ENVIRONMENT = dict(os.environ)
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 #: The coders write through views that have a word of slack behind them. The parsers do not.
-SLACK = 8 if sys.argv[1] == "container" else 0
+SLACK = 8 if sys.argv[1] in ("container", "message") else 0
 os.environ["RSSE_CACHE_DIR"] = str(FOLDER / f"kernels-{SLACK}")  # never that of unchecked kernels
 
 with atheris.instrument_imports(
     include=["rsse_compress", "tests", "tools.reference_decoder"], exclude=["rsse_compress.kernels"]
 ):
-    from rsse_compress import formats, kernels
+    from rsse_compress import formats
     from rsse_compress.api import functions as api
     from rsse_compress.core.symbols import Symbols
     from rsse_compress.errors import ContainerError, InputError, RSSEError
     from rsse_compress.formats import characters, fasta, reader
     from rsse_compress.formats.pnm import header as pnm_header
+    from rsse_compress.kernels.runtime import jit, words
     from tests.formats import plain, reading
     from tools import reference_decoder
-    from tools.fuzz import containers
+    from tools.fuzz import containers, messages
 
 ALPHABETS = [None, None, None, 2, 3, 4, 16, 256]
 MAX_OUTPUT = 1 << 16
@@ -92,19 +93,15 @@ PLANS = [
 
 def check_word_access() -> None:
     """Give bounds checks to whole-word loads and stores too, which numba's own do not see."""
-    words, load, store = (
-        kernels.runtime.words,
-        kernels.runtime.words.load_word,
-        kernels.runtime.words.store_word,
-    )
+    load, store = words.load_word, words.store_word
 
-    @kernels.runtime.jit.routine
+    @jit.routine
     def load_word(array: Any, offset: int) -> int:
         if not 0 <= offset <= array.size * array.itemsize - 8:
             raise IndexError("a word is read outside its array")
         return load(array, offset)
 
-    @kernels.runtime.jit.routine
+    @jit.routine
     def store_word(array: Any, offset: int, word: int) -> None:
         if not 0 <= offset <= array.size * array.itemsize - 8 + SLACK:
             raise IndexError("a word is written outside its array")
@@ -218,7 +215,7 @@ def fuzz_skeleton(data: bytes) -> None:
     assert ours == theirs
 
 
-def containers() -> Iterator[bytes]:
+def sample_containers() -> Iterator[bytes]:
     noise = np.random.default_rng(0).integers(0, 256, (4, 9), np.uint8)
     jobs = [(data, plan) for plan in PLANS for data in (noise.tobytes(), bytes(200))]
     jobs += [(SAMPLES[format][0], {}) for format in SAMPLES]
@@ -244,7 +241,10 @@ def files(format: str) -> Iterator[bytes]:
 
 def seeds(target: str) -> Iterator[bytes]:
     if target == "container":
-        yield from containers()
+        yield from sample_containers()
+        return
+    if target == "message":
+        yield from messages.seeds()
         return
     if target in formats.FORMATS:
         yield from (b"\0\0" + file for file in files(target))
@@ -267,6 +267,7 @@ TARGETS = {
     "auto": fuzz_auto,
     "skeleton": fuzz_skeleton,
     "container": lambda data: containers.fuzz(data, PLAIN_ENVIRONMENT),
+    "message": lambda data: messages.fuzz(data, PLAIN_ENVIRONMENT),
 }
 
 
@@ -285,7 +286,7 @@ def main() -> None:
     for index, seed in enumerate(seeds(name)):
         (corpus / f"seed-{index}").write_bytes(seed)
         # This compiles the kernels before any limit applies.
-        (containers.read if name == "container" else run)(seed)
+        {"container": containers.read, "message": messages.read}.get(name, run)(seed)
     # Memory grows by up to tens of kB a run under atheris, so the tight limit is on one allocation.
     limits = ["-timeout=60", "-rss_limit_mb=8192", "-malloc_limit_mb=1024"]
     limits.append("-entropic_scale_per_exec_time=1")  # or slow inputs would take all the time
