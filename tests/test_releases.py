@@ -55,3 +55,17 @@ def test_the_second_release_has_each_of_its_chunk_methods():
         with (CORPORA / name).open("rb") as file:
             methods |= {chunk.method for _, chunks in read_frames(file) for chunk in chunks}
     assert methods == {0, 1, 2, 3, 4}
+
+
+#: The public names of 1.1.0, which has all those of 1.0.0.
+NAMES = """
+    Ball BlockCoder Channel ConstantType ConstantWeight ContainerError Cover Info InputError
+    LinearCode Memoryless Near OptionError OutputLimitError Plan RSSEError RSSEWarning
+    RestrictedType Symmetric TypeLaw UnsupportedError Verification WeightLaw compress decompress
+    info open plan receive receive_bits send send_bits verify
+"""
+
+
+@pytest.mark.parametrize("name", NAMES.split())
+def test_a_released_name_is_still_public(name):
+    assert name in rsse.__all__ and callable(getattr(rsse, name))
