@@ -24,7 +24,7 @@ from rsse_compress.core.arrays import Bytes, Floats, Ints
 from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import frozen
 from rsse_compress.kernels.priors.filling import KEPT, PricedSymbols
-from rsse_compress.models.priors.arithmetic import normalised, total
+from rsse_compress.models.priors.arithmetic import log2, normalised, total
 from rsse_compress.models.priors.fit import COIN_PRICE, FitEffort, fit
 from rsse_compress.models.priors.palette import rounded_laws
 from rsse_compress.models.steering import bounds
@@ -33,7 +33,13 @@ from rsse_compress.models.steering.bounds import BlockBound, CappedBlocks, Corre
 from rsse_compress.models.steering.prices import PriceLevels
 from rsse_compress.models.steering.sample import BlockSample
 from rsse_compress.schemes.coins import steered
-from rsse_compress.schemes.coins.cost import StrandShape, same_everywhere, strand_bits
+from rsse_compress.schemes.coins.cost import (
+    Load,
+    StrandShape,
+    near_lossless_bits,
+    same_everywhere,
+    strand_bits,
+)
 from rsse_compress.schemes.coins.payload import CoinsRecipe, Rows
 from rsse_compress.schemes.coins.prior import WHOLE, Prior, expected_coins
 from rsse_compress.schemes.coins.streams import PolarSearch
@@ -155,9 +161,15 @@ def _refined(
     errors = bound.expect(sample, test.odds)
 
     strands = chunk.rows.strand_count(bound.by_block)
-    coins = sample.scale * total(outputs * expected_coins(edges)[:, None]) / strands
+    shares = outputs / total(outputs)
+    surprise, coins = (
+        total(shares * -log2(test.laws)),
+        total(shares * expected_coins(edges)[:, None]),
+    )
+    load = Load(chunk.rows.count, surprise, coins)
     information = sample.scale * test.information(errors)
-    bits = strand_bits(strands, coins, information, search, exact=False)
+    bits = strand_bits(strands, coins * load.symbols / strands, information, search, exact=False)
+    bits += near_lossless_bits(len(bound.prices.costs), load, surprise - information / load.symbols)
     bits += sample.scale * errors.correction_bits + prior.stored_bits
     made = total(errors.wrong)
     scale = sample.scale * max(1 - errors.removed / made, 0) if made else 0

@@ -67,6 +67,16 @@ def strand_bits(
     return max(information, 0) + overhead
 
 
+def near_lossless_bits(alphabet: int, load: Load, noise: float) -> float:
+    """What rounds lose when the noise has few bits a symbol: a fit to measurements, erring high.
+
+    Beyond two symbols, a round then mixes certain coins with the fair ones of the edges that cut an
+    interval. The polar order is made for coins that are alike.
+    """
+    fair_coins = min(max(load.coins - load.surprise, 0), 1.25) if alphabet > 2 else 0
+    return load.symbols * 0.045 * fair_coins * max(1 - noise / 0.16, 0)
+
+
 def best_shape(channel: Channel, load: Load, search: PolarSearch) -> tuple[StrandShape, float]:
     """The shape, and the bits that the rounds and corrections then take."""
 
@@ -77,7 +87,7 @@ def best_shape(channel: Channel, load: Load, search: PolarSearch) -> tuple[Stran
             noise = math.fsum(np.multiply(load.inputs, list(map(entropy, channel.matrix))))
         information = load.symbols * (load.surprise - noise)
         total = strand_bits(-(-load.symbols // length), length * load.coins, information, search)
-        return same_everywhere(total)
+        return same_everywhere(total + near_lossless_bits(channel.alphabet, load, noise))
 
     shape = min(shapes(channel), key=bits)
     return shape, bits(shape)

@@ -74,3 +74,13 @@ def test_a_sample_tells_the_kinds_apart(kind):
 def test_the_logarithm_is_good_to_six_digits():
     values = np.geomspace(1e-30, 1e9, 9999)
     assert abs(log2(values) - np.log2(values)).max() < 1e-6
+
+
+@pytest.mark.parametrize("alphabet", [3, 5])
+def test_little_noise_is_not_promised_to_beat_no_noise(alphabet):
+    """Near lossless, coins take more than the input's entropy, and the estimate must say so."""
+    values = np.random.default_rng(1).integers(0, alphabet, 1 << 19, np.uint8)
+    channel = Symmetric(1, "0.001", alphabet)
+    fitted = fit(values, channel, None, 0, SEARCHES[0], FitEffort(1, 1))
+    bits = 8 * len(tossing.encoded(values, channel, fitted.recipe)[0])
+    assert -0.005 < (fitted.bits - bits) / values.size < 0.03
