@@ -45,8 +45,6 @@ def transitions(original: Symbols, restored: Symbols) -> Ints:
 def legend_of(piece: Piece, format: str, dtype: np.dtype[Any] | None) -> Legend:
     """The values that a skeleton spells the symbols as. `dtype` is that of an array."""
     alphabet = piece.symbols.alphabet
-    if format == "fasta":  # in either case, and U is T
-        return Legend(alphabet, tuple("ACGT") if alphabet == 4 else None)
     fields = FieldReader(piece.skeleton or b"\0")
     tables = (Table.read(fields, alphabet) for _ in range(fields.varint("number of tables")))
     table = next((table for table in tables if table.takes), None)
@@ -59,7 +57,9 @@ def legend_of(piece: Piece, format: str, dtype: np.dtype[Any] | None) -> Legend:
         return Legend(alphabet, tuple(map(str, values)))
     if format == "pnm" and not table.strings[0].isdigit():
         return Legend(alphabet, tuple(str(int.from_bytes(each)) for each in table.strings))
-    if format in ("text", "pnm"):
+    if format == "fasta" and alphabet == 4 and table.strings[0].isalpha():
+        return Legend(alphabet, tuple("ACGT"))  # in either case, and U is T
+    if format in ("text", "pnm", "fasta", "vcf"):
         return Legend(alphabet, tuple(map(_text, table.strings)))
     return Legend(alphabet)
 

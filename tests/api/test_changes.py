@@ -63,6 +63,13 @@ def test_verify_names_the_values_as_compress_does(path):
     assert sum(sum(row.values()) for row in result.changes.values()) == result.errors
 
 
+@pytest.mark.parametrize(("letters", "names"), [("acgu", "ACGT"), ("1234", "1234")])
+def test_the_values_of_a_fasta_file(letters, names):
+    rows = np.array(list(letters))[np.random.default_rng(2).integers(0, 4, (8, 60))]
+    data = "".join(f">row\n{''.join(row)}\n" for row in rows).encode()
+    assert sorted(rsse.verify(data, rsse.compress(data, 0.3, seed=1)).changes) == list(names)
+
+
 @pytest.mark.parametrize(
     ("limits", "is_forbidden"),
     [
