@@ -11,7 +11,9 @@ from rsse_compress.formats.text import names
 from rsse_compress.formats.text.json_tree import DEEPEST, Container, Value
 
 #: An object with more keys than this has a row under each, and a longer row has no columns.
-_MOST_COLUMNS = 1 << 12
+_MOST_COLUMNS = 1 << 16
+#: So has one with this many, unless they have labels among them.
+_MANY_KEYS = 1 << 12
 _FEWEST_ROW_KEYS = 4
 #: So many objects show which keys they share.
 _PEERS = 16
@@ -56,14 +58,16 @@ def _usual_size(containers: list[Container]) -> tuple[int, bool]:
     return size, 10 * count >= 9 * sizes.total()
 
 
+def _has_labels(keys: list[bytes]) -> bool:
+    return any(names.label_words(keys)) or bool(names.outside_series(keys).any())
+
+
 def _likeness_to_rows(keys: list[bytes]) -> tuple[bool, bool, bool, int]:
-    """Orders the two axes of a table. Labels, and names outside a series, mark its columns."""
+    """Orders the two axes of a table. Numbers are most surely rows, and labels mark columns."""
     if all(map(bytes.isdigit, keys)):
         return True, True, True, _MOST_COLUMNS
-    has_outsiders = names.outside_series(keys).any()
     is_one_series = len(set(map(names.series_of, keys))) == 1
-    is_plain = not has_outsiders and not any(names.label_words(keys))
-    return False, is_plain, is_one_series, len(keys)
+    return False, not _has_labels(keys), is_one_series, len(keys)
 
 
 def _row_axis(table: Container) -> int | None:
@@ -73,7 +77,7 @@ def _row_axis(table: Container) -> int | None:
     if len(table) > _MOST_COLUMNS:
         return 0
     if len(objects) < max(2, len(table) // 2):
-        return None
+        return 0 if len(table) > _MANY_KEYS and not _has_labels(table.keys) else None
     counts = collections.Counter(key for keys in objects[:_PEERS] for key in keys[:_MOST_COLUMNS])
     axes = [table.keys, [key for key, count in counts.items() if count > 1]]
     if 2 * len(axes[1]) < len(counts):

@@ -13,8 +13,10 @@ _STRING = rb'"((?:[^"\\\r\n]++|\\.)*+)"?'
 _TOKEN = re.compile(_STRING + rb'([ \t]*:)?|([][{}])|[^][{}"]++')
 _FLAT = re.compile(rb'(?:[^][{}"]++|"(?:[^"\\\r\n]++|\\.)*+"?)*+')
 _TO_SPACES = bytes.maketrans(bytes(range(34)) + b",:", b" " * 36)
-#: Past the first MiB, a container's further scalars are only counted. So many are read in all.
-_SKIMMED_SCALARS, _MOST_SCALARS = 1 << 8, 1 << 20
+#: Past the first MiB, a container's further scalars are only counted.
+_SKIMMED_SCALARS = 1 << 8
+#: Parsing ends after so many scalars. A container takes the memory of several.
+_MOST_VALUES, _CONTAINER_COST = 1 << 20, 4
 
 
 class Quoted(bytes):
@@ -61,8 +63,8 @@ def parse(text: bytes) -> list[Container]:
     top = Container(is_object=False)
     stack = [top]
     key = None
-    at = scalars = 0
-    while scalars < _MOST_SCALARS and (found := _TOKEN.match(text, at)):
+    at = scanned = count = 0
+    while count < _MOST_VALUES and (found := _TOKEN.match(text, at)):
         at = found.end()
         string, colon, bracket = found.groups()
         inner = stack[-1]
@@ -77,6 +79,7 @@ def parse(text: bytes) -> list[Container]:
             opened = Container(is_object=bracket == b"{")
             stack[-1].add(key, [opened])
             stack.append(opened)
+            count += _CONTAINER_COST
             key = None
         else:
             values: list[Value] = [] if string is None else [Quoted(string)]
@@ -86,13 +89,12 @@ def parse(text: bytes) -> list[Container]:
                 continue
             inner.add(key, values)
             key = None
-            scalars += len(values)
-            if at > HEAD_BYTES and len(inner.items) >= _SKIMMED_SCALARS:
-                rest = _FLAT.match(text, at)
-                assert rest
-                if text[rest.end() : rest.end() + 1] not in (b"[", b"{"):
-                    inner.skipped += text.count(b",", at, rest.end())
-                    at = rest.end()
+            count += len(values)
+            if at > max(HEAD_BYTES, scanned) and len(inner.items) >= _SKIMMED_SCALARS:
+                scanned = rest.end() if (rest := _FLAT.match(text, at)) else at
+                if text[scanned : scanned + 1] not in (b"[", b"{"):
+                    inner.skipped += text.count(b",", at, scanned)
+                    at = scanned
     return [value for value in top.items if isinstance(value, Container)]
 
 

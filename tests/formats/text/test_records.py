@@ -156,3 +156,16 @@ def test_a_row_that_lacks_a_key_is_still_a_row():
 def test_per_row_finds_the_rows_of_a_single_line():
     reading = read_all(json.dumps(BITS.tolist()).encode(), per_row=True)
     assert (reading.values, reading.source.row_length) == (BITS.ravel().tolist(), 8)
+
+
+@pytest.mark.parametrize("orient", ["columns", "split", "list"])
+def test_a_data_frame_with_thousands_of_columns_keeps_its_labels(orient):
+    bits = np.random.default_rng(3).integers(0, 2, (5, 4200))
+    before, after = (json.dumps(frame(orient, each, int)).encode() for each in (bits, 1 - bits))
+    assert shift(read_all(before)) == after
+
+
+def test_thousands_of_keys_with_no_label_among_them_are_rows():
+    bits = np.random.default_rng(3).integers(0, 2, (4200, 4)).tolist()
+    reading = read_all(json.dumps({f"m{at}": row for at, row in enumerate(bits)}).encode())
+    assert (len(reading.values), reading.source.period) == (4 * 4200, 4)
