@@ -10,8 +10,8 @@ from typing import Any
 from tools.benchmarks.measuring import MIB, Bench, python, table
 
 _ARRAY_BYTES = 1024 * MIB
-_ROW_BYTES = 96  # 768 bits, as an embedding has
-_CHUNK_SIZES = (None, "256K", "64K", "16K", "4K")
+_ROW_BITS = 768  # as an embedding has
+_CHUNK_SIZES = (None, "256K", "64K", "16K")
 _TURNS, _ROWS_IN_TURN = 10, 50
 _SMALLEST = 256 << 10  # bytes of an array that has several chunks of each size
 
@@ -25,15 +25,16 @@ class _Counting(io.FileIO):
         return data
 
 
-def write_array(path: str, rows: int) -> None:
+def write_array(path: str, size: int, is_packed: bool) -> None:
     import numpy as np
 
     random = np.random.default_rng(0)
+    kind, columns, values = ("|u1", _ROW_BITS // 8, 256) if is_packed else ("|b1", _ROW_BITS, 2)
     with open(path, "wb") as file:
-        facts = {"descr": "|u1", "fortran_order": False, "shape": (rows, _ROW_BYTES)}
+        facts = {"descr": kind, "fortran_order": False, "shape": (size // columns, columns)}
         np.lib.format.write_array_header_1_0(file, facts)
-        for left in range(rows * _ROW_BYTES, 0, -MIB):
-            file.write(random.bytes(min(left, MIB)))
+        for left in range(size - size % columns, 0, -MIB):
+            file.write(random.integers(values, size=min(left, MIB), dtype=np.uint8).data)
 
 
 def read_rows(*paths: str) -> None:
@@ -81,12 +82,18 @@ def _compressed(bench: Bench, path: Path, options: str, chunk_size: str | None) 
 
 
 def rows(bench: Bench) -> None:
+    for is_packed in (False, True):
+        _rows_of(bench, is_packed)
+
+
+def _rows_of(bench: Bench, is_packed: bool) -> None:
     path = bench.folder / "rows.npy"
-    _in_child("write_array", str(path), int(_ARRAY_BYTES * bench.scale) // _ROW_BYTES)
-    usual = _compressed(bench, path, "--packed", None)
+    _in_child("write_array", str(path), int(_ARRAY_BYTES * bench.scale), is_packed)
+    options, what = ("--packed", "packed bits") if is_packed else ("", "bools")
+    usual = _compressed(bench, path, options, None)
 
     def line(chunk_size: str | None) -> list[str]:
-        container = _compressed(bench, path, "--packed", chunk_size) if chunk_size else usual
+        container = _compressed(bench, path, options, chunk_size) if chunk_size else usual
         paths = dict.fromkeys([str(usual), str(container)])
         figures = json.loads(_in_child("read_rows", *paths))
         seconds, typical, most = figures[-1]
@@ -98,7 +105,7 @@ def rows(bench: Bench) -> None:
         return [chunk_size or "default", f"{growth:+.1%}", *times, *reads]
 
     table(
-        f"A random row of {path.stat().st_size / 1e9:.2f} GB of packed bits",
+        f"A random row of {path.stat().st_size / 1e9:.2f} GB of {what}",
         "--chunk-size | size | ms | times as fast | KB read to open and read it | at most",
         map(line, _CHUNK_SIZES),
     )
