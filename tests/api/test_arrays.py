@@ -3,6 +3,7 @@
 import concurrent.futures
 import gzip
 import io
+import multiprocessing
 import pickle
 
 import numpy as np
@@ -172,6 +173,18 @@ def test_threads_and_copies_read_the_same_rows(container, tmp_path, monkeypatch)
         copy[0] = 1
     with pytest.raises(ValueError, match="read-only"):
         copy += 1
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_fork_in_the_middle_of_another_thread_s_read_can_read(container):
+    expected = rsse.decompress(container)[2000]
+    with open_array(container) as array, array._cache._lock:
+        child = multiprocessing.get_context("fork").Process(
+            target=lambda: assert_same(array[2000], expected), daemon=True
+        )
+        child.start()
+        child.join(60)
+    assert child.exitcode == 0
 
 
 def test_damage_spoils_only_the_rows_in_its_chunk(container):

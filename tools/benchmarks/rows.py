@@ -105,7 +105,7 @@ def _rows_of(bench: Bench, is_packed: bool) -> None:
         return [chunk_size or "default", f"{growth:+.1%}", *times, *reads]
 
     table(
-        f"A random row of {path.stat().st_size / 1e9:.2f} GB of {what}",
+        f"A random row of {what}",
         "--chunk-size | size | ms | times as fast | KB read to open and read it | at most",
         map(line, _CHUNK_SIZES),
     )
