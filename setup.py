@@ -29,7 +29,10 @@ class BuildWithKernels(build_py):
         if PROCESSORS != "none":
             module = "rsse_compress.kernels.runtime.building"
             command = [sys.executable, "-B", "-m", module, PROCESSORS]
-            subprocess.run(command, cwd=self.build_lib, check=True)
+            if subprocess.run(command, cwd=self.build_lib).returncode:
+                sys.exit(
+                    "the kernels did not build; with RSSE_BUILD_KERNELS=none, runs compile them"
+                )
 
 
 class WheelForAnyPython(bdist_wheel):

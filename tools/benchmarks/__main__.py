@@ -30,6 +30,8 @@ SECTIONS = {
     "tables": "tables:tables",
     "library": "inside:library",
     "sampling": "sampling:sampling",
+    "gaussian-sizes": "gaussian:sizes",
+    "gaussian-speeds": "gaussian:speeds",
     "rows": "rows:rows",
     "chunk-sizes": "rows:chunk_sizes",
 }

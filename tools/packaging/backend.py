@@ -16,7 +16,6 @@ def get_requires_for_build_wheel(config_settings: dict[str, Any] | None = None) 
     requirements = build_meta.get_requires_for_build_wheel(config_settings)
     if os.environ.get("RSSE_BUILD_KERNELS") == "none":
         return requirements
-    dependencies = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"][
-        "dependencies"
-    ]
+    project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
+    dependencies = project["dependencies"]
     return requirements + [line for line in dependencies if line.startswith(("numba", "numpy"))]

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rsse_compress.core import forks
 from rsse_compress.kernels.runtime import processors, signatures
 
 if TYPE_CHECKING:
@@ -89,6 +90,7 @@ def _address(kernel: "Kernel", signature: signatures.Signature, symbol: str | No
 
 
 def load(kernel: "Kernel") -> Callable[..., Any]:
-    from rsse_compress.kernels.runtime import guessing
-
-    return guessing.load(kernel)
+    signature = signatures.signature_of(kernel.py_func)
+    with forks.postponed():  # a child would inherit the compiler's locks, and never get them
+        address = _address(kernel, signature, symbol_of(kernel))
+    return signatures.caller(kernel.py_func, signature, address)

@@ -89,26 +89,36 @@ def _layout(kind: Kind | None) -> struct.Struct:
     return struct.Struct("=" + "".join(formats))
 
 
-def _flatten(kind: TupleKind, values: Any, words: list[Any]) -> None:
+#: For each field of a tuple: its name, its kind, and the same for its own fields.
+_Fields: TypeAlias = list[tuple[str, Kind, "_Fields"]]
+
+
+def _fields(kind: Kind) -> _Fields:
+    """The kind as plain lists, which are quicker to walk in each call."""
+    named = kind.fields.items() if isinstance(kind, TupleKind) else ()
+    return [(name, field, _fields(field)) for name, field in named]
+
+
+def _flatten(fields: _Fields, values: Any, words: list[Any]) -> None:
     """Machine code trusts its arguments, so each array is checked here."""
-    if not isinstance(values, tuple):  # which keeps its arrays alive while the code runs
-        raise TypeError(f"{', '.join(kind.fields)} must be a tuple, not {_described(values)}")
-    if len(values) != len(kind.fields):
-        raise TypeError(f"{len(values)} values stand for {', '.join(kind.fields)}")
-    for (name, field), value in zip(kind.fields.items(), values, strict=False):
-        if type(field) is ArrayKind:
-            if not (
-                isinstance(value, np.ndarray)
-                and value.dtype == field.element
-                and value.ndim == field.axes
-                and value.flags.c_contiguous
-            ):
-                raise TypeError(f"{name} must be a contiguous {field}, not {_described(value)}")
-            words.append(id(value) + _HEADER)
-        elif type(field) is TupleKind:
-            _flatten(field, value, words)
-        else:
+    # Only a tuple is sure to keep its arrays alive while the code runs.
+    if not isinstance(values, tuple) or len(values) != len(fields):
+        names = ", ".join(name for name, _, _ in fields)
+        raise TypeError(f"expected {len(fields)} values in a tuple, for {names}")
+    for index, (name, field, inner) in enumerate(fields):
+        value = values[index]
+        if inner:
+            _flatten(inner, value, words)
+        elif type(field) is not ArrayKind:
             words.append(value)
+        elif (
+            isinstance(value, np.ndarray)
+            and (value.dtype, value.ndim) == field
+            and value.flags.c_contiguous
+        ):
+            words.append(id(value) + _HEADER)
+        else:
+            raise TypeError(f"{name} must be a contiguous {field}, not {_described(value)}")
 
 
 def _described(value: Any) -> str:
@@ -122,6 +132,7 @@ def caller(function: Callable[..., Any], signature: Signature, address: int) -> 
     inward, outward = _layout(signature.arguments), _layout(signature.result)
     new_buffer = ctypes.c_int64 * (max(inward.size, outward.size) // 8)
     machine_code = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p)(address)
+    fields = _fields(signature.arguments)
     is_single = isinstance(signature.result, type)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
@@ -130,7 +141,7 @@ def caller(function: Callable[..., Any], signature: Signature, address: int) -> 
         try:
             if keywords:
                 arguments = inspect.signature(function).bind(*arguments, **keywords).args
-            _flatten(signature.arguments, arguments, words)
+            _flatten(fields, arguments, words)
             inward.pack_into(buffer, 0, *words)
         except (TypeError, struct.error) as error:
             raise TypeError(f"{function.__module__}.{function.__name__}: {error}") from None

@@ -1,6 +1,7 @@
 """Compiling all kernels ahead of their use, on several processes."""
 
 import concurrent.futures
+import gc
 import importlib
 import itertools
 import multiprocessing
@@ -60,7 +61,9 @@ def _on_processes(groups: list[list[tuple[Kernel, Variant, Path]]]) -> Iterator[
     if count <= 1:
         yield from map(_compile, groups)
         return
-    pool = concurrent.futures.ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
+    # numba makes many objects and frees few: collecting them as usual takes a tenth of the time.
+    spawn = multiprocessing.get_context("spawn")
+    pool = concurrent.futures.ProcessPoolExecutor(count, spawn, gc.set_threshold, (200_000,))
     try:
         for job in concurrent.futures.as_completed([pool.submit(_compile, g) for g in groups]):
             yield job.result()

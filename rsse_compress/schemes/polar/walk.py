@@ -36,9 +36,7 @@ def fits(block: int) -> bool:
     return 1 <= block <= LONGEST
 
 
-def design(
-    channel: Channel, effort: int = 0, index_code: str = "auto", pass_price: float = 1
-) -> WalkCoder:
+def design(channel: Channel, effort: int = 0, index_code: str = "auto") -> WalkCoder:
     """The coder for any binary channel. Under `cover` it neither permutes nor walks.
 
     >>> from rsse_compress.channels.standard import Ball
@@ -48,7 +46,7 @@ def design(
     check_request("walk", channel, index_code)
     span, price = _EFFORTS[whole_number("effort", effort, EFFORTS[0], EFFORTS[-1])]
     errors = ErrorLaw(channel.block, span)
-    price *= pass_price * channel.block
+    price *= channel.block
     if not channel.has_law:
         return assemble(channel, Search(errors, None, price), index_code)
     return assemble(
