@@ -181,6 +181,8 @@ def _is_worth_fitting(task: Task, best: Bid[Any] | None) -> bool:
     if survey.modelling and survey.modelling.eager:
         return True
     has_time = task.plan.scheme == "coins"
+    if survey.must_keep_pace and not has_time:
+        return False
     is_likely = has_time or survey.period or hints_at_structure(task, best)
     return bool(is_likely) and survey.statistics.is_uneven
 

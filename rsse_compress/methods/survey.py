@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _TINY_SKELETON, _SMALL_SKELETON = 1 << 14, 1 << 17
 _FEWEST_MODELLED = 1 << 10  # symbols; less than that could not pay for a model
+_PACED_FROM = 1 << 22  # symbols
+_MOSTLY_SKELETON = 4  # times the symbols' size: no model could then save much of the chunk
 _SHRUNK = 0.95  # by zstd's lowest level; the skew of DNA alone gives about 0.98
 _MIXED = 0.9  # of the uniform size: a gain that a sample's error does not explain
 
@@ -32,6 +34,7 @@ class Survey:
     #: An earlier piece that speaks for this one, on whether rows resemble earlier rows. Only the
     #: mixer's estimate sees that, and it takes longer than the fast plans do.
     probe: "Survey | None" = None
+    is_paced: bool = False  # as `Source.is_paced`
 
     @property
     def phase(self) -> int:
@@ -39,9 +42,19 @@ class Survey:
         column = self.piece.column
         return self.start % (self.period or 1) if column is None else column
 
+    @property
+    def must_keep_pace(self) -> bool:
+        """Far into a long VCF, a fast level fits no priors: that takes twice what bcftools does."""
+        options = self.options
+        is_fast = not LEVELS[options.level].searches_skeletons and options.scheme == "auto"
+        is_late = self.is_paced and self.start >= _PACED_FROM
+        return is_late and is_fast and options.channel_name != "cover"
+
     @once
     def modelling(self) -> Modelling | None:
         """None if no model is to be tried."""
+        if self.must_keep_pace and len(self.stored_skeleton) > _MOSTLY_SKELETON * self.uniform_size:
+            return None
         fewest = 1 if is_asked_to_choose(self.options) else _FEWEST_MODELLED
         return modelling_for(self.options) if self.piece.symbols.count >= fewest else None
 

@@ -110,8 +110,9 @@ class Framer:
         for number, piece in enumerate(pieces):
             if number % _PROBED == 0:
                 probe = None
-            survey = Survey(piece, self.options, source.period, start, probe)
-            if probe is None and survey.period and survey.modelling:
+            survey = Survey(piece, self.options, source.period, start, probe, source.is_paced)
+            # Under a pace, `modelling` would compress the skeleton on this thread.
+            if probe is None and survey.period and (survey.must_keep_pace or survey.modelling):
                 probe = survey
             preferences = None
             if self.costs is not None:
