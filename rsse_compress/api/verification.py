@@ -50,6 +50,10 @@ class Verification(Info):
     def __bool__(self) -> bool:
         return self.ok
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The pickles of earlier releases have no `changes`."""
+        vars(self).update({"changes": {}, **state})
+
 
 class _Mismatch(Exception):
     """The original is not what the container was made from."""

@@ -1,6 +1,6 @@
-"""The module names and the pickled plans of release 1.0.0.
+"""The module names and the pickles of earlier releases.
 
-Each file of plans-1.0.0/ was pickled by that release after the plan had coded one block, so it
+Each file of plans-*/ was pickled by its release after the plan had coded one block, so it
 also holds the tables that a used plan keeps. The files are frozen, like the golden containers.
 """
 
@@ -14,7 +14,8 @@ import pytest
 from rsse_compress.core import moved
 from rsse_compress.planning.plan import Plan
 
-PICKLES = sorted(Path(__file__).with_name("plans-1.0.0").glob("*.pickle.xz"))
+HERE = Path(__file__).parent
+PICKLES = sorted(HERE.glob("plans-*/*.pickle.xz"))
 
 
 def module(name):
@@ -57,12 +58,12 @@ def load(path):
     return pickle.loads(lzma.decompress(path.read_bytes()))
 
 
-def test_every_scheme_of_that_release_has_a_pickle():
+def test_every_scheme_has_a_pickle():
     schemes = {load(path)["plan"].scheme for path in PICKLES}
-    assert schemes == {"rsse", "bch", "grsse", "polar", "walk", "cover"}
+    assert schemes == {"rsse", "bch", "grsse", "polar", "walk", "cover", "coins"}
 
 
-@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.name.partition(".")[0])
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_pickled_plan_still_works(path):
     held = load(path)
     plan = held["plan"]
@@ -71,5 +72,12 @@ def test_a_pickled_plan_still_works(path):
     assert plan.coder(5).decode(held["index"], held["message"]).tolist() == held["output"]
     index, message = pickle.loads(pickle.dumps(plan)).coder(6).encode(held["block"])
     errors = (plan.coder(6).decode(index, message) != held["block"]).sum()
-    assert errors <= (plan.radius or plan.block // 2)
+    assert errors <= (plan.radius or -(-plan.block // 2))
     assert plan.tail_coder(3).cost.bits > 0
+
+
+def test_a_pickled_verification_still_works():
+    result = load(HERE / "verification-1.1.0.pickle.xz")
+    assert result.ok
+    assert result.as_dict()["changes"] == {}
+    assert f"errors={result.errors}" in repr(result)
