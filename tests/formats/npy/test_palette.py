@@ -139,6 +139,7 @@ def test_missing_values_that_cannot_be_are_refused(dtype, options, cause):
         rsse.compress(np.zeros((4, 8), dtype), **options)
 
 
+@pytest.mark.filterwarnings("ignore:the noise saves nothing")
 def test_near_errors_go_to_the_next_value_that_occurs():
     values = [-40, -1, 3, 100]
     array = drawn([*values, -9], ">i2", (60, 64))
@@ -149,6 +150,18 @@ def test_near_errors_go_to_the_next_value_that_occurs():
     steps = np.searchsorted(values, restored[changed]) - np.searchsorted(values, array[changed])
     assert (set(steps), set(restored.flat)) == ({-1, 1}, {*values, -9})
     assert rsse.verify(array, blob).errors == changed.sum()
+
+
+def test_costs_and_kept_symbols_go_by_the_values():
+    array = drawn([-100, *[0] * 6, 1, 100], "i1", (60, 64))
+
+    def changes(**options):
+        restored = rsse.decompress(rsse.compress(array, 0.05, seed=1, **options))
+        changed = restored != array
+        return set(zip(array[changed].tolist(), restored[changed].tolist(), strict=True))
+
+    assert set() < changes(cost="squared") <= {(0, 1), (1, 0)}
+    assert set() < {old for old, _ in changes(keep=[-100, 1])} <= {0, 100}
 
 
 def test_the_summary_names_the_values():
