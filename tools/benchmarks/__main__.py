@@ -40,6 +40,7 @@ _ON_REAL_DATA = {"real", "ladder", "bitmap", "chosen", "choosing", "chunk-sizes"
 #: Sections that run only when they are named.
 EXTRAS = {
     "planning": "planning:planning",
+    "genotypes": "genotypes:genotypes",
 }
 
 

@@ -194,7 +194,7 @@ class CallTable:
         if not count:
             return None
         subject = f"line {first} is" if count == 1 else f"{count} lines, from line {first} on, are"
-        causes = [f"not {self.width} fields"]
+        causes = [f"other than {self.width} fields"]
         if self.format == "vcf":
             causes.append("a FORMAT that does not start with GT")
         if self.request.per_row:

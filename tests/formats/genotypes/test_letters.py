@@ -134,6 +134,26 @@ def test_hapmap_without_heterozygotes_of_single_letters_gets_none():
     assert (reading.source.alphabet, after) == (2, single_letters(cohort.hapmap()))
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        [*range(4), *range(11, 35)],
+        [*range(1, 35)],
+        [0, 2, 3, 1, *range(4, 35)],
+        [0, *range(11, 35), 3, 1, 2],
+    ],
+)
+def test_the_labels_of_hapmap_are_found_by_name(columns):
+    rows = [line.split("\t") for line in COHORT.hapmap().splitlines()]
+    text = "".join("\t".join(row[column] for column in columns) + "\n" for row in rows)
+    assert read_all(text.encode()).values == read_all(COHORT.hapmap().encode()).values
+
+
+def test_counts_under_the_header_of_hapmap_are_a_table():
+    text = re.sub(r"\t([ACGT])(.)\b", lambda call: f"\t{int(call[1] == call[2])}", COHORT.hapmap())
+    assert open_source(io.BytesIO(text.encode())).format == "text"
+
+
 @pytest.mark.parametrize("alleles", ["NA", "A", "A/N", "A/GT", "AT/G", "A/A"])
 def test_a_site_of_hapmap_without_two_alleles_stays(alleles):
     header, line = Cohort.drawn(1, 4).hapmap().splitlines()
@@ -147,7 +167,7 @@ def test_a_line_of_another_length_is_kept_and_named():
     lines[5] = lines[5][:-5] + "\n"
     reading, after = wrong_everywhere("".join(lines))
     assert after.splitlines(keepends=True)[5] == lines[5]
-    assert "line 6 is kept exactly, for having not 66 fields" in reading.source.late_warning
+    assert "line 6 is kept exactly, for having other than 66 fields" in reading.source.late_warning
 
 
 def test_options_choose_sites_and_rows():
