@@ -63,6 +63,8 @@ class Source:
     symbol_bits: float = 8
     #: Whether the fast levels must keep up with the format's own tools, even at a cost in size.
     is_paced: bool = False
+    #: The symbols that a chunk should have at least, where each chunk repeats a long description.
+    fewest_symbols: int = 0
 
     @property
     def legend(self) -> Legend:

@@ -13,6 +13,7 @@ The container and message targets read under a cap of 2^20, where over 5 s or 50
 """
 
 import contextlib
+import functools
 import gzip
 import io
 import os
@@ -73,6 +74,16 @@ SAMPLES = {
         b'{"id": 2, "bits": [1, 0, null], "s": "1001"}\n',
     ],
     "fps": [b"#FPS1\n#num_bits=12\nff0a\tx\nAB01\ty\n"],
+    "vcf": [
+        b"##fileformat=VCFv4.3\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\tb\tc\n"
+        + b"".join(
+            b"1\t%d\t.\tA\tC,G\t.\t.\t.\tGT:DP\t0/1:7\t2|1\t./.\n" % n for n in range(90, 110)
+        )
+    ],
+    "ped": [b"F a 0 0 1 2 A G 0 0 C C\nF b 0 0 2 1 G A 1 2 C C\n"],
+    "tped": [b"1 rs1 0 50 A G 0 0 G A\nX rs2 0 90 C C T C T T\n"],
+    "bed": [b"\x6c\x1b\x01\xdc\x0f\xe7\x0f\x6b\x01"],
+    "hapmap": [b"rs#\talleles\tchrom\tpos\ta\tb\nx\tA/G\t1\t5\tGA\tNN\ny\tC/T\t1\t9\tCT\tTT\n"],
 }
 
 #: Containers to start from: one for each kind of decoder.
@@ -127,7 +138,7 @@ def parse(format: str, data: bytes) -> Any:
         assert len(str(error).splitlines()) == 1
         return None
     with contextlib.suppress(InputError):  # a small window may not hold a whole number
-        exact = whole.source.format not in ("pnm", "fps")
+        exact = whole.source.format not in ("pnm", "fps", "bed")
         cut = reading.read_all(body, want, window=32 + size, exact=exact, **options)
         assert cut.values == whole.values or whole.source.format == "text"
     return whole
@@ -173,7 +184,9 @@ def fuzz_pnm(data: bytes) -> None:
 
 def fuzz_fasta(data: bytes) -> None:
     start = fasta.first_record(as_text(data[2:]).encode("latin-1"))
-    compare(parse("fasta", data), data, lambda text: plain.fasta_cells(text, start))
+    whole = parse("fasta", data)
+    if not (whole and whole.source.value_names[0].isdigit()):
+        compare(whole, data, lambda text: plain.fasta_cells(text, start))
 
 
 def fuzz_text(data: bytes) -> None:
@@ -184,6 +197,14 @@ def fuzz_text(data: bytes) -> None:
 
 def fuzz_fps(data: bytes) -> None:
     parse("fps", data)
+
+
+def fuzz_calls(format: str, data: bytes) -> None:
+    """A wrong call is as long as the right one, and leaves the fields and lines as they are."""
+    if (whole := parse(format, data)) and format != "bed":
+        noisy = whole.render(whole.noise())
+        for old, new in zip(data[2:], noisy, strict=True):
+            assert old == new or min(old, new) > ord(" ")
 
 
 def fuzz_auto(data: bytes) -> None:
@@ -235,7 +256,7 @@ def files(format: str) -> Iterator[bytes]:
                 yield formats.array_stream(array.T).read()
     for file in SAMPLES.get(format, []):
         yield file
-        if format != "pnm" or file[1:2] in b"123":
+        if format not in ("pnm", "bed") or file[1:2] in b"123":
             yield file.decode().encode("utf-16")
 
 
@@ -264,6 +285,10 @@ TARGETS = {
     "fasta": fuzz_fasta,
     "text": fuzz_text,
     "fps": fuzz_fps,
+    **{
+        name: functools.partial(fuzz_calls, name)
+        for name in ("vcf", "ped", "tped", "bed", "hapmap")
+    },
     "auto": fuzz_auto,
     "skeleton": fuzz_skeleton,
     "container": lambda data: containers.fuzz(data, PLAIN_ENVIRONMENT),

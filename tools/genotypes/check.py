@@ -133,7 +133,7 @@ def check(path: Path, scratch: Path) -> Iterator[tuple[str, str, str]]:
 
 
 def made_up(folder: Path) -> list[Path]:
-    """Files with missing calls, third alleles, sites of one allele, and men who are haploid on X."""
+    """Files with missing calls, third alleles, sites of one allele, and haploid men on X."""
     cohort, rich = (Cohort.drawn(400, 37, missing=0.03, third=third) for third in (0, 0.1))
     for each in cohort, rich:
         each.chromosomes[380:] = ["X"] * 20

@@ -17,6 +17,9 @@ from rsse_compress.kernels.genotypes.lines import LONGEST_CALL, Marks
 CODES = {b"R": b"AG", b"Y": b"CT", b"S": b"CG", b"W": b"AT", b"K": b"GT", b"M": b"AC", b"0": b"+-"}
 
 _MOST_MISSING, _MOST_OTHERS = 8, 24  # calls with a table of their own
+#: Each chunk of a .ped holds the alleles of all sites, and learns their frequencies anew.
+_SAMPLES_PER_CHUNK = 256
+_MOST_SYMBOLS = 6 << 20  # with missing calls, the mixer can still merge as many
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,9 @@ class LetterTable:
         def rekey(tables: list[Table], column: int, cells: int) -> list[Table]:
             return self._keyed(tables, np.roll(open_key, -column)[:cells], 1, 0)
 
-        return table.source(mark, shape.row, self._names, self._summary(), rekey)
+        source = table.source(mark, shape.row, self._names, self._summary(), rekey)
+        source.fewest_symbols = min(_SAMPLES_PER_CHUNK * shape.row, _MOST_SYMBOLS)
+        return source
 
     def _summary(self) -> str:
         table = self._table

@@ -13,6 +13,7 @@ from rsse_compress.errors import InputError, OptionError
 from rsse_compress.formats import TableOptions, bgzf, open_source
 from rsse_compress.formats.genotypes import calls
 from rsse_compress.formats.grid import SymbolWeights
+from rsse_compress.methods import survey
 from tests.formats.genotypes.plain import check_vcf, shifted, vcf_calls, wrong_everywhere
 from tests.formats.reading import FORMS, cuts, read_all, seeded_briefly
 from tools import reference_decoder
@@ -222,6 +223,18 @@ def test_chosen_errors_fall_on_calls_alone():
         container = rsse.compress(text.encode(), 0.05, channel="cover", seed=1)
     assert 0 < len(check_vcf(text, rsse.decompress(container).decode())) <= 600
     assert len(container) < len(rsse.compress(text.encode(), 0))
+
+
+def test_far_into_a_vcf_the_default_level_fits_no_priors():
+    random = np.random.default_rng(0)
+    counts = random.binomial(2, random.uniform(0.1, 0.2, (100, 1)), (100, 1000))
+    data = Cohort.of_counts(counts).vcf().encode()
+    with warnings.catch_warnings(action="ignore"), mock.patch.object(survey, "_PACED_FROM", 1):
+        fast, slower = (
+            rsse.info(rsse.compress(data, 0.2, level=level, chunk_size=len(data) // 2)).methods
+            for level in (3, 4)
+        )
+    assert fast["coins"] == 1 < slower["coins"]
 
 
 def test_a_call_can_be_wrong_in_every_way():
