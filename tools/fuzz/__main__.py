@@ -15,8 +15,10 @@ The container and message targets read under a cap of 2^20, where over 5 s or 50
 import contextlib
 import functools
 import gzip
+import importlib
 import io
 import os
+import pkgutil
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -34,16 +36,47 @@ os.environ["NUMBA_BOUNDSCHECK"] = "1"
 SLACK = 8 if sys.argv[1] in ("container", "message") else 0
 os.environ["RSSE_CACHE_DIR"] = str(FOLDER / f"kernels-{SLACK}")  # never that of unchecked kernels
 
-with atheris.instrument_imports(
-    include=["rsse_compress", "tests", "tools.reference_decoder"], exclude=["rsse_compress.kernels"]
-):
+
+def check_word_access() -> None:
+    """Give bounds checks to whole-word loads and stores too, which numba's own do not see."""
+    from rsse_compress.kernels.runtime import jit, words
+
+    load, store = words.load_word, words.store_word
+
+    @jit.routine
+    def load_word(array: Any, offset: int) -> int:
+        if not 0 <= offset <= array.size * array.itemsize - 8:
+            raise IndexError("a word is read outside its array")
+        return load(array, offset)
+
+    @jit.routine
+    def store_word(array: Any, offset: int, word: int) -> None:
+        if not 0 <= offset <= array.size * array.itemsize - 8 + SLACK:
+            raise IndexError("a word is written outside its array")
+        store(array, offset, word)
+
+    words.load_word, words.store_word = load_word, store_word
+
+
+def import_all(package: str) -> None:
+    path = importlib.import_module(package).__path__
+    for module in pkgutil.iter_modules(path, f"{package}."):
+        if module.name != "rsse_compress.kernels.runtime":  # which would load numba
+            (import_all if module.ispkg else importlib.import_module)(module.name)
+
+
+# A kernel takes the words' functions when it is imported. numba cannot compile instrumented code.
+check_word_access()
+import_all("rsse_compress.kernels")
+
+with atheris.instrument_imports(include=["rsse_compress", "tests", "tools.reference_decoder"]):
+    import_all("rsse_compress.formats")  # or most would be imported later, and give no coverage
     from rsse_compress import formats
     from rsse_compress.api import functions as api
     from rsse_compress.core.symbols import Symbols
     from rsse_compress.errors import ContainerError, InputError, RSSEError
     from rsse_compress.formats import characters, fasta, reader
     from rsse_compress.formats.pnm import header as pnm_header
-    from rsse_compress.kernels.runtime import jit, words
     from tests.formats import plain, reading
     from tools import reference_decoder
     from tools.fuzz import containers, messages
@@ -100,25 +133,6 @@ PLANS = [
     {"alphabet": 4},
     {"alphabet": 256},
 ]
-
-
-def check_word_access() -> None:
-    """Give bounds checks to whole-word loads and stores too, which numba's own do not see."""
-    load, store = words.load_word, words.store_word
-
-    @jit.routine
-    def load_word(array: Any, offset: int) -> int:
-        if not 0 <= offset <= array.size * array.itemsize - 8:
-            raise IndexError("a word is read outside its array")
-        return load(array, offset)
-
-    @jit.routine
-    def store_word(array: Any, offset: int, word: int) -> None:
-        if not 0 <= offset <= array.size * array.itemsize - 8 + SLACK:
-            raise IndexError("a word is written outside its array")
-        store(array, offset, word)
-
-    words.load_word, words.store_word = load_word, store_word
 
 
 def parse(format: str, data: bytes) -> Any:
@@ -300,7 +314,6 @@ def main() -> None:
     name, flags = sys.argv[1], sys.argv[3:]
     if name not in TARGETS:
         sys.exit(f"unknown target {name!r}; choose from {', '.join(TARGETS)}")
-    check_word_access()
     corpus = FOLDER / name
     corpus.mkdir(parents=True, exist_ok=True)
 
