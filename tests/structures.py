@@ -110,3 +110,28 @@ def hatching(height, width):
     down, across = np.ogrid[:height, :width]
     stripes = _random().integers(0, 250, height + width)[down + across]
     return (stripes + _random(2).integers(0, 3, (height, width))).astype(np.uint8)
+
+
+def topics(count):
+    """Text in which each stretch has words of its own, as source code has."""
+    random = _random()
+    letters = np.frombuffer(b"abcdefghijklmnopqrstuvwxyz_", np.uint8)
+    text = []
+    for _ in range(count):
+        words = [random.choice(letters, random.integers(4, 16)).tobytes() for _ in range(30)]
+        text += [words[pick] for pick in random.integers(0, 30, 400)]
+    return b" ".join(text)
+
+
+def noisy_margin(rows, columns, margin):
+    """Related rows, but for their first columns."""
+    values = mixed_samples.related_rows(rows, columns, 2)
+    values[:, :margin] = bits(0.5, (rows, margin))
+    return values
+
+
+def alternating_rows(rows, columns):
+    """Even rows and odd rows have clusters of their own."""
+    values = clusters(rows, columns, 3, 0.35)
+    values[1::2] = clusters(rows // 2, columns, 2, 0.3)[:, ::-1]
+    return values

@@ -37,11 +37,23 @@ CONTAINERS = {
 }
 
 
-def messages():
-    """Each sender, and what its receiver takes besides the message and the seed."""
-    for count in (5, 5000):
-        chances = np.linspace(0.01, 0.99, count)
-        yield (lambda chances=chances: rsse.send_bits(chances, 0.5, 1)), rsse.receive_bits, (0.5,)
+MEANS = np.random.default_rng(1).normal(size=3000)
+
+#: The steps of a message: a method of the sender and of the receiver, the posterior and the prior.
+STEPS = [
+    ("bits", [np.linspace(0.01, 0.99, 5)], [0.5]),
+    ("bits", [np.linspace(0.01, 0.99, 5000)], [0.5]),
+    ("bits", [np.linspace(0.3, 0.7, 60)], [0.5]),
+    ("bits", [np.arange(500) % 2], [0.5]),
+    ("normal", [MEANS, 0.01], [0, 1]),
+    ("normal", [MEANS / 2, 0.6], [0, 1]),
+    ("normal", [MEANS / 20, 1], [0, 1]),
+    ("normal", [MEANS / 20, 1.01], [0, 1]),
+    ("normal", [MEANS[:8] / 2, 0.9], [0, 1]),
+]
+
+#: These make the same draws again rather than keep them, so each may open its stream many times.
+REREAD = {"AtomGroup._source", "LatticePrior.edges"}
 
 
 class KeyUses:
@@ -68,16 +80,19 @@ class KeyUses:
             patch.setattr(Key, "stream", lambda key: self.note(key, "stream") or stream(key))
             yield
         for uses in self.uses.values():
-            if any(use == "stream" for use, _ in uses):
-                assert len(uses) == 1, f"one key has several purposes: {uses}"
+            if any(use == "stream" for use, *_ in uses):
+                is_reread = len(set(uses)) == 1 and uses[0][1] in REREAD
+                assert len(uses) == 1 or is_reread, f"one key has several purposes: {uses}"
 
     def note(self, key, use):
         frame = sys._getframe()
         while frame.f_code.co_filename in (__file__, randomness.__file__):
             frame = frame.f_back
         place = Path(frame.f_code.co_filename), frame.f_lineno
+        self.uses[key.secret].append((use, frame.f_code.co_qualname, place))
         self.places.add(place)
-        self.uses[key.secret].append((use, place))
+        if frame.f_code.co_name == "child":  # of a class that holds keys
+            self.places.add((Path(frame.f_back.f_code.co_filename), frame.f_back.f_lineno))
 
 
 def places_that_use_keys():
@@ -99,17 +114,23 @@ def test_each_stream_has_a_key_of_its_own():
             container = compress()
         with keys.watching():
             rsse.decompress(container)
-    for send, receive, arguments in messages():
+    for private_seed in (None, 2):
         with keys.watching():
-            message, _ = send()
-        with keys.watching():
-            receive(message, *arguments, 1)
+            sender = rsse.Sender(1, private_seed=private_seed)
+            for name, posterior, prior in STEPS:
+                getattr(sender, name)(*posterior, *prior)
+    with keys.watching():
+        receiver = rsse.Receiver(sender.finish(), 1)
+        for name, _, prior in STEPS:
+            getattr(receiver, name)(*prior)
+    with keys.watching():
+        rsse.send_bits(*STEPS[1][1], 0.5, 1)
     coder = rsse.plan(channel="symmetric", block=23).coder(seed=1)
     with keys.watching():
         for _ in range(2):
             coder.encode(np.zeros(23, np.uint8))
     missed = [f"{p}:{line}" for p, line in places_that_use_keys() if (p, line) not in keys.places]
-    assert not missed, "add a job to this file that reaches each of these"
+    assert not missed, f"add jobs to this file that reach {missed}"
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ _LAST_PIECE = 1 << 13
 _ROUGH_CLASS_PRICE = 0.25  # a class that needs no flips still takes time
 
 
-class Sender(NamedTuple):
+class CoinSender(NamedTuple):
     """What only the encoder has."""
 
     private: Ints  # the stream that rounds the chances and draws the numbers of errors
@@ -62,11 +62,11 @@ class Sender(NamedTuple):
     exact: bool  # whether each class must have a binomial number of errors, or only about its mean
 
 
-def new_sender(private: Ints, widest: int, span: int, margin: float, exact: bool) -> Sender:
+def new_sender(private: Ints, widest: int, span: int, margin: float, exact: bool) -> CoinSender:
     width = widest + -widest % WORD
     quantiser = new_quantiser(width, span, private)
     scratch = np.empty(width // WORD, np.int64)
-    return Sender(private, new_grid(), new_aims(margin), quantiser, scratch, exact)
+    return CoinSender(private, new_grid(), new_aims(margin), quantiser, scratch, exact)
 
 
 @inline
@@ -92,7 +92,7 @@ def _count(grid: ClassGrid, cells: Bytes, marks: Ints, counts: Ints) -> None:
 
 
 @inline
-def _count_all(sender: Sender, cells: Bytes, counts: Ints) -> None:
+def _count_all(sender: CoinSender, cells: Bytes, counts: Ints) -> None:
     marks = sender.scratch[: cells.size // WORD]
     for word in range(marks.size):
         marks[word] = -1
@@ -110,7 +110,7 @@ def _send_plain(rounds: Rounds, private: Ints, crossovers: Floats) -> None:
 
 
 @routine
-def _prepare(rounds: Rounds, sender: Sender, crossovers: Floats, width: int) -> None:
+def _prepare(rounds: Rounds, sender: CoinSender, crossovers: Floats, width: int) -> None:
     """Classify, permute and shift the coins, and draw how many errors each class gets."""
     cells, aims = rounds.shuffle.cells[:width], sender.aims
     classify(sender.grid, crossovers, sender.private, cells)
@@ -138,7 +138,7 @@ def _piece_size(rounds: Rounds, left: int) -> int:
 
 
 @routine
-def _finish_piece(rounds: Rounds, sender: Sender, place: int, size: int, mask: Ints) -> None:
+def _finish_piece(rounds: Rounds, sender: CoinSender, place: int, size: int, mask: Ints) -> None:
     """Count the piece's errors, and write its message."""
     cells = rounds.shuffle.cells[place : place + size]
     codeword = rounds.word[place // WORD : (place + size) // WORD]
@@ -155,7 +155,7 @@ def _finish_piece(rounds: Rounds, sender: Sender, place: int, size: int, mask: I
 
 
 @routine
-def _send_flips(rounds: Rounds, sender: Sender, width: int) -> None:
+def _send_flips(rounds: Rounds, sender: CoinSender, width: int) -> None:
     """In each class that is over or under, flip the first coins that bring it nearer."""
     cells, flips = rounds.shuffle.cells, sender.scratch[: width // WORD]
     for word in range(flips.size):
@@ -189,7 +189,7 @@ def _send_flips(rounds: Rounds, sender: Sender, width: int) -> None:
 
 
 @kernel
-def send_round(rounds: Rounds, sender: Sender, crossovers: Floats) -> None:
+def send_round(rounds: Rounds, sender: CoinSender, crossovers: Floats) -> None:
     """Toss the coins, write them, and leave their outcomes in the top bits of the cells."""
     aims, quantiser = sender.aims, sender.quantiser
     plain = crossovers.size < WORD

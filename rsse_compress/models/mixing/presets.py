@@ -150,6 +150,14 @@ _PRESETS = {
 }
 
 
+def parents_used(text: str) -> int:
+    """
+    >>> parents_used("48 a parents1, 124 parents24 column")
+    4
+    """
+    return max(map(int, "".join(re.findall(r"parents(\d+)", text))))
+
+
 def preset(kind: Kind, alphabet: int, effort: Effort) -> str:
     fits = (texts for (each, most), texts in _PRESETS.items() if each == kind and alphabet <= most)
     return next(fits)[effort]

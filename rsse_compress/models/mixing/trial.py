@@ -1,7 +1,6 @@
 """Choosing a design for a chunk by pricing a sample of it in each way that might suit.
 
-Each rule here has an input that needs it: in tests/test_sizes.py if it saves bytes or time, and in
-the mixer's own tests if it corrects the estimate.
+Each rule here has an input that needs it: in tests/test_sizes.py.
 """
 
 import functools
@@ -140,7 +139,8 @@ class Trial:
     @functools.cached_property
     def _parents(self) -> Ints:
         """For each column, the columns before it that tell most about it."""
-        picks = min(8 // self.width, 6)
+        text = presets.preset(Kind.LINKED_COLUMNS, self.alphabet, self.effort)
+        picks = min(8 // self.width, presets.parents_used(text))
         step = 1 if self.effort == Effort.BEST else -(-self.count // _PARENT_CELLS)
         step = min(max(step, self.rows // 4096), self.rows // _FEWEST_ROWS)
         matrix = self.sheet.matrix(self.period, self.phase)[::step]

@@ -19,7 +19,6 @@ from rsse_compress.schemes.coins.streams import PolarSearch
 
 _MADE_UP_ROW = 1024  # symbols, where the input has no rows: stretches may still differ
 _SHORTEST_ROW = 16  # shorter rows are joined, since naming a class for each would not pay
-_ROWS_A_CLASS = 24
 _MOST_LAWS = 24
 _MOST_MASSES = 1 << 17  # laws times q^2; the encoder's table of posteriors grows with that
 _MOST_COUNTS = 1 << 18  # cells times q
@@ -73,7 +72,7 @@ def _candidates(
     yield priced(one_class, pooled)
     if has_columns:
         yield (by_column := priced(one_class, outputs))
-    classes = min(effort.classes, grid.rows // _ROWS_A_CLASS)
+    classes = min(effort.classes, grid.rows)
     if classes < 2 or grid.rows > MOST_ENTRIES:
         return
     order = ranks(grid, pooled)
