@@ -5,16 +5,20 @@ With --coverage, also list the lines that no test ran. Other arguments go to pyt
 """
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from environment import prepare, run
 
 
 def main() -> None:
     prepare("test")
-    run("ruff", "check", ".")
-    run("ruff", "format", "--check", ".")
-    run("mypy")
-    run("rsse", "warm", "-q")  # or each of pytest's workers would compile the same kernels
+    with ThreadPoolExecutor() as pool:
+        # Or each of pytest's workers would compile the same kernels.
+        warming = pool.submit(run, "rsse", "warm", "-q")
+        run("ruff", "check", ".")
+        run("ruff", "format", "--check", ".")
+        run("mypy")
+        warming.result()
     arguments = [argument for argument in sys.argv[1:] if argument != "--coverage"]
     if "--coverage" in sys.argv:
         arguments += ["--cov", "--cov-report", "term-missing:skip-covered"]

@@ -48,3 +48,16 @@ def faulty(good: bytes) -> Iterator[tuple[str, str, bytes]]:
     yield "bad-folded-steps", "folded", with_skeleton(no_steps)
     large_key = varints(1, 5, 0, 0, 2, 1, 0, 1, 1, 1, 65, 1, 67, 0)
     yield "bad-keyed-table", "a key does not fit", with_skeleton(large_key)
+    # Those two have lost their symbols too. These have one fault each.
+    yield "bad-folded-step-left", "folded", with_unused_parts(good, steps=b"\1")
+    yield "bad-key-byte", "a key does not fit", with_unused_parts(good, key=1)
+
+
+def with_unused_parts(good: bytes, key: int = 0, steps: bytes = b"") -> bytes:
+    """The first chunk of raw bits, with a keyed table and a folded layout that write nothing."""
+    chunk = forge.take_apart(good)[1][0]
+    table = varints(5, 0, 0, 2, 1, 0, 1, key, 1, 65, 1, 67)
+    layout = varints(4, 44, 1, 0, len(steps)) + steps + varints(0, 2, 1, chunk.symbols, 0)
+    skeleton = varints(1) + table + varints(0) + layout
+    field = varints(len(skeleton), len(skeleton)) + skeleton
+    return forge.with_first_chunk(good, data=field + bytes(chunk.data[1:]))

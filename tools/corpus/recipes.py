@@ -169,6 +169,11 @@ def special(samples: dict[str, bytes]) -> Iterator[tuple[str, str, Callable[[], 
         ),
     )
     yield from mixed_samples.good()
+    yield (
+        "unused-keyed-table",
+        "random.bin under a skeleton with a keyed table and a folded layout that write nothing",
+        lambda: genotype_samples.with_unused_parts(forge.compress(data, seed=1)),
+    )
     yield "coins-coded", "a coded chunk whose coins have 128 lanes", lambda: _coded_coins(data)
     blocks = bgzf.Compressor(6)
     blocked = blocks.compress(samples["genome.fa"]) + blocks.flush()
