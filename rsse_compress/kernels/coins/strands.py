@@ -57,6 +57,15 @@ def with_room(lane: int, room: int) -> int:
 def fill(strands: Strands) -> int:
     """Start strands while there is a free lane. Returns how many are live."""
     live, start = strands.progress[_LIVE], strands.progress[_NEXT]
+    if strands.length == 1:  # a loop with no branch, which the compiler vectorises
+        count = min(strands.lanes.size - live, strands.cells.size - 1 - start)
+        free, roots = strands.lanes[live:], strands.cells[start:]
+        for new in range(count):
+            root = np.int64(roots[np.uint64(new)])
+            free[np.uint64(new)] = (
+                start + new | root << _NODE | 1 << _LEFT | strands.radius << _ROOM
+            )
+        live, start = live + count, start + count
     row_left = strands.row - start % strands.row
     while live < strands.lanes.size and start < strands.cells.size - 1:
         length, room = strands.length, strands.radius
@@ -72,14 +81,32 @@ def fill(strands: Strands) -> int:
 
 
 @inline
-def advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> int:
-    """Move each strand by its coin, and drop those that end. Returns how many go on."""
+def _child(strands: Strands, node: int, coin: int) -> int:
+    return np.int64(strands.children.flat[np.uint64(2 * np.int64(node) + (coin >> 7))])  # type: ignore[return-value]
+
+
+@inline
+def _advance_symbols(strands: Strands, coins: Bytes) -> int:
+    lanes = strands.lanes
+    kept = np.uint64(0)
+    for at in range(np.uint64(strands.progress[_LIVE])):
+        lane = lanes[at]
+        node = node_of(lane)
+        child = _child(strands, node, coins[at])
+        strands.cells[position_of(lane)] = ~child
+        lanes[kept] = lane + ((child - np.int64(node)) << _NODE)
+        kept += np.uint64(child >= 0)
+    return np.int64(kept)  # type: ignore[return-value]
+
+
+@inline
+def _advance_blocks(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> int:
     lanes, cells = strands.lanes, strands.cells
     kept = np.uint64(0)
     for at in range(np.uint64(strands.progress[_LIVE])):
         lane = lanes[at]
         position, node = position_of(lane), node_of(lane)
-        child = np.int64(strands.children[node, np.uint64(coins[at] >> 7)])
+        child = _child(strands, node, coins[at])
         ended = child >> 63
         # A symbol's law is no longer needed once it has its root, so the cell may take any value.
         cells[position] = ~child
@@ -89,7 +116,16 @@ def advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> in
             lane -= (np.int64(~child != inputs[position]) & ended) << _ROOM
         lanes[kept] = lane
         kept += np.uint64(lane >> _LEFT & LEFT_VALUES - 1 != 0)
-    strands.progress[_LIVE] = kept
+    return np.int64(kept)  # type: ignore[return-value]
+
+
+@inline
+def advance(strands: Strands, coins: Bytes, inputs: Bytes, counting: bool) -> int:
+    """Move each strand by its coin, and drop those that end. Returns how many go on."""
+    if strands.length == 1:
+        strands.progress[_LIVE] = _advance_symbols(strands, coins)
+    else:
+        strands.progress[_LIVE] = _advance_blocks(strands, coins, inputs, counting)
     return strands.progress[_LIVE]
 
 
@@ -117,6 +153,19 @@ def next_crossovers(
         zero = right * masses[node, symbol, 0] + wrong * masses[node, symbol, 2]
         one = right * masses[node, symbol, 1] + wrong * masses[node, symbol, 3]
         crossovers[at] = math.copysign(min(zero, one) / (zero + one), zero - one)
+    return live
+
+
+@kernel
+def next_from_table(
+    strands: Strands, coins: Bytes, inputs: Bytes, table: Matrix[np.float64], crossovers: Floats
+) -> int:
+    """`next_crossovers` for strands of one symbol, whose biases a table has by node and input."""
+    advance(strands, coins, inputs, False)
+    live = fill(strands)
+    for at in range(np.uint64(live)):
+        lane = strands.lanes[at]
+        crossovers[at] = table[node_of(lane), inputs[position_of(lane)]]
     return live
 
 

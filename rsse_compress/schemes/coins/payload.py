@@ -12,7 +12,7 @@ from rsse_compress.core.randomness import Key
 from rsse_compress.core.symbols import frozen
 from rsse_compress.kernels.coins import corrections
 from rsse_compress.kernels.coins.contexts import SHAPE
-from rsse_compress.kernels.coins.strands import Strands, next_crossovers, restore
+from rsse_compress.kernels.coins.strands import Strands, next_crossovers, next_from_table, restore
 from rsse_compress.kernels.coins.trees import Trees, new_trees, weigh
 from rsse_compress.schemes.coins import posteriors
 from rsse_compress.schemes.coins.cost import StrandShape
@@ -107,8 +107,11 @@ def encode(inputs: Bytes, rows: Rows, recipe: CoinsRecipe, key: Key, out: FieldW
     masses = _masses(prior, trees, posterior)
     strands, writer = begin(rows, recipe, trees, key, exact=True)
     crossovers = np.empty(strands.lanes.size)
-    while live := next_crossovers(
-        strands, writer.outcomes, inputs, masses, posterior.shares, crossovers
+    table = None if recipe.shape.by_block else _crossovers(masses[..., 0], masses[..., 1])
+    while live := (
+        next_crossovers(strands, writer.outcomes, inputs, masses, posterior.shares, crossovers)
+        if table is None
+        else next_from_table(strands, writer.outcomes, inputs, table, crossovers)
     ):
         writer.toss(crossovers[:live])
     symbols = strands.cells[:-1]
@@ -195,3 +198,9 @@ def _masses(prior: Prior, trees: Trees, posterior: posteriors.Posterior) -> Floa
     masses = np.empty((nodes, 2 * alphabet, 2))
     weigh(prior.edges, trees, posterior.outputs, masses)
     return masses.reshape(nodes, alphabet, 4)
+
+
+def _crossovers(zero: Floats, one: Floats) -> Floats:
+    """From the masses under both coins. No strand reaches a node that has none."""
+    total = zero + one
+    return np.copysign(np.minimum(zero, one) / np.where(total > 0, total, 1), zero - one)
