@@ -11,7 +11,7 @@ import pickle
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import IO, Any, BinaryIO
+from typing import IO, BinaryIO
 
 from rsse_compress.errors import InputError, Phrase, option
 from rsse_compress.formats import Piece
@@ -135,9 +135,13 @@ class CountedStream:
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
         self._position = self.size = 0
+        self.name = getattr(stream, "name", None)  # some formats need a file that lies beside it
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
+    def seekable(self) -> bool:
+        return hasattr(self._stream, "seekable") and self._stream.seekable()
+
+    def tell(self) -> int:
+        return self._stream.tell()
 
     def read(self, size: int = -1) -> bytes:
         data = self._stream.read(size)

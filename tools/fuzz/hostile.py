@@ -348,6 +348,41 @@ def spelling_tables() -> bytes:
     return frame(_cover(1, 256), _VERBATIM, chunks * 80)
 
 
+def _sized(data: bytes) -> bytes:
+    return varints(len(data)) + data
+
+
+@case
+def keyed_tables() -> bytes:
+    """As `spelling_tables`, where two symbols have 256 strings between them."""
+    chunks = []
+    for first in range(0, 192, 64):
+        head = varints(5, 0, 0, 256, 1, 0) + _sized(b"\0")
+        tables = (head + bytes([1, first + at]) * 256 for at in range(64))
+        chunks.append(chunk(0, zstd_string(varints(64) + b"".join(tables) + varints(0)), b""))
+    return frame(_cover(1), _VERBATIM, chunks * 300)
+
+
+@case
+def keyed_pairs() -> bytes:
+    """Four cells for each byte of the output, each of which looks up its key."""
+    count = 4 * CAP
+    table = varints(5, 0, 0, 2, 3, 0) + _sized(b"\0") + _sized(b"\0") + _sized(b"\1")
+    skeleton = varints(1) + table + _sized(varints(0, count)) + varints(3, 1, count, 0)
+    symbols = bytes(count // 8)
+    only = chunk(count, zstd_string(skeleton) + zstd_string(symbols), symbols, Method.PACKED)
+    return frame(_cover(256), _VERBATIM, [dataclasses.replace(only, output_size=CAP)])
+
+
+@case
+def folded_layouts() -> bytes:
+    """Each unfolds sixteen columns of numbers before it is found to be malformed."""
+    lines = 1 << 18
+    column = _sized(b"\n" * lines) + _sized(bytes(lines))
+    skeleton = varints(0, 0, 4, ord(","), 16) + 16 * column + _sized(bytes(lines))
+    return frame(_cover(256), _VERBATIM, [chunk(0, zstd_string(skeleton), b"")] * 200)
+
+
 def _coins(numbers: Iterable[tuple[Any, Any]]) -> bytes:
     """The data of a coins chunk that has no messages, from contexts and their numbers."""
     out = NumberWriter()
