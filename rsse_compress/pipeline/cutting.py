@@ -27,7 +27,8 @@ def cut(source: Source, plan: Plan, options: Options, want: int | None = None) -
     if want is None and options.chunk_size:
         want = _in_whole_rows(source, plan, _symbols_in(source, options.chunk_size), unit)
     if want is None:
-        want = min(_wanted(plan), _MOST_WEIGHTED) if options.importance else _wanted(plan)
+        want = max(_wanted(plan), min(source.fewest_symbols, _MOST_BLOCKS * min(row or n, n)))
+        want = min(want, _MOST_WEIGHTED) if options.importance else want
     want += -want % unit
     if row and columns:
         want = min(want, columns * row + -columns * row % unit)
