@@ -13,15 +13,16 @@ from tools.benchmarks.measuring import Bench, python, table
 
 _ALPHABETS = (2, 3, 4, 5, 7, 16, 17, 64, 255, 256)
 _CHANNELS = ("ball", "symmetric", "weight", "cover", "near")
-_LEVELS = (1, 3, 4, 6, 9)
-_DISTORTIONS = ("0.001", "0.02", "0.1", "0.3", "0.49", "0.75", "0.9", "0.99")
-_BLOCKS = (None, None, 24, 63, 255)
+_LEVELS = (1, 3, 4, 5, 9)
+_DISTORTIONS = ("0.001", "0.02", "0.1", "0.2", "0.3", "0.49", "0.75", "0.9", "0.99")
+_BLOCKS = (None, None, None, 24, 63, 80, 100, 128, 255)
 
 #: Requests that are known to be among the hardest.
 _HARD = (
     {"alphabet": 256, "channel": "symmetric", "distortion": "0.99", "level": 4},
     {"alphabet": 255, "channel": "symmetric", "distortion": "0.49", "level": 6, "block": 255},
     {"alphabet": 256, "distortion": "0.3", "level": 4},
+    {"alphabet": 2, "channel": "symmetric", "distortion": "0.2", "level": 8, "block": 100},
 )
 _DRAWN = 300  # other requests, at scale 1
 _SHOWN = 8

@@ -13,7 +13,7 @@ import numpy as np
 
 from rsse_compress.codes.cosets import Cosets, OutcomeSpace, cosets_of
 from rsse_compress.codes.linear import LinearCode
-from rsse_compress.core.arrays import Floats
+from rsse_compress.core.arrays import Floats, Ints
 from rsse_compress.schemes.syndrome.coder import ROUNDING
 from rsse_compress.schemes.syndrome.flow import CosetNetwork
 
@@ -56,8 +56,16 @@ class FlowRun:
 
     cosets: Cosets
     iterations: int
-    flow: Floats
     accept: float
+    cells: Ints  # of the flow that are not zero; whole flows would take hundreds of megabytes
+    amounts: Floats
+
+    @property
+    def flow(self) -> Floats:
+        """[outcome, class]: the probability that an iteration accepts with both."""
+        flow = np.zeros(self.cosets.members.shape)
+        flow.flat[self.cells] = self.amounts
+        return flow
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +125,8 @@ def plan(law: Floats, rungs: Sequence[Rung], tolerances: Sequence[float]) -> Flo
         switch = (excess[later] / gains[later]).min(initial=(1 - _NEGLIGIBLE / total) / accept)
         most = min(math.floor(_terms(drained, accept)), math.ceil(_terms(switch, accept)))
         length = max(1, min(most, LAST_ITERATION - used))
-        runs.append(FlowRun(cosets, length, flow, accept))
+        cells = np.flatnonzero(flow)
+        runs.append(FlowRun(cosets, length, accept, cells, flow.flat[cells]))
         used += length
         if length > 1:
             unmet = shares + rates * math.expm1(length * math.log1p(-accept)) / accept

@@ -64,14 +64,7 @@ def mixed(channel: Channel, index_code: str) -> Coder:
     space = OutcomeSpace.below(channel.alphabet, channel.table.possible)
     if space is None:
         return noise.verbatim(channel)
-    law = space.law_of(channel)
-    schedules = []
-    for rungs in _ladders(channel, space):
-        schedules.append(_search(law, rungs, channel))
-        for rung in rungs[:-1]:
-            if _SUITED[0] < rung.heavy @ law < _SUITED[1] and rung.network:
-                schedules += _alone(rung, channel, _LIGHT_ENDINGS)
-    best = min(schedules, key=lambda schedule: _price(schedule, channel))
+    best = min(_schedules(channel, space), key=lambda schedule: _price(schedule, channel))
     coder = _coder(best, channel, space, index_code)
     if channel.name in ("ball", "weight", "types"):
         # Within the packing radius the greedy flow never changes: it is the pure RSSE's rule,
@@ -83,15 +76,23 @@ def mixed(channel: Channel, index_code: str) -> Coder:
     return coder
 
 
-def _alone(rung: Rung, channel: Channel, heaviest: int) -> list[FlowSchedule]:
+def _schedules(channel: Channel, space: OutcomeSpace) -> Iterator[FlowSchedule]:
+    """One at a time, so that only the best is held."""
+    law = space.law_of(channel)
+    for rungs in _ladders(channel, space):
+        yield _search(law, rungs, channel)
+        for rung in rungs[:-1]:
+            if _SUITED[0] < rung.heavy @ law < _SUITED[1] and rung.network:
+                yield from _alone(rung, channel, _LIGHT_ENDINGS)
+
+
+def _alone(rung: Rung, channel: Channel, heaviest: int) -> Iterator[FlowSchedule]:
     """One code, until what is left is mostly weight 0, or all within a weight up to `heaviest`."""
     law = rung.space.law_of(channel)
     endings = [(1, tolerance) for tolerance in (NEVER, *TOLERANCES)]
     endings += [(2 * weight + 1, TOLERANCES[0]) for weight in range(1, heaviest + 1)]
-    return [
-        greedy.plan(law, [rung, _complete(channel, rung.space, distance)], (1.0, tolerance))
-        for distance, tolerance in endings
-    ]
+    for distance, tolerance in endings:
+        yield greedy.plan(law, [rung, _complete(channel, rung.space, distance)], (1.0, tolerance))
 
 
 def _complete(channel: Channel, space: OutcomeSpace, distance: int = 1) -> Rung:
