@@ -17,7 +17,7 @@ Array = np.ndarray
 
 CENTRES = np.random.default_rng(0).normal(size=(16, 8))  # of the mixture, over patches of 8 values
 SPREAD = 0.3  # of each component
-NOISE_LEVELS = [np.inf, *np.geomspace(3, 0.2, 12)]
+STEPS = list(itertools.pairwise([np.inf, *np.geomspace(3, 0.2, 12)]))  # from one noise to the next
 CANDIDATE_BITS, CHUNK_BITS = 16, 14  # minimal random coding: 2^16 candidates for 14 bits of KL
 
 
@@ -41,57 +41,62 @@ def prior(noisy: Array, before: float, level: float) -> tuple[Array, float]:
     return next_copy(denoise(noisy, before), noisy, before, level)
 
 
-def exact(signal: Array, seed: int) -> tuple[Array, int]:
-    """The receiver's last copy, and the bits of the message."""
+def standard_mean(signal: Array, noisy: Array, levels: tuple[float, float]) -> Array:
+    """The next copy's mean, in the units of its prior."""
+    centre, deviation = prior(noisy, *levels)
+    return ((next_copy(signal, noisy, *levels)[0] - centre) / deviation).ravel()
+
+
+def divergence(mean: Array) -> float:
+    return mean @ mean / (2 * np.log(2))
+
+
+def exact(signal: Array, seed: int) -> tuple[list[Array], int]:
+    """The receiver's copies, from a blank one on, and the bits of the message."""
     sender, noisy = rsse.Sender(seed), np.zeros_like(signal)
-    for levels in itertools.pairwise(NOISE_LEVELS):
+    for levels in STEPS:
         noisy = sender.normal(*next_copy(signal, noisy, *levels), *prior(noisy, *levels))
     message = sender.finish()
 
-    receiver, noisy = rsse.Receiver(message, seed), np.zeros_like(signal)
-    for levels in itertools.pairwise(NOISE_LEVELS):
-        noisy = receiver.normal(*prior(noisy, *levels))
-    return noisy, 8 * len(message)
+    receiver, copies = rsse.Receiver(message, seed), [np.zeros_like(signal)]
+    for levels in STEPS:
+        copies.append(receiver.normal(*prior(copies[-1], *levels)))
+    return copies, 8 * len(message)
 
 
-def minimal_random_coding(signal: Array, seed: int) -> tuple[Array, int]:
+def minimal_random_coding(signal: Array, seed: int) -> tuple[list[Array], int]:
     """Each chunk of a step is one of many draws from the prior. Only their indices are counted."""
-    random, noisy, bits = np.random.default_rng(seed), np.zeros_like(signal), 0
-    for levels in itertools.pairwise(NOISE_LEVELS):
-        centre, deviation = prior(noisy, *levels)
-        mean = ((next_copy(signal, noisy, *levels)[0] - centre) / deviation).ravel()
-        chunks = int(np.ceil(mean @ mean / (2 * np.log(2)) / CHUNK_BITS))
+    random, copies, bits = np.random.default_rng(seed), [np.zeros_like(signal)], 0
+    for levels in STEPS:
+        mean = standard_mean(signal, copies[-1], levels)
+        chunks = int(np.ceil(divergence(mean) / CHUNK_BITS))
         sample = np.empty(mean.size)
         for chunk in np.array_split(random.permutation(mean.size), chunks):
             draws = random.standard_normal((2**CANDIDATE_BITS, chunk.size), np.float32)
             scores = draws @ mean[chunk].astype(np.float32) + random.gumbel(size=len(draws))
             sample[chunk] = draws[scores.argmax()]
-        noisy = centre + deviation * sample.reshape(signal.shape)
+        centre, deviation = prior(copies[-1], *levels)
+        copies.append(centre + deviation * sample.reshape(signal.shape))
         bits += CANDIDATE_BITS * chunks
-    return noisy, bits
+    return copies, bits
 
 
-def ideal(signal: Array, seed: int) -> tuple[Array, float]:
-    """Draws that are not sent, and the KL divergence of their steps."""
-    random, noisy, bits = np.random.default_rng(seed), np.zeros_like(signal), 0.0
-    for levels in itertools.pairwise(NOISE_LEVELS):
-        mean, deviation = next_copy(signal, noisy, *levels)
-        bits += (((mean - prior(noisy, *levels)[0]) / deviation) ** 2).sum() / (2 * np.log(2))
-        noisy = random.normal(mean, deviation)
-    return noisy, bits
-
-
-def main(patches: int = 256) -> None:
+def main(patches: int = 128) -> None:
+    """A sample that falls short of its mean leaves more noise, and more for later steps to send."""
     random = np.random.default_rng(1)
     signal = random.normal(random.choice(CENTRES, patches), SPREAD)
-    level = NOISE_LEVELS[-1]
-    print(f"{'sample':<24}{'bits a value':>14}{'squared error':>15}{'noise / intended':>18}")
-    ways = {"ideal": ideal, "rsse.Sender": exact, "minimal random coding": minimal_random_coding}
+    level = STEPS[-1][1]
+    print(
+        f"{'sample':<22}{'KL a value':>12}{'bits a value':>14}{'error':>9}{'noise / intended':>18}"
+    )
+    ways = {"rsse.Sender": exact, "minimal random coding": minimal_random_coding}
     for name, send in ways.items():
-        noisy, bits = send(signal, 7)
-        error = np.mean((denoise(noisy, level) - signal) ** 2)
-        noise = np.mean((noisy - signal) ** 2) / level**2
-        print(f"{name:<24}{bits / signal.size:>14.3f}{error:>15.4f}{noise:>18.2f}")
+        copies, bits = send(signal, 7)
+        means = (standard_mean(signal, *each) for each in zip(copies, STEPS, strict=False))
+        least = sum(map(divergence, means)) / signal.size
+        error = np.mean((denoise(copies[-1], level) - signal) ** 2)
+        noise = np.mean((copies[-1] - signal) ** 2) / level**2
+        print(f"{name:<22}{least:>12.3f}{bits / signal.size:>14.3f}{error:>9.4f}{noise:>18.2f}")
 
 
 if __name__ == "__main__":

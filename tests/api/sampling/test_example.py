@@ -16,8 +16,8 @@ def test_the_exact_sample_learns_as_the_raw_one_does_for_far_fewer_bits(capsys):
 def test_the_diffusion_codec_has_the_intended_noise_and_its_peer_has_more(capsys):
     main = runpy.run_path(EXAMPLES / "diffusion_codec.py")["main"]
     main.__globals__.update(CANDIDATE_BITS=8, CHUNK_BITS=7)
-    main(patches=128)
-    rows = [line.split()[-3:] for line in capsys.readouterr().out.splitlines()[1:]]
-    (least, _, _), (bits, error, noise), (_, their_error, their_noise) = np.array(rows, float)
+    main()
+    rows = [line.split()[-4:] for line in capsys.readouterr().out.splitlines()[1:]]
+    (least, bits, error, noise), (_, _, their_error, their_noise) = np.array(rows, float)
     assert least < bits < 1.35 * least and abs(noise - 1) < 0.15
     assert their_noise > 1.2 and their_error > error
