@@ -9,7 +9,7 @@ import numpy as np
 
 from rsse_compress.core.arrays import Floats
 from rsse_compress.messages import atom_search, atoms
-from rsse_compress.messages.atom_search import BITS, expected_length
+from rsse_compress.messages.atom_search import BITS, Effort, expected_length
 from rsse_compress.messages.atoms import AtomLayout, Pick
 from rsse_compress.messages.code import StepWriter
 from rsse_compress.messages.keys import SenderKeys, normals
@@ -20,17 +20,19 @@ CODING = 3
 
 # More atoms save bits and cost time. With the first, a message opens under a cap of its own size.
 _MOST_ATOMS = 1750
-_MOST_ENTRIES = 1 << 29
+_MOST_ENTRIES = 1 << 28
 
-_BEAM_WORK = 1 << 24  # its width times the bits of a step
+_BEAM_WORK = 1 << 23  # its width times the bits of a step
 _NARROWEST, _WIDEST = 256, 8192
 
 _GROUP_BITS = 9  # beyond its path: the path's length, and the last atom
 _CHANGE_BITS = 3  # of a setting, shared with the steps that keep it
 _MOST_GROUPS = 1024
-_MOST_BITS = (
-    1000  # of KL divergence in a group, so that its atoms stay far below the format's limit
-)
+_MOST_BITS = 1000  # of KL divergence in a group, which bounds the search's memory
+
+# The format must hold a path to wherever the sender's draws put the aim. They pass so many
+# deviations less than once in 10^19.
+_FARTHEST_DRAW = 9.5
 
 _ROUNDING = 1 + 2.0**-50  # a deviation this little below the scale is taken as equal to it
 _NOISE, _GROUPS = range(2)  # children of the sender's key
@@ -39,12 +41,13 @@ _NOISE, _GROUPS = range(2)  # children of the sender's key
 class AtomPlan(NamedTuple):
     expected_bits: float
     layout: AtomLayout
-    width: int  # of the beam
+    effort: Effort
     means: Floats
     deviations: Floats
+    threads: int
     coding: int = CODING
 
-    def write(self, code: StepWriter, keys: SenderKeys, threads: int) -> Floats:
+    def write(self, code: StepWriter, keys: SenderKeys) -> Floats:
         layout, own, count = self.layout, keys.draws, self.means.size
         means = self.means / layout.scale
         # Atoms give the scale's variance. What a coordinate has beyond that, the sender draws.
@@ -52,11 +55,11 @@ class AtomPlan(NamedTuple):
         if surplus.any():
             means += np.sqrt(surplus) * normals(own.child(_NOISE), count)
 
-        groups, threads = atoms.groups_of(layout, count, keys.shared, threads)
+        groups, threads = atoms.groups_of(layout, count, keys.shared, self.threads)
 
         def send(number: int) -> tuple[Pick, Floats]:
             mean, group = means[number :: layout.groups], groups[number]
-            pick = atom_search.pick(group, mean, own.child(_GROUPS, number), self.width)
+            pick = atom_search.pick(group, mean, own.child(_GROUPS, number), self.effort)
             return pick, group.sample(pick)
 
         layout.write(code)
@@ -68,14 +71,18 @@ class AtomPlan(NamedTuple):
         return sample * layout.scale
 
 
-def plans(means: Floats, deviations: Floats, latest: Mapping[str, int]) -> Iterator[AtomPlan]:
+def plans(
+    means: Floats, deviations: Floats, latest: Mapping[str, int], threads: int
+) -> Iterator[AtomPlan]:
     """`latest` has the settings of earlier steps, which are free to repeat."""
     energies = means * means + deviations * deviations
     scale, scale_bits = _best_scale(float(deviations.min()), energies, latest.get("scale", 0))
     divergences = BITS * np.maximum(energies / scale**2 - 1, 0)
     total, count = float(divergences.sum()), means.size
+    noise = math.sqrt(max((deviations.max() / scale) ** 2 - 1, 0))  # that the sender adds, at most
     most_atoms = min(_MOST_ATOMS, _MOST_ENTRIES // count)
     width = int(min(max(_BEAM_WORK / (total + 1), _NARROWEST), _WIDEST))
+    effort = Effort(width, most_atoms // 2)
     # Smaller groups have more atoms for each bit, and more bits of their own.
     wanted = min(round(total / (4.2 * math.sqrt(most_atoms))), count)
     if wanted > _MOST_GROUPS:
@@ -89,8 +96,12 @@ def plans(means: Floats, deviations: Floats, latest: Mapping[str, int]) -> Itera
         shares = np.pad(divergences, (0, -count % groups)).reshape(-1, groups).sum(axis=0)
         if shares.max() > _MOST_BITS:
             continue
-        longest = _longest_segment(total / groups, most_atoms, width)
-        if longest * shares.max() > atoms.MOST_ATOMS / 4:
+        farthest = BITS * (math.sqrt(shares.max() / BITS) + _FARTHEST_DRAW * (noise + 1)) ** 2
+        longest = min(
+            max(_longest_segment(total / groups, most_atoms, width), 1),
+            _longest_segment(farthest, atoms.MOST_ATOMS * 3 // 4, width),
+        )
+        if not longest:
             continue
         for segment in {min(kept_segment, longest), longest}:
             bits = float(expected_length(shares, segment, width).sum())
@@ -98,14 +109,16 @@ def plans(means: Floats, deviations: Floats, latest: Mapping[str, int]) -> Itera
             bits += scale_bits + _CHANGE_BITS * (
                 (groups != kept_groups) + (segment != kept_segment)
             )
-            yield AtomPlan(bits, AtomLayout(scale, groups, segment), width, means, deviations)
+            layout = AtomLayout(scale, groups, segment)
+            yield AtomPlan(bits, layout, effort, means, deviations, threads)
 
 
 def _longest_segment(divergence: float, most_atoms: int, width: int) -> int:
+    """With which a path for that divergence takes no more atoms; 0 if there is none."""
     segment = min(int(most_atoms / (divergence + 1)), atoms.MOST_SEGMENT)
-    while segment > 1 and segment * expected_length(divergence, segment, width) > most_atoms:
+    while segment and segment * expected_length(divergence, segment, width) > most_atoms:
         segment -= 1
-    return max(segment, 1)
+    return segment
 
 
 def _best_scale(least: float, energies: Floats, kept: int) -> tuple[float, float]:

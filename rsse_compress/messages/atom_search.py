@@ -15,6 +15,7 @@ from rsse_compress.kernels.sampling.tree_code import DELAY
 from rsse_compress.messages import keys
 from rsse_compress.messages.atoms import (
     MOST_ATOMS,
+    MOST_TRIES,
     STRIDE,
     AtomGroup,
     Pick,
@@ -28,10 +29,15 @@ BITS = 1 / (2 * math.log(2))  # of KL divergence, for each unit of a squared mea
 _NARROW, _WIDEST = 0.65, 0.85
 
 _EARLY = 12  # bits short of the aim's own, at which paths are first tried
-_ENTRIES_A_BIT = 1 << 23  # making so many entries of candidates counts as much as a bit
-_TRY_ENTRIES = 1 << 11  # and handling a try as so many entries
 
 _AIMS, _ARRIVALS = range(2)  # children of a group's own key
+
+
+class Effort(NamedTuple):
+    """How hard the sender tries. It changes the size, never the law."""
+
+    width: int  # of the beam
+    tries_a_bit: int  # so many more tries for the last atom are worth a bit
 
 
 class Aim(NamedTuple):
@@ -64,7 +70,7 @@ def expected_length(divergence: Floats | float, segment: int, width: int) -> Flo
     return np.asarray(divergence * (1 + beam_loss) + 1) / efficiency
 
 
-def pick(group: AtomGroup, mean: Floats, own: Key, width: int) -> Pick:
+def pick(group: AtomGroup, mean: Floats, own: Key, effort: Effort) -> Pick:
     """One whose sample is normal about `mean`, with variance 1 in every direction."""
     peak = float(abs(mean).max())
     if not peak:
@@ -72,7 +78,7 @@ def pick(group: AtomGroup, mean: Floats, own: Key, width: int) -> Pick:
     direction = mean / peak  # so that the squares neither underflow nor overflow
     norm = math.sqrt(np.square(direction).sum())
     direction /= norm
-    search = _PathSearch(group, direction, width)
+    search = _PathSearch(group, direction, effort)
     ending = search.best(Aim(peak * norm, 1), own.child(_AIMS))
     last = _last_atom(group, direction, ending.rest, own.child(_ARRIVALS))
     return Pick(ending.length, search.path(ending), last)
@@ -81,9 +87,9 @@ def pick(group: AtomGroup, mean: Floats, own: Key, width: int) -> Pick:
 class _PathSearch:
     """One beam serves every length, since a longer path only takes more of the same atoms."""
 
-    def __init__(self, group: AtomGroup, direction: Floats, width: int) -> None:
-        self._group, self._direction, self._width = group, direction, width
-        self._beam = tree_code.new_beam(width, group.segment)
+    def __init__(self, group: AtomGroup, direction: Floats, effort: Effort) -> None:
+        self._group, self._direction, self._effort = group, direction, effort
+        self._beam = tree_code.new_beam(effort.width, group.segment)
         self._paths = 1
         self._origins: list[NDArray[np.int32]] = []
         self._projections = np.empty(0)
@@ -117,7 +123,7 @@ class _PathSearch:
         return path
 
     def _likely_length(self, aim: Aim) -> int:
-        return int(expected_length(BITS * aim.centre**2, self._group.segment, self._width))
+        return int(expected_length(BITS * aim.centre**2, self._group.segment, self._effort.width))
 
     def _project(self, length: int) -> None:
         blocks = range(self._projections.size // ROW, -(-length * self._group.segment // ROW))
@@ -131,7 +137,7 @@ class _PathSearch:
         beam, segment = self._beam, self._group.segment
         segments = self._projections[: length * segment].reshape(length, segment)
         for depth in range(len(self._origins), length):
-            self._origins.append(origins := np.empty(self._width + 1, np.int32))
+            self._origins.append(origins := np.empty(self._effort.width + 1, np.int32))
             projections = segments[depth - DELAY] if depth >= DELAY else self._projections[:0]
             self._paths = tree_code.grow(beam, self._paths, projections, origins)
         tree_code.end_paths(beam, self._paths, segments[-DELAY:])
@@ -140,8 +146,8 @@ class _PathSearch:
         weight = last_weight(length)
         rest = Aim((aim.centre - float(sums[node])) / weight, aim.deviation / weight)
         index_bits = BITS * (rest.centre**2 + rest.deviation**2 - 1) - math.log2(rest.deviation)
-        entries = math.exp(min(_log_tries(rest), 600)) * (self._group.size + _TRY_ENTRIES)
-        return _Ending(length + index_bits + entries / _ENTRIES_A_BIT, length, node, rest)
+        time_bits = math.exp(min(_log_tries(rest), 600)) / self._effort.tries_a_bit
+        return _Ending(length + index_bits + time_bits, length, node, rest)
 
 
 def _log_tries(aim: Aim) -> float:
@@ -153,8 +159,8 @@ def _last_atom(group: AtomGroup, direction: Floats, aim: Aim, key: Key) -> int:
     """By the Poisson functional representation, as in `kernels.sampling.rejection.select`."""
     peak = aim.centre / (1 - aim.deviation**2)  # where the ratio is largest
     sharpness = (1 / aim.deviation**2 - 1) / 2
-    least, chosen, block, now = math.inf, 0, 0, 0.0
-    while True:
+    least, chosen, now = math.inf, 0, 0.0
+    for block in range(MOST_TRIES // ROW):
         arrivals = now + keys.exponentials(key.child(block), ROW).cumsum()
         if math.log(arrivals[0]) >= least:
             return chosen
@@ -162,4 +168,5 @@ def _last_atom(group: AtomGroup, direction: Floats, aim: Aim, key: Key) -> int:
         quotients = np.log(arrivals) + sharpness * (projections - peak) ** 2
         if quotients.min() < least:
             least, chosen = float(quotients.min()), ROW * block + int(quotients.argmin())
-        block, now = block + 1, float(arrivals[-1])
+        now = float(arrivals[-1])
+    raise AssertionError("the search for a path left too wide a gap")

@@ -109,10 +109,11 @@ def _standardised(
 
 
 def plans(
-    means: Floats, deviations: Floats, code: StepWriter, key: Key
+    means: Floats, deviations: Floats, code: StepWriter, threads: int
 ) -> Iterator[lattice.LatticePlan | atom_plan.AtomPlan]:
-    yield from lattice.plans(means, deviations, code.latest, key)
-    yield from atom_plan.plans(means, deviations, code.latest)
+    """They are given no key: a choice that saw the step's randomness would bias its sample."""
+    yield from lattice.plans(means, deviations, code.latest, threads)
+    yield from atom_plan.plans(means, deviations, code.latest, threads)
 
 
 def write(
@@ -126,10 +127,9 @@ def write(
     """The sample in the prior's units."""
     sample = np.empty(math.prod(shape))
     for number, (means, deviations) in enumerate(_standardised(posterior, prior, shape)):
-        own = keys.child(number)
-        plan = min(plans(means, deviations, code, own.shared), key=lambda plan: plan.expected_bits)
+        plan = min(plans(means, deviations, code, threads), key=lambda plan: plan.expected_bits)
         code.number(CODING, plan.coding)
-        sample[number * PART : (number + 1) * PART] = plan.write(code, own, threads)
+        sample[number * PART : (number + 1) * PART] = plan.write(code, keys.child(number))
     return sample.reshape(shape)
 
 
@@ -141,5 +141,7 @@ def read(shape: Shape, code: StepReader, key: Key, threads: int) -> Floats:
         if coding == atom_plan.CODING:
             part[:] = atoms.read(part.size, code, own, threads)
         else:
-            part[:] = lattice.read(known("coding", coding, list(Coding)), part.size, code, own)
+            part[:] = lattice.read(
+                known("coding", coding, list(Coding)), part.size, code, own, threads
+            )
     return sample.reshape(shape)

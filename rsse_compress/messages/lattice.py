@@ -7,10 +7,11 @@ the cell is sent as a symbol.
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rsse_compress.container.budget import spend
 from rsse_compress.core.arrays import Bytes, Floats, Ints, Matrix
@@ -22,6 +23,7 @@ from rsse_compress.messages import codings, coins, rejection
 from rsse_compress.messages.code import StepReader, StepWriter, damaged
 from rsse_compress.messages.codings import Coding, SymbolPlan
 from rsse_compress.messages.keys import DITHERS, SenderKeys
+from rsse_compress.pipeline.pool import in_order
 
 #: The most that a spacing may be, in deviations of the posterior. The sample's density is then
 #: right within 2 exp(-2 pi^2 / PITCH^2), or 1.2e-15. A rounding error above 0.75 is let through.
@@ -41,11 +43,18 @@ _WIDENING_BITS = 14  # of a new choice among them
 
 _REJECTION_WORK = 19
 
+# A plan is priced under these dithers. Were it priced under the step's own, those would no longer
+# be uniform once it had won.
+_TRIAL_KEY = Key.from_seed(b"")
+
 _ENTROPY = math.log2(math.sqrt(2 * math.pi * math.e))  # of a standard normal variable
 
 # Nanoseconds of reading, for the budget.
 _COORDINATE_WORK = 100
 _PLAIN_WORK = 1500
+_COIN_WORK = (0, 8, 32, 41), (45, 120, 120, 300)  # at some numbers of halvings
+
+_THREADED = 1 << 14  # lanes, below which a thread costs more than it saves
 
 
 @functools.cache
@@ -62,10 +71,16 @@ def _curve() -> Ints:
 
 class LatticePrior:
     depth = cells.DEPTH
-    coin_work = 40
 
-    def __init__(self, levels: Bytes, widening: int, key: Key) -> None:
+    def __init__(self, levels: Bytes, widening: int, key: Key, threads: int = 1) -> None:
         self.levels, self.widening, self._key, self.count = levels, widening, key, levels.size
+        self._threads, self._finest = threads, int(levels.max())
+
+    @property
+    def coin_work(self) -> float:
+        """On a finer lattice, a coin moves further, and the search for its cell is longer."""
+        halvings = self._finest // 4 + self.widening // 16
+        return float(np.interp(halvings, *_COIN_WORK))
 
     @once
     def edges(self) -> cells.CellPrior:
@@ -84,7 +99,17 @@ class LatticePrior:
         cells.locate(self.edges, points, self.runs.cells)
 
     def advance(self, coordinates: Ints, nodes: Ints, coins: Bytes) -> None:
-        cells.advance(self.edges, self.runs, coordinates, nodes, coins)
+        self.share_out(
+            functools.partial(cells.advance, self.edges, self.runs), coordinates, nodes, coins
+        )
+
+    def share_out(self, kernel: Callable[..., None], *lanes: NDArray[Any]) -> None:
+        """Give each thread a run of the lanes, whose coordinates no other has."""
+        count = lanes[0].size
+        threads = max(min(self._threads, count // _THREADED), 1)
+        parts = (slice(count * at // threads, count * (at + 1) // threads) for at in range(threads))
+        jobs = (functools.partial(kernel, *(each[part] for each in lanes)) for part in parts)
+        list(in_order(jobs, threads))
 
     def read_plain(self, code: StepReader, coordinates: Ints) -> None:
         spend(_PLAIN_WORK * coordinates.size)
@@ -116,8 +141,8 @@ class LatticePosterior:
         return int(2 * masses.TAIL / self._laws.pitches.min()) + 3
 
     def bias(self, coordinates: Ints, nodes: Ints, crossovers: Floats) -> None:
-        state = self.prior.runs, self._brackets
-        masses.bias(self.prior.edges, self._laws, *state, coordinates, nodes, crossovers)
+        state = self.prior.edges, self._laws, self.prior.runs, self._brackets
+        self.prior.share_out(functools.partial(masses.bias, *state), coordinates, nodes, crossovers)
 
     def write_plain(self, code: StepWriter, private: Ints, coordinates: Ints) -> None:
         code.make_room(12 * coordinates.size + 8)
@@ -135,27 +160,28 @@ class LatticePlan(NamedTuple):
     """Most coordinates share the level `base`. Narrower ones are *outliers*, whole octaves down."""
 
     expected_bits: float
+    coding: Coding
     base: int
-    prior: LatticePrior
-    symbols: SymbolPlan
+    posterior_under: Callable[[int, Key], LatticePosterior]  # a base, and the key of the dithers
 
-    @property
-    def coding(self) -> int:
-        return self.symbols.coding
-
-    def write(self, code: StepWriter, keys: SenderKeys, threads: int) -> Floats:
+    def write(self, code: StepWriter, keys: SenderKeys) -> Floats:
+        posterior = self.posterior_under(self.base, keys.shared)
+        prior = posterior.prior
         code.setting("level", self.base)
-        code.setting("widening", self.prior.widening)
-        outliers = np.flatnonzero(self.prior.levels != self.base)
+        code.setting("widening", prior.widening)
+        outliers = np.flatnonzero(prior.levels != self.base)
         code.number(OUTLIERS, outliers.size)
         if outliers.size:
             code.write(OUTLIER_GAP, np.diff(outliers, prepend=-1) - 1)
-            code.write(OUTLIER_OCTAVES, (self.prior.levels[outliers] - self.base) // 4 - 1)
-        self.symbols.write(code, keys)
-        return self.prior.sample()
+            code.write(OUTLIER_OCTAVES, (prior.levels[outliers] - self.base) // 4 - 1)
+        if self.coding == Coding.REJECTION:
+            SymbolPlan.by_rejection(posterior, _REJECTION_WORK).write(code, keys)
+        else:
+            SymbolPlan(self.expected_bits, self.coding, posterior).write(code, keys)
+        return prior.sample()
 
 
-def read(coding: Coding, count: int, code: StepReader, key: Key) -> Floats:
+def read(coding: Coding, count: int, code: StepReader, key: Key, threads: int) -> Floats:
     spend(_COORDINATE_WORK * count)
     base = code.setting("level", _LEVELS - 1)
     widening = code.setting("widening", _WIDENINGS.size - 1)
@@ -169,13 +195,13 @@ def read(coding: Coding, count: int, code: StepReader, key: Key) -> Floats:
         most = (_LEVELS - 1 - base) // 4 - 1
         octaves = 1 + code.read_many("depth of an outlier", OUTLIER_OCTAVES, outliers, most)
         levels[places] = base + 4 * octaves
-    prior = LatticePrior(levels, widening, key)
+    prior = LatticePrior(levels, widening, key, threads)
     codings.read(coding, prior, code, key)
     return prior.sample()
 
 
 def plans(
-    means: Floats, deviations: Floats, latest: Mapping[str, int], key: Key
+    means: Floats, deviations: Floats, latest: Mapping[str, int], threads: int
 ) -> Iterator[LatticePlan]:
     """`latest` has the settings of earlier steps, which are free to repeat."""
     count = means.size
@@ -196,19 +222,18 @@ def plans(
             return listing + plain
         return listing + _coin_bits(count, max(surprise - entropy, 0), plain - surprise + entropy)
 
-    def posterior_at(base: int) -> LatticePosterior:
+    def posterior_under(base: int, key: Key) -> LatticePosterior:
         levels = (base + 4 * _octaves(needed, base)).astype(np.uint8)
-        return LatticePosterior(means, deviations, LatticePrior(levels, widening, key))
+        return LatticePosterior(means, deviations, LatticePrior(levels, widening, key, threads))
 
     for coding in (Coding.PLAIN, Coding.COINS)[: 1 + (count >= coins.FEWEST)]:
         size, base = min((bits(coding, base), base) for base in bases)
-        posterior = posterior_at(base)
-        yield LatticePlan(size, base, posterior.prior, SymbolPlan(size, coding, posterior))
+        yield LatticePlan(size, coding, base, posterior_under)
     if rejection.is_worth_trying(count, 1, _REJECTION_WORK):
-        posterior = posterior_at(bases[-1])  # a finer lattice costs it only time
-        if rejection.is_worth_trying(count, posterior.columns, _REJECTION_WORK):
-            symbols = SymbolPlan.by_rejection(posterior, _REJECTION_WORK)
-            yield LatticePlan(symbols.expected_bits, bases[-1], posterior.prior, symbols)
+        trial = posterior_under(bases[-1], _TRIAL_KEY)  # a finer lattice costs it only time
+        if rejection.is_worth_trying(count, trial.columns, _REJECTION_WORK):
+            size = rejection.Blocks(trial, _REJECTION_WORK).expected_bits
+            yield LatticePlan(size, Coding.REJECTION, bases[-1], posterior_under)
 
 
 def _octaves(needed: Ints, base: int) -> Ints:

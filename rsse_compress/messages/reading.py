@@ -25,7 +25,7 @@ from rsse_compress.messages.laws import Laws
 from rsse_compress.messages.shapes import Shape
 
 #: Nanoseconds of work that a byte of a message earns. A rare sample takes many coins, all stored.
-_WORK_PER_BYTE = 600
+_WORK_PER_BYTE = 1000
 
 _MOST_INDEXED = 1 << 42  # coordinates; with their symbols, NumPy cannot index many more
 

@@ -16,7 +16,10 @@ class PriorSide(Protocol):
 
     count: int
     depth: int
-    coin_work: int  # nanoseconds of `advance` for a coin, for the budget
+
+    @property
+    def coin_work(self) -> float:
+        """Nanoseconds of `advance` for a coin, for the budget."""
 
     def locate(self, points: Ints) -> None:
         """Give each coordinate the symbol that owns its point."""

@@ -12,6 +12,7 @@ from scipy import stats
 import rsse_compress as rsse
 from rsse_compress.messages import atom_plan, atom_search, gaussian, keys, lattice, rejection
 from rsse_compress.messages.atoms import AtomGroup, Pick
+from rsse_compress.messages.code import StepWriter
 from tests.laws import FAIL, PASS
 from tests.messages.forcing import ATOMS, COINS, PLAIN, REJECTION, force
 
@@ -165,3 +166,31 @@ def test_the_last_atom_has_the_law_that_it_is_given(greedy, monkeypatch):
         found.append(group.sample(Pick(0, 0, last))[0])
     p_value = standard((np.array(found) - aim.centre) / aim.deviation)
     assert p_value < FAIL if greedy else p_value > PASS
+
+
+def test_the_choice_of_coding_does_not_see_the_seed(monkeypatch):
+    """Here rejection sampling and atoms are close, and the first's price depends on dithers."""
+    offered, plans = set(), gaussian.plans
+
+    def noting(*given):
+        found = list(plans(*given))
+        offered.add(tuple((plan.coding, plan.expected_bits) for plan in found))
+        return found
+
+    monkeypatch.setattr(gaussian, "plans", noting)
+    for seed in range(6):
+        rsse.send_normal([-1.1, 1.6, 1.3, -0.3, -0.3, 1.0], 1, 0, 1, seed=seed)
+    assert len(offered) == 1 and {REJECTION, ATOMS} <= dict(*offered).keys()
+
+
+@pytest.mark.parametrize("std", [3, 6, 10, 20, 30])
+def test_atoms_are_offered_only_where_they_reach_the_farthest_draw(std, monkeypatch):
+    deviations = np.r_[std, np.ones(15)]
+    offers = list(atom_plan.plans(np.zeros(16), deviations, {"segment": 63}, 1))
+    assert bool(offers) == (std <= 10)
+    normals = keys.normals
+    monkeypatch.setattr(atom_plan, "normals", lambda *given: np.r_[8.6, normals(*given)[1:]])
+    for plan in offers[:1]:
+        quick = plan._replace(effort=plan.effort._replace(width=256))
+        sample = quick.write(StepWriter(), keys.SenderKeys.of(1, None))
+        assert abs(sample[0] - 8.6 * (std**2 - 1) ** 0.5) < 5

@@ -76,8 +76,8 @@ class Arguments:
 
     def laws(self, name: str, given: Any, bits: bool, logits: bool) -> Laws:
         if family(given):
-            given = _distribution(name, given, BERNOULLI if bits else CATEGORICAL).probs
-            logits = False
+            distribution = _distribution(name, given, BERNOULLI if bits else CATEGORICAL)
+            given = distribution.logits if logits else distribution.probs
         return Laws.of(name, self._numbers(name, given), bits, logits)
 
     def normals(self, prefixes: Sequence[str], given: Sequence[Any]) -> list[Normals]:

@@ -28,6 +28,7 @@ _END = (SEGMENTS << _POINT) - 1
 _DITHER_BITS = 8
 _WIDTH_BITS = 6
 _KEPT_DIGITS = 4
+_MANY_CELLS = 8  # halvings, from which a guess is quicker than a search from the last cell
 
 
 class CellPrior(NamedTuple):
@@ -79,9 +80,27 @@ def edge(prior: CellPrior, coordinate: int, cell: int) -> int:
     return _rounded(cell, before, _fine_edge(prior, coordinate, cell), after)
 
 
+@inline
+def _guess(prior: CellPrior, level: int, point: int) -> int:
+    """About the cell that owns a point, from the inverse of the curve. It only saves time."""
+    segment, left = 0, 2 * SEGMENTS
+    while left > 1:
+        half = left >> 1
+        segment += half * (prior.curve[np.uint64(segment + half)] <= point - REACH)
+        left -= half
+    below, above = prior.curve[np.uint64(segment)], prior.curve[np.uint64(segment + 1)]
+    density = (1 << prior.halvings[level] + _WIDTH_BITS) / prior.widths[level]  # cells a segment
+    first = (segment - SEGMENTS) * density
+    cell = first + (point - REACH - below - first) * density / (above - below + density)
+    return int(min(max(cell, -REACH), REACH - 1))
+
+
 @routine
 def owner(prior: CellPrior, coordinate: int, point: int, near: int) -> tuple[int, int, int]:
     """The cell whose run holds a point, and the run's ends. The search gallops from `near`."""
+    level = prior.levels[np.uint64(coordinate)]
+    if prior.halvings[level] >= _MANY_CELLS:
+        near = _guess(prior, level, point)
     low, high, stride = near, near + 1, 1
     start, end = _fine_edge(prior, coordinate, low), _fine_edge(prior, coordinate, high)
     while low > -REACH and start > point:

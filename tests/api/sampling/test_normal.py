@@ -60,9 +60,9 @@ def test_the_prior_enters_only_a_last_multiply_and_add(coding, monkeypatch):
     assert np.array_equal(rsse.receive_normal(other, centre, unit, seed=3), drawn)
 
 
-@pytest.mark.parametrize("bits", [30, 900])
-def test_threads_change_nothing(bits):
-    mean = equal_variances(2000, bits)
+@pytest.mark.parametrize(("count", "bits"), [(2000, 30), (2000, 900), (50_000, 20_000)])
+def test_threads_change_nothing(count, bits):
+    mean = equal_variances(count, bits)
     (one, sample), (three, _) = (rsse.send_normal(mean, 1, 0, 1, 1, threads=n) for n in (1, 3))
     assert one == three
     assert np.array_equal(rsse.receive_normal(one, 0, 1, 1, threads=2), sample)

@@ -40,8 +40,8 @@ class Tensor:
 
 
 def distribution(name, *fields):
-    def init(self, *values):
-        vars(self).update(zip(fields, values, strict=False))
+    def init(self, *values, **named):
+        vars(self).update(zip(fields, values, strict=False), **named)
 
     return type(name, (type("Distribution", (), {}),), {"__init__": init})
 
@@ -115,6 +115,13 @@ def test_distributions_stand_for_their_parameters(torch):
         assert same(getattr(receiver, kind)(prior), sample)
         message, alone = rsse.send(posterior, prior, seed=2)
         assert same(rsse.receive(message, prior, seed=2), alone)
+
+
+def test_under_logits_a_distribution_stands_for_its_logits(torch):
+    own, prior = torch.tensor([20.0, -1]), torch.tensor([0.0, 3])
+    posteriors = [torch.distributions.Bernoulli(logits=each) for each in (own, prior)]
+    message, _ = rsse.send(*posteriors, seed=1, logits=True)
+    assert message == rsse.send_bits(own, prior, seed=1, logits=True)[0]
 
 
 def test_another_distribution_is_named(torch):
