@@ -37,7 +37,8 @@ def loosest_plan(options: Options, alphabet: int, row: int | None) -> Plan:
 
 def _has_bound(options: Options) -> bool:
     """A bound that the user gave stands in the header, however few errors are made."""
-    return options.distortion is not None or options.radius is not None
+    is_given_whole = not isinstance(options.channel, str)
+    return is_given_whole or options.distortion is not None or options.radius is not None
 
 
 def _coins_plan(options: Options, alphabet: int, row: int | None, block: int, radius: int) -> Plan:

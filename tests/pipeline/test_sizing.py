@@ -53,6 +53,12 @@ def test_with_a_distortion_both_hold():
     assert errors_of(container) < errors_of(rsse.compress(RELATIVES, 0.1, channel="cover"))
 
 
+def test_a_channel_object_keeps_its_bound():
+    container = rsse.compress(RELATIVES, channel=rsse.Cover(100, 5), size=LOSSLESS * 9 // 10)
+    facts = rsse.info(container)
+    assert len(container) <= LOSSLESS * 9 // 10 and (facts.block, facts.radius) == (100, 5)
+
+
 @pytest.mark.parametrize(
     ("data", "options", "under"),
     [
