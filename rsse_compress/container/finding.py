@@ -120,10 +120,11 @@ class ChunkFinder:
         overlap = len(records.CHUNK) - 1
         while position < ceiling:
             size = min(_SCAN_STEP, ceiling - position + overlap)
-            if (found := self._read(position, size).find(records.CHUNK)) < 0:
+            data = self._read(position, size)
+            if (found := data.find(records.CHUNK)) < 0:
                 position += size - overlap
                 continue
-            if self._note(position + found):
+            if self._note(position + found, data[found : found + _HEAD]):
                 return True
             position += found + 1
         return False
@@ -139,12 +140,13 @@ class ChunkFinder:
             raise ContainerError("the search found another chunk")
         return chunk
 
-    def _note(self, position: int) -> bool:
+    def _note(self, position: int, seen: bytes = b"") -> bool:
         """Note what the chunk here says of itself, and so of the next. Nothing is checked yet.
 
-        False if that tells nothing new, or is out of order with what is known.
+        False if that tells nothing new, or is out of order with what is known. `seen` is what has
+        been read of it.
         """
-        if not (head := _CHUNK_HEAD.match(self._read(position, _HEAD))):
+        if not (head := _CHUNK_HEAD.match(seen) or _CHUNK_HEAD.match(self._read(position, _HEAD))):
             return False
         size = records.PREFIX.unpack_from(head[0])[1] + records.OVERHEAD
         number, offset, output = map(_varint, head.groups())

@@ -187,12 +187,26 @@ def test_a_fork_in_the_middle_of_another_thread_s_read_can_read(container):
     assert child.exitcode == 0
 
 
+@pytest.mark.parametrize("shape", [(300,), (40, 7), (9, 40, 3)])
+def test_each_single_row_is_numpy_s_in_memory_of_its_own(shape):
+    """Among them are rows that span chunks, and rows that are longer than one."""
+    blob = rsse.compress(random_symbols(shape).astype(">i2"), chunk_size=100)
+    whole = rsse.decompress(blob)
+    with open_array(blob) as array:
+        for row in [*range(-len(whole), len(whole)), np.int8(-3), np.uint64(3)]:
+            assert_same(found := array[row], whole[row])
+            if found.ndim:
+                found[...] = 9
+
+
 def test_damage_spoils_only_the_rows_in_its_chunk(container):
     damaged = forge.flipped(container, len(container) // 2)
     with open_array(damaged) as array:
         with pytest.raises(rsse.ContainerError) as caught:
             array[1400:1600]
         assert isinstance(caught.value, OSError)
+        with pytest.raises(OSError, match="checksum"):
+            [array[row] for row in range(1400, 1600)]
         assert_same(array[[0, -1]], rsse.decompress(container)[[0, -1]])
 
 

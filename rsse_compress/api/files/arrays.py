@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import mmap
 import os
 from collections.abc import Generator, Iterator
@@ -12,7 +13,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import DTypeLike, NDArray
 
 from rsse_compress.api.files.chunk_cache import ChunkCache
-from rsse_compress.api.files.damage import damage_as_os_error
+from rsse_compress.api.files.damage import as_os_error, damage_as_os_error
 from rsse_compress.api.files.reading import opened_to_read
 from rsse_compress.api.files.selection import Selection, split_index
 from rsse_compress.api.options import checked_cap
@@ -117,6 +118,8 @@ class CompressedArray(NDArrayOperatorsMixin):
 
     def __getitem__(self, index: Any) -> Any:
         """What NumPy would give, in memory of its own."""
+        if (row := self._row_in_one_chunk(index)) is not None:
+            return row
         wanted, rest = split_index(index, self.shape)
         selection = Selection(self._header, wanted)
         budget = self._budget_for(selection.size)
@@ -127,6 +130,25 @@ class CompressedArray(NDArrayOperatorsMixin):
             filled += len(part)
         order: Any = "F" if self._header.fortran_order else "C"
         return data.view(self.dtype).reshape(selection.shape, order=order)[rest]
+
+    def _row_in_one_chunk(self, index: Any) -> Any:
+        """The commonest read, for which the general way would take as long as a small chunk does.
+
+        None for any other.
+        """
+        shape, dtype = self._header.shape, self._header.dtype
+        is_number = type(index) is int or isinstance(index, np.integer)
+        if not is_number or not shape or self._header.fortran_order or self._cache is None:
+            return None
+        size = math.prod(shape[1:]) * dtype.itemsize
+        if not size or not -shape[0] <= int(index) < shape[0]:
+            return None
+        offset = self._header.size + int(index) % shape[0] * size
+        try:
+            data = self._cache.within_chunk(offset, size, self._budget_for(size))
+        except ContainerError as error:
+            raise as_os_error(error) from None
+        return None if data is None else np.ndarray(shape[1:], dtype, data)[()].copy()
 
     def __setitem__(self, index: Any, value: Any) -> NoReturn:
         raise ValueError(_READ_ONLY)

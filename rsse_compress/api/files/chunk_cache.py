@@ -56,6 +56,19 @@ class ChunkCache:
     def is_busy(self) -> bool:
         return self._lock.locked()
 
+    def within_chunk(self, offset: int, size: int, budget: Budget) -> Bytes | None:
+        """These bytes of the output, if one chunk has them all."""
+        with self._lock:
+            found = self._kept_at(offset) or self._finder.chunk_at(offset, budget)
+        if not isinstance(found, Stretch):
+            if offset + size > found.offset + found.output_size:
+                return None
+            found = _decode(self._decoder_for(budget), found)
+        with self._lock:
+            self._keep(found)
+        data = found.data[offset - found.start :][:size]
+        return data if len(data) == size else None
+
     def stretches(
         self, next_offset: Callable[[int], int | None], budget: Budget, threads: int
     ) -> Generator[Stretch, None, None]:
@@ -70,9 +83,7 @@ class ChunkCache:
     def _jobs(
         self, next_offset: Callable[[int], int | None], budget: Budget
     ) -> Iterator[Callable[[], Stretch]]:
-        decoder = self._decoder
-        if budget.max_output is not None:
-            decoder = dataclasses.replace(decoder, budget=budget)
+        decoder = self._decoder_for(budget)
         stop = 0
         while (offset := next_offset(stop)) is not None:
             with self._lock:
@@ -83,6 +94,11 @@ class ChunkCache:
             else:
                 stop = found.offset + found.output_size
                 yield functools.partial(_decode, decoder, found)
+
+    def _decoder_for(self, budget: Budget) -> FrameDecoder:
+        if budget.max_output is None:
+            return self._decoder
+        return dataclasses.replace(self._decoder, budget=budget)
 
     def _kept_at(self, offset: int) -> Stretch | None:
         if not (place := bisect.bisect(self._starts, offset)):

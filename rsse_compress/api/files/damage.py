@@ -17,14 +17,18 @@ class UnsupportedFileError(UnsupportedError, DamagedFileError):
     pass
 
 
+def as_os_error(error: ContainerError) -> DamagedFileError:
+    if isinstance(error, DamagedFileError):
+        return error
+    kind = UnsupportedFileError if isinstance(error, UnsupportedError) else DamagedFileError
+    same = kind(*error.args)
+    vars(same).update(vars(error))
+    return same.with_traceback(error.__traceback__)
+
+
 @contextlib.contextmanager
 def damage_as_os_error() -> Iterator[None]:
     try:
         yield
-    except DamagedFileError:
-        raise
     except ContainerError as error:
-        kind = UnsupportedFileError if isinstance(error, UnsupportedError) else DamagedFileError
-        same = kind(*error.args)
-        vars(same).update(vars(error))
-        raise same.with_traceback(error.__traceback__) from None
+        raise as_os_error(error) from None

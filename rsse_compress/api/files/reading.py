@@ -41,7 +41,7 @@ class OwnPosition(io.RawIOBase):
         return self._position
 
     def read(self, size: int = -1) -> bytes:
-        data = os.pread(self.fileno(), size, self._position)
+        data = os.pread(self._file.fileno(), size, self._position)
         self._position += len(data)
         return data
 

@@ -25,9 +25,6 @@ def split_index(index: Any, shape: tuple[int, ...]) -> tuple[list[Positions], tu
     >>> split_index(([7, 2, 7], slice(None, 1, -2)), (10, 6))
     ([array([2, 7]), range(3, 7, 2)], (array([1, 0, 1]), slice(None, None, -1)))
     """
-    if isinstance(index, int | np.integer) and not isinstance(index, bool) and shape:
-        # The commonest index, and with small chunks the steps below would be a tenth of a read.
-        return [_along(int(index), 0, shape)[0], *map(range, shape[1:])], (0,)
     items = [_plain(item) for item in (index if isinstance(index, tuple) else (index,))]
     if sum(item is Ellipsis for item in items) > 1:
         raise IndexError("an index can have only one ellipsis")
