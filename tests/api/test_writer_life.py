@@ -224,11 +224,19 @@ def test_a_writer_that_a_dead_thread_used_is_whole_only_if_closed(path, monkeypa
 
 @pytest.mark.parametrize(
     ("ending", "content"),
-    [("sys.exit('fatal')", b"old"), ("sys.exit(0)", b"new"), ("raise SystemExit(1)", None)],
+    [
+        ("sys.exit('fatal')", b"old"),
+        ("sys.exit(0)", b"new"),
+        ("exit()", b"new"),
+        ("quit(code=3)", b"old"),
+        ("leave()", b"new"),
+        ("raise SystemExit(1)", None),
+    ],
 )
 def test_the_exit_status_decides_and_an_unseen_one_loses_nothing(tmp_path, ending, content):
     script = f"""
 import sys, rsse_compress as rsse
+from sys import exit as leave
 def main():
     global lasting
     lasting, local = rsse.open("a", "ab", **options), rsse.open("w", "wb", **options)

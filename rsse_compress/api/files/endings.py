@@ -5,15 +5,17 @@ each is watched from the time that it first uses a writer. Where a later Python 
 at, its ending counts as good.
 """
 
+import builtins
 import dis
 import enum
 import functools
+import inspect
 import sys
 import threading
 import weakref
 from collections.abc import Callable, Iterator
 from types import FrameType
-from typing import Any, NoReturn
+from typing import Any
 
 
 class Ending(enum.IntEnum):
@@ -154,30 +156,49 @@ def _program_ending(script: FrameType | None) -> Ending:
     return _exit_watch.ending if script else Ending.WELL
 
 
+def _ways_out() -> list[tuple[dict[str, Any], str]]:
+    """The namespaces and names under which a script finds a function that ends it."""
+    script = getattr(sys.modules.get("__main__"), "__dict__", {})
+    leave = inspect.unwrap(sys.exit)
+    places = [(script, name) for name, value in script.copy().items() if value is leave]
+    if not hasattr(sys, "ps1"):
+        places += [(vars(builtins), name) for name in ("exit", "quit") if hasattr(builtins, name)]
+    return [(vars(sys), "exit"), *places]
+
+
 class _ExitWatch:
-    """Stands in for `sys.exit` while any writer is open, to see the status."""
+    """Stands in for `sys.exit` and its kin while any writer is open, to see the status."""
 
     def __init__(self) -> None:
         self.ending = Ending.UNKNOWN
         self._users: set[int] = set()
-        self._stand_in: Any = None
+        self._stand_ins: list[tuple[dict[str, Any], str, Any]] = []
 
     def add(self, users: Users) -> None:
         self._users.add(id(users))
-        if sys.exit is not self._stand_in:
-            self._stand_in = sys.exit = self._watching(sys.exit)
+        for space, name in _ways_out():
+            if not any(space[name] is stand_in for _, _, stand_in in self._stand_ins):
+                space[name] = self._watching(space[name])
+                self._stand_ins.append((space, name, space[name]))
 
     def remove(self, users: Users) -> None:
         self._users.discard(id(users))
-        if not self._users and sys.exit is self._stand_in:
-            sys.exit = vars(self._stand_in)["__wrapped__"]
+        if self._users:
+            return
+        stand_ins, self._stand_ins = self._stand_ins, []
+        for space, name, stand_in in reversed(stand_ins):
+            if space.get(name) is stand_in:
+                space[name] = stand_in.__wrapped__
 
-    def _watching(self, leave: Callable[[Any], NoReturn]) -> Any:
+    def _watching(self, leave: Callable[..., object]) -> Callable[..., object]:
         @functools.wraps(leave)
-        def note_and_leave(status: object = None, /) -> NoReturn:
-            if threading.current_thread() is threading.main_thread():
-                self.ending = _of_status(status)
-            leave(status)
+        def note_and_leave(*arguments: object, **keywords: object) -> object:
+            try:
+                return leave(*arguments, **keywords)
+            except SystemExit as leaving:
+                if threading.current_thread() is threading.main_thread():
+                    self.ending = _of_status(leaving.code)
+                raise
 
         return note_and_leave
 
