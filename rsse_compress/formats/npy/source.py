@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,15 +14,24 @@ from rsse_compress.errors import InputError, OptionError, Phrase
 from rsse_compress.formats.draft import STEP_BYTES, Draft, Steps, keep, numbers
 from rsse_compress.formats.grid import Grid
 from rsse_compress.formats.npy.header import ArrayHeader
-from rsse_compress.formats.npy.palette import UNKNOWN, Palette, blocks, describe, find_palette
+from rsse_compress.formats.npy.palette import (
+    UNKNOWN,
+    Palette,
+    blocks,
+    describe,
+    find_palette,
+    missing_values,
+)
 from rsse_compress.formats.reader import Reader
 from rsse_compress.formats.runs import runs_of
 from rsse_compress.formats.skeleton import LINES
-from rsse_compress.formats.source import ReadingOptions, Source
+from rsse_compress.formats.source import Piece, ReadingOptions, Source
 from rsse_compress.formats.tables import MAX_TABLES, Style, Table
 
 #: Bytes with more values than this, and one of them large, may well be packed bits.
 _FEW_VALUES = 16
+
+_Read = Callable[[int, int], Piece | None]
 
 
 def _add_booleans(draft: Draft, values: Bytes) -> None:
@@ -158,6 +168,21 @@ def _source(
     )
 
 
+def _with_columns(read: _Read, header: ArrayHeader, period: int) -> _Read:
+    """Missing elements take no symbol, so the models cannot count their way to a piece's column."""
+    offset = 0
+
+    def read_with_column(want: int, unit: int) -> Piece | None:
+        nonlocal offset
+        if (piece := read(want, unit)) is None:
+            return None
+        elements = max(offset - header.size, 0) // header.dtype.itemsize
+        offset += piece.source_size
+        return replace(piece, column=elements % period)
+
+    return read_with_column
+
+
 def _open_bits(reader: Reader, header: ArrayHeader, options: ReadingOptions) -> Source:
     dtype = header.dtype
     if options.packed and (dtype.kind == "b" or dtype.itemsize != 1):
@@ -165,7 +190,7 @@ def _open_bits(reader: Reader, header: ArrayHeader, options: ReadingOptions) -> 
             Phrase("{--packed} needs an array of 8-bit integers, not of ") + dtype.name
         )
     subject = Phrase("{--packed} bits") if options.packed else "a bool array"
-    if options.table.missing:
+    if any(text.lower() != "none" for text in options.table.missing):
         raise OptionError(
             Phrase("{--missing} does not fit {what}, where every value is a symbol", what=subject)
         )
@@ -196,7 +221,7 @@ def open_npy(reader: Reader, options: ReadingOptions) -> Source:
     header = ArrayHeader.peek(reader)
     if options.packed or header.dtype.kind == "b":
         return _open_bits(reader, header, options)
-    if options.per_row and options.table.missing:
+    if options.per_row and missing_values(header.dtype, options):
         raise OptionError(
             Phrase("{--per-row} needs rows with equally many symbols, which {--missing} undoes")
         )
@@ -207,4 +232,6 @@ def open_npy(reader: Reader, options: ReadingOptions) -> Source:
     source = _source(reader, header, len(palette.values), elements)
     source.value_names = tuple(map(str, palette.values))
     source.summary = _summary(palette)
+    if palette.missing and source.period:
+        source.read = _with_columns(source.read, header, source.period)
     return source

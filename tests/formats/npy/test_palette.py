@@ -180,3 +180,18 @@ def test_a_fill_value_must_be_a_symbol_or_missing():
     check_elements(np.dtype("i1"), -1, Options.of(alphabet=3, missing=-1))
     with pytest.raises(OptionError, match=r"fill value -1 is outside the alphabet 0\.\.2"):
         check_elements(np.dtype("i1"), -1, Options.of(alphabet=3))
+
+
+def test_a_piece_knows_its_column_although_missing_values_take_no_symbol():
+    array = drawn([-1, 0, 1, 2], "i2", (20, 63))
+    reading = read_all(saved(array), table=TableOptions(missing=-1), want=56)
+    sizes = np.cumsum([piece.source_size for piece in reading.pieces])[:-1]
+    starts = (sizes - (len(saved(array)) - array.nbytes)) // 2
+    assert [piece.column for piece in reading.pieces] == [0, *starts % 63]
+    assert len(set(starts % 63)) > 5
+
+
+@pytest.mark.parametrize("dtype", [bool, "i2"])
+def test_missing_none_names_no_value(dtype):
+    data = saved(drawn([0, 1], dtype))
+    assert sum(read_all(data, per_row=True, table=TableOptions(missing="none")).counts) == 20 * 64
