@@ -65,7 +65,11 @@ def outcome(facts: dict[str, Any], errors: int | None, symbols: int) -> str:
 
     >>> outcome(dict(channel="cover", alphabet=2, block=100, radius=9), 50, 1000)
     'lossy, at most 9 of every 100 bits differ, and 5% do'
+    >>> outcome(dict(channel="ball", alphabet=2, block=100, radius=9), 0, 0)
+    'lossless, since the input has no symbols'
     """
+    if not symbols and not is_lossless(facts):
+        return "lossless, since the input has no symbols"
     if errors is None or is_lossless(facts):
         return promise(facts)
     if not errors:
