@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import logging
 import os
 from typing import Any, BinaryIO
 
@@ -78,6 +79,14 @@ def warnings_for(job: Job, *messages: str | None) -> list[RSSEWarning]:
     return [RSSEWarning(message) for message in messages if message]
 
 
+def open_job(stream: BinaryIO, options: Options) -> Job:
+    """For a file's bytes. What the command says of how it reads them goes to the log."""
+    job = Job.open(stream, options)
+    if job.may_err and (summary := job.source.summary):
+        logging.getLogger("rsse_compress").info("%s", getattr(summary, "for_python", summary))
+    return job
+
+
 def job_for(data: Any, options: Options) -> Job:
     data = as_input(data, as_bytes=options.format not in ("auto", "npy"))
     stream = stream_of(data)
@@ -86,7 +95,7 @@ def job_for(data: Any, options: Options) -> Job:
             raise OptionError(f"format {options.format!r} does not fit an array; pass its bytes")
         return Job.open(stream, dataclasses.replace(options, format="npy"), Origin.ARRAY)
     if not isinstance(data, bitarray):
-        return Job.open(stream, options)
+        return open_job(stream, options)
     if options.format not in ("auto", "raw") or options.alphabet not in (None, 2):
         raise OptionError("a bitarray is raw bits: it takes no other format or alphabet")
     source = open_source(stream, "raw", 2, options.packed, options.per_row, table=options.table)

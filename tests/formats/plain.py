@@ -65,7 +65,7 @@ def sample_cells(text, start, count, one_digit, alphabet):
 
 
 def _fields(text, start, shape, roles, comments_from):
-    """`(start, field)` for each column of a row, without padding, up to any comment; and its end."""
+    """`(start, field)` for each column of a row, unpadded, up to any comment; and its end."""
     delimiters = shape.dialect.delimiters.decode()
     fields = []
     quoted = False

@@ -17,10 +17,9 @@ from typing import IO, Any, BinaryIO, NamedTuple, cast
 from rsse_compress.api.files.appending import Addition, is_locking
 from rsse_compress.api.files.endings import Ending, Users
 from rsse_compress.api.files.feeding import Feeder
-from rsse_compress.api.objects import warnings_for
+from rsse_compress.api.objects import open_job, warnings_for
 from rsse_compress.core.outputs import Output
 from rsse_compress.errors import InputError, RSSEWarning
-from rsse_compress.pipeline.compress import Job
 from rsse_compress.pipeline.pool import THREAD_NAME
 from rsse_compress.planning.options import Options
 
@@ -53,7 +52,7 @@ class _Frame:
         self.warnings: list[RSSEWarning] = []
 
     def compress(self, source: BinaryIO) -> None:
-        job = Job.open(source, self._options)
+        job = open_job(source, self._options)
         offset = self._offset or 0
         with contextlib.suppress(TypeError):  # not every object can be a weak key
             offset = offset or _sent.get(self._stream, 0)

@@ -1,5 +1,6 @@
 """Tables whose fields lie between delimiters, and bare strings of digits."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from rsse_compress.formats.text.alphabet import OutsideAlphabet
 from rsse_compress.formats.text.columns import Columns
 from rsse_compress.formats.text.dialect import CLOSING, OPENING, Dialect
 from rsse_compress.formats.text.lists import hold_lists, unpacked
+from rsse_compress.formats.text.names import NoSuchColumnError
 from rsse_compress.formats.text.reading import Reading, TableMarker, outside_alphabet
 from rsse_compress.formats.text.roles import assign_roles
 from rsse_compress.formats.text.rows import Body, find_body
@@ -227,12 +229,27 @@ def _line_of(token: bytes, sample: TextSample, lines: Ints, roles: Bytes, is_ope
 
 def infer(head: bytes, is_whole: bool, characters: Characters, options: ReadingOptions) -> Reading:
     """How to read a text that starts with `head`."""
-    sample = TextSample.take(head, is_whole, options.table)
+    try:
+        return _infer(head, is_whole, characters, options, splits_lists=False)
+    except NoSuchColumnError as error:
+        try:  # a number past the last field may count the elements of a list
+            return _infer(head, is_whole, characters, options, splits_lists=True)
+        except NoSuchColumnError:
+            raise error from None
+
+
+def _infer(
+    head: bytes, is_whole: bool, characters: Characters, options: ReadingOptions, splits_lists: bool
+) -> Reading:
+    take = functools.partial(
+        TextSample.take, head, is_whole, options.table, splits_lists=splits_lists
+    )
+    sample = take()
     reading = _infer_from(sample, head, characters, options, has_comments=True)
     hashes = head.count(b"\n#") + head.count(b"\r#")
     if (reading is None or reading.schema is None) and 2 * hashes > len(sample.lines):
         # The lines that start with # are all there is, so it starts their labels.
-        sample = TextSample.take(head, is_whole, options.table, has_comments=False)
+        sample = take(has_comments=False)
         labelled = _infer_from(sample, head, characters, options, has_comments=False)
         if labelled and labelled.schema and labelled.rows > 1 and not sample.dialect.by_spaces:
             return labelled

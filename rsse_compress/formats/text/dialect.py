@@ -146,8 +146,10 @@ def _candidates(voters: list[bytes]) -> Iterator[tuple[Dialect, int]]:
     yield Dialect(b":"), 4
 
 
-def sniff(lines: list[bytes]) -> Dialect:
+def sniff(lines: list[bytes], splits_lists: bool = False) -> Dialect:
     """The dialect that finds the most values in these lines, none of which is blank.
+
+    With `splits_lists`, each element of a list is a field.
 
     >>> sniff([b"Ada Byron 1;0,0;1,0", b"Bo 2;1,0;1,0"]).delimiters
     b';'
@@ -166,4 +168,8 @@ def sniff(lines: list[bytes]) -> Dialect:
     }
     # Split into columns, a list would hide the label beside it.
     rivals = [dialect for dialect in with_lists if 3 * scores[dialect] > max(scores.values())]
-    return max(rivals or scores, key=scores.__getitem__)
+    best = max(rivals or scores, key=scores.__getitem__)
+    if not splits_lists or not rivals:
+        return best
+    finer = [dialect for dialect in margins if set(best.delimiters) <= set(dialect.delimiters)]
+    return max(finer, key=lambda dialect: _score(dialect, voters, False) / margins[dialect])

@@ -35,6 +35,10 @@ _SERIES = 4
 _SCATTERED = 8
 
 
+class NoSuchColumnError(OptionError):
+    pass
+
+
 def _label_word(stem: bytes) -> bytes | None:
     """The word by which a name, less its digits, marks a label: `Age`, `SubjectID`, `target.v`."""
     *parents, last = stem.rstrip(b".").split(b".")
@@ -166,6 +170,6 @@ def select(flag: str, items: Iterable[int | str], names: list[bytes] | None, wid
         if not columns:
             known = ", ".join(map(shown, (names or [])[:6])) + (", ..." if width > 6 else "")
             has = f"{width} columns" + (f" ({known})" if names else " and no header")
-            raise OptionError(option(flag) + f" has {item!r}, but the table has {has}")
+            raise NoSuchColumnError(option(flag) + f" has {item!r}, but the table has {has}")
         chosen[columns] = True
     return chosen

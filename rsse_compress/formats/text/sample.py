@@ -87,7 +87,12 @@ class TextSample:
 
     @classmethod
     def take(
-        cls, head: bytes, is_whole: bool, options: TableOptions, has_comments: bool = True
+        cls,
+        head: bytes,
+        is_whole: bool,
+        options: TableOptions,
+        has_comments: bool = True,
+        splits_lists: bool = False,
     ) -> "TextSample":
         r"""
         >>> sample = TextSample.take(b'a;"b;c"\n# d\n0;1\n', True, TableOptions())
@@ -107,7 +112,7 @@ class TextSample:
         if has_comments and b"#" in head:
             data = [b"" if _COMMENT.match(line) else line for line in data]
         joined = _join_quoted(data) if b'"' in head else data
-        dialect = sniff([line for line in joined if line.strip(PADDING)])
+        dialect = sniff([line for line in joined if line.strip(PADDING)], splits_lists)
         spans_lines = dialect.has_quotes and joined != data
         if spans_lines:
             lines = [record or line for record, line in zip(joined, lines, strict=True)]

@@ -1,13 +1,18 @@
 """Labels that have the symbols' own values stay, and the summary says how to include them."""
 
 import dataclasses
+import io
+import logging
 import re
+import warnings
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import rsse_compress as rsse
+from rsse_compress.errors import OptionError
 from rsse_compress.formats import TableOptions
 from tests.formats import plain
 from tests.formats.reading import read_all, seeded_briefly
@@ -64,6 +69,16 @@ def test_the_summary_gives_the_option_that_includes_them():
     )
     columns[25:] = [dataclasses.replace(each, values=("0", "1")) for each in columns[25:]]
     assert "may be" not in check(columns, table=TableOptions("2-27")).summary
+
+
+def test_python_logs_the_summary_and_gives_no_warning(caplog):
+    m = Maker(40)
+    text = text_of([*m.symbols("bit{}", 24), *labels(m, "CYP3A4 p53")]).encode()
+    with caplog.at_level(logging.INFO, "rsse_compress"), warnings.catch_warnings(action="error"):
+        rsse.compress(text)
+        with rsse.open(io.BytesIO(), "wb") as file:
+            file.write(text)
+    assert caplog.text.count("may be symbols too: columns='1-26' includes them") == 2
 
 
 def test_a_sorted_column_at_the_edge_is_a_label():
@@ -153,6 +168,26 @@ def test_a_label_beside_a_list_can_be_included():
     m = Maker(30)
     columns = [*m.symbols("y", 1), lists(m, "bits", LISTS["python"][0])]
     assert check(columns, table=TableOptions("1-2")).period == 25
+
+
+@pytest.mark.parametrize("form", ['{},"[{}]",{}', "{},[{}],{}", "{};[{}];{}"])
+@pytest.mark.parametrize(
+    ("options", "changed"),
+    [({"columns": "2-5"}, 4), ({"columns": "2-9"}, 8), ({"keep_columns": [9, 10]}, 7)],
+)
+def test_numbers_past_the_last_field_count_the_elements_of_a_list(form, options, changed):
+    def text(rows):
+        lines = (
+            form.format(number, ", ".join(map(str, row[:8])), row[8])
+            for number, row in enumerate(rows.tolist())
+        )
+        return "\n".join(["id,bits,y", *lines, ""]).encode()
+
+    bits = np.random.default_rng(0).integers(0, 2, (40, 9))
+    reading = read_all(text(bits), table=TableOptions(**options))
+    assert shift(reading) == text(bits ^ (np.arange(9) < changed))
+    with pytest.raises(OptionError, match="has 11, but the table has 3 columns"):
+        read_all(text(bits), table=TableOptions(columns=[11]))
 
 
 def test_a_list_among_the_notes_of_a_table_stays():
