@@ -53,15 +53,13 @@ class _Bed:
         while True:
             data, fields, tables = self._look(size)
             counts = np.cumsum(np.bitwise_count((tables == 0).view(np.uint32)), dtype=np.int32)
-            if data.size < size and counts[-1:].sum() <= want:
-                stop = data.size
-                break
-            if stop := self._end(counts, want, unit) or (size >= _LONGEST_PIECE) * data.size:
-                break
-            if data.size < size:
-                stop = data.size
+            is_last = data.size < size
+            fits = is_last and counts[-1:].sum() <= want
+            stop = 0 if fits else self._end(counts, want, unit)
+            if stop or is_last or size >= _LONGEST_PIECE:
                 break
             size *= 2
+        stop = stop or data.size
         if not stop and not self._start:
             return None
         return self._piece(data[:stop], fields[: 4 * stop], tables[: 4 * stop])
@@ -86,9 +84,9 @@ class _Bed:
         padded = np.pad(data, (before, -(before + data.size) % width))
         fields = FIELDS_OF.take(padded).view(np.uint8).reshape(-1, 4 * width)
         tables = (fields == _MISSING).view(np.uint8) * np.uint8(1 + _MISSING)
-        if rows.doubtful is not None:
-            doubtful = rows.doubtful[4 * self._done :][: fields.size]
-            tables.ravel()[np.flatnonzero(doubtful)] = 1
+        if rows.may_pad is not None:
+            may_pad = rows.may_pad[4 * first * width :][: fields.size]
+            tables.ravel()[np.flatnonzero(may_pad)] = 1
         is_kept = np.zeros(len(fields), bool)
         if self._is_kept is not None:
             if first + len(fields) > self._is_kept.size:
@@ -107,14 +105,14 @@ class _Bed:
 
     def _check_end(self, size: int) -> None:
         rows, sites = self._rows, self._is_kept
-        if rows.is_stated and (
-            size % rows.width or (sites is not None and size != sites.size * rows.width)
-        ):
-            described = f"{rows.samples} samples" + (
-                f" and {sites.size} sites" if sites is not None else ""
-            )
+        if not rows.is_stated:
+            return
+        stated, expected = f"{rows.samples} samples", size - size % rows.width
+        if sites is not None:
+            stated, expected = f"{stated} and {sites.size} sites", sites.size * rows.width
+        if size != expected:
             raise InputError(
-                f"the .bed is cut short, or does not fit the {described} of the files beside it"
+                f"the .bed is cut short, or does not fit the {stated} of the files beside it"
             )
 
     def _piece(self, data: Bytes, fields: Bytes, tables: Bytes) -> Piece:
@@ -193,7 +191,7 @@ def open_bed(reader: Reader, request: ReadingOptions) -> Source:
         3,
         bed.read,
         row_length=rows.samples or None,
-        warning=unused_alphabet(request, 3),
+        warning=unused_alphabet(request, 3, is_binary=True),
         summary=summary,
         period=rows.samples if rows.samples > 1 else None,
         late_warning=_ALONE if is_kept is None else None,

@@ -23,8 +23,8 @@ _STANDS_OUT = 8  # standard deviations
 class BedRows:
     samples: int = 0  # 0 if they are not known
     is_stated: bool = False
-    #: If they are not: for each field of the file, whether it could be padding.
-    doubtful: NDArray[np.bool_] | None = None
+    #: Where the padding does not show them: for each field of the file, whether it could pad.
+    may_pad: NDArray[np.bool_] | None = None
 
     @property
     def width(self) -> int:
@@ -50,10 +50,10 @@ def guess_rows(data: Bytes, is_whole: bool) -> BedRows:
         return BedRows(4 * _likeliest_width(data[:_LIKENESS_BYTES]))
     if not is_whole:
         return BedRows(4 * widths[0] - _spare(data[widths[0] - 1 :: widths[0]]))
-    doubtful = np.zeros((data.size, 4), bool)
+    may_pad = np.zeros((data.size, 4), bool)
     for width in widths:
-        doubtful[width - 1 :: width, 4 - _spare(data[width - 1 :: width]) :] = True
-    return BedRows(doubtful=doubtful.ravel())
+        may_pad[width - 1 :: width, 4 - _spare(data[width - 1 :: width]) :] = True
+    return BedRows(4 * _likeliest_width(data[:_LIKENESS_BYTES]), may_pad=may_pad.ravel())
 
 
 def _spare(last_bytes: Bytes) -> int:
@@ -87,5 +87,8 @@ def _likeliest_width(data: Bytes) -> int:
     spectrum = np.fft.rfft(signal - signal.mean(), 2 * data.size)
     likeness = np.fft.irfft(np.abs(spectrum) ** 2)[1 : data.size // _FEWEST_ROWS]
     peaks = -np.diff(likeness, 2)
-    best = int(peaks.argmax())
-    return best + 2 if peaks[best] > _STANDS_OUT * 1.5 * np.median(np.abs(peaks)) else 0
+    best, deviation = int(peaks.argmax()) + 2, 1.5 * np.median(np.abs(peaks))
+    if peaks.max() <= _STANDS_OUT * deviation:
+        return 0
+    widths = np.flatnonzero(peaks > peaks.max() / 2) + 2
+    return int(widths[best % widths == 0][0])  # sites two apart may be the most alike

@@ -165,7 +165,7 @@ class CallTable:
             yield from keep(characters.reader, draft)
             has_symbols = draft.count or calls.has_symbols
             warnings = [
-                stale if has_symbols else NO_CALLS,
+                stale if has_symbols else _NO_CALLS,
                 self._kept_lines(int(report[lines.IRREGULAR]), first_irregular),
                 _kept_calls(int(report[lines.MISFITS])),
             ]
@@ -202,7 +202,8 @@ class CallTable:
         return f"{subject} kept exactly, for having " + Phrase(", or ").join(causes)
 
 
-NO_CALLS = "the input has no call that errors can change, so it is kept exactly"
+_AS_TABLE = Phrase("{--format:text} reads it as a plain table")
+_NO_CALLS = "the input has no call that errors can change, so it is kept exactly; " + _AS_TABLE
 
 
 def _kept_calls(count: int) -> str | None:
@@ -210,11 +211,12 @@ def _kept_calls(count: int) -> str | None:
     return f"{subject} kept exactly, for unusual alleles, ploidy or phasing" if count else None
 
 
-def unused_alphabet(request: ReadingOptions, alphabet: int) -> str | None:
+def unused_alphabet(request: ReadingOptions, alphabet: int, is_binary: bool = False) -> str | None:
     if request.alphabet in (None, alphabet):
         return None
     return Phrase(
-        "{--alphabet:{asked}} is not used: a call of this file has {alphabet} values",
+        "{--alphabet:{asked}} is not used: a call of this file has {alphabet} values; {other}",
+        other=Phrase("{--format:raw} reads its bits") if is_binary else _AS_TABLE,
         asked=request.alphabet,
         alphabet=alphabet,
     )

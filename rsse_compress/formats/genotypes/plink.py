@@ -34,6 +34,7 @@ _SAMPLE = re.compile(
     rb"(?i)\S+ \S+ \S+ \S+ (?:[012MFU]|-9|NA|other|unknown) (?:%s|NA|nan)" % _NUMBER
 )
 _SITE = re.compile(rb"[\w.-]+ (?!\d+ )\S+ %s -?\d{1,12}" % _NUMBER)
+_FATHER = re.compile(rb"(?i)pat(?!ient)|pid|father|dad|sire")
 _CHROMOSOME = re.compile(rb"(?i)(?:chr)?(?:\d\d?|[XYZW]|XY|MT?)")
 _ALLELE = re.compile(rb"(?i)[ACGTN]+|[0-4BDIR.*+-]|<\S+>")
 
@@ -178,12 +179,13 @@ def _refuse_labels(probe: Probe, lines: _Lines) -> None:
     suffix, rows = fileset.suffix(probe.request.path), lines.rows[:-1] or lines.rows
     widths = {len(row) for row in rows}
     if lines.kind is _PED:
-        is_plain = len(rows) >= _FEW_LINES and _is_pedigree(rows) and _has_both_sexes(rows)
+        founders = sum(row[2:4] == [b"0", b"0"] for row in rows)
+        is_plain = founders >= _FEW_LINES and _is_pedigree(rows) and _has_both_sexes(rows)
         found = ".fam" if widths == {6} and (is_plain or suffix in (".fam", ".tfam")) else None
     elif (widths, suffix) in [({6}, ".bim"), ({4}, ".map")]:
         found = suffix
     else:
-        found = ".bim" if suffix != ".tped" and _is_bim(rows) else None
+        found = ".bim" if _is_bim(rows) else None
     if found and not probe.request.table.columns:
         raise InputError(
             Phrase(
@@ -197,13 +199,13 @@ def _refuse_labels(probe: Probe, lines: _Lines) -> None:
 def _recognise(kind: _Kind, probe: Probe) -> bool:
     if not (lines := _Lines.find(kind, probe.text, probe.request)):
         return False
-    _refuse_labels(probe, lines)
     if fileset.suffix(probe.request.path) == f".{kind.name}":
         return True
     # PLINK writes no header, but a user may have named the columns of a pedigree.
-    title = split(lines.title.lower(), lines.delimiter)[: kind.labels + _SAMPLED_FIELDS]
-    if len(title) == len(lines.rows[0]) and not (kind is _PED and title[4] in (b"sex", b"gender")):
+    title = split(lines.title, lines.delimiter)[: kind.labels + _SAMPLED_FIELDS]
+    if len(title) == len(lines.rows[0]) and not (kind is _PED and _FATHER.match(title[2])):
         return False
+    _refuse_labels(probe, lines)
     return (kind is _TPED or _is_pedigree(lines.rows)) and lines.has_calls(probe.request)
 
 

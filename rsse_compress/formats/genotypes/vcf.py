@@ -45,6 +45,8 @@ _EVIDENCE = re.compile(rb"[:=](AD|PL|GL|GP|DS|HDS)[:,\t]")
 def is_vcf(probe: Probe) -> bool:
     """By its version line, its header or, as `bcftools view -H` leaves it, its first record."""
     text = probe.text
+    if probe.request.table.columns and _first_record(text)[1] and not re.search(rb"\sGT\b", text):
+        return False  # the columns hold something else, such as dosages
     if _VERSION.search(text, 0, _TITLE_BYTES) or _RECORD.search(text, 0, _TITLE_BYTES):
         return True
     return bool(_HEADER.search(text, 0, len(text) if text.startswith(b"##") else _TITLE_BYTES))

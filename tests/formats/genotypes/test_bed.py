@@ -64,6 +64,15 @@ def test_the_rows_are_found_without_the_fam(samples):
     assert "no .fam and .bim" in reading.source.late_warning
 
 
+def test_a_last_call_that_could_be_padding_does_not_hide_the_rows():
+    cohort = Cohort.drawn(2000, 200)
+    cohort.calls[1::2] = cohort.calls[::2]
+    cohort.calls[-1, -2:] = [[0, 0], [1, 1]]
+    reading = read_all(cohort.bed(), want=100_008, exact=False)
+    assert reading.source.period == 200
+    assert np.argwhere(~changed(reading, cohort)).tolist() == [[1999, 199]]
+
+
 @pytest.mark.parametrize("sites", range(1, 14, 3))
 @pytest.mark.parametrize("samples", [1, 6, 23, 24])
 def test_padding_is_safe_in_a_file_too_small_to_show_its_rows(sites, samples):

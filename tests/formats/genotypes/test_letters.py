@@ -232,6 +232,20 @@ def test_other_tables_are_not_taken_for_plink(values, labels):
     assert open_source(io.BytesIO(text.encode())).format == "text"
 
 
+@pytest.mark.parametrize("questions", [0, 20])
+def test_a_survey_is_no_pedigree(questions):
+    answers = np.random.default_rng(0).integers(1, 3, (40, 2 + questions))
+    lines = ["id,name,age,weight,sex,smoker" + "".join(f",q{n}" for n in range(questions))]
+    lines += [f"{n},P{n},3{n},7{n}," + ",".join(map(str, row)) for n, row in enumerate(answers)]
+    assert open_source(io.BytesIO("\n".join(lines).encode())).format in ("text", "raw")
+
+
+def test_a_ped_may_have_a_header():
+    header = "FID IID PAT MAT SEX PHENOTYPE" + "".join(f" {n}.1 {n}.2" for n in COHORT.names)
+    data = f"{header}\n{COHORT.ped()}".encode()
+    assert read_all(data).values == read_all(COHORT.ped().encode()).values
+
+
 @pytest.mark.parametrize(
     ("format", "text", "cause"),
     [

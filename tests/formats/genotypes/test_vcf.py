@@ -138,6 +138,12 @@ def test_a_file_without_calls_is_kept_with_a_warning(text):
     assert "no call that errors can change" in reading.source.late_warning
 
 
+def test_dosages_are_a_table_if_their_columns_are_named():
+    text = vcf(*["C DS 0 1 2", "C DS 1 1 0"] * 9).encode()
+    assert "--format text" in read_all(text).source.late_warning
+    assert read_all(text, table=TableOptions(columns="10-")).values == [0, 1, 2, 1, 1, 0] * 9
+
+
 def test_a_header_that_is_cut_short_is_refused():
     with pytest.raises(InputError, match="not a whole VCF"):
         read_all(b"##fileformat=VCFv4.2\n##contig=<ID=1>\n")
