@@ -6,7 +6,6 @@ frame's checksum and the right offset is ever returned. If the search fails, the
 """
 
 import bisect
-import contextlib
 import io
 import math
 import re
@@ -15,6 +14,7 @@ from typing import BinaryIO, NamedTuple
 from rsse_compress.container import records
 from rsse_compress.container.budget import Budget
 from rsse_compress.container.contents import Chunk, Header
+from rsse_compress.container.limits import MAX_RECORD_BYTES
 from rsse_compress.container.reader import read_header
 from rsse_compress.container.seeking import Frame, find_frames
 from rsse_compress.errors import ContainerError
@@ -61,9 +61,10 @@ class ChunkFinder:
         """
         self._budget = budget or self._budget
         if self._frame is None:
-            with contextlib.suppress(ContainerError):
+            try:
                 return self._search(offset)
-            self._stream.seek(self._start)
+            except ContainerError:
+                self._stream.seek(self._start)
             self._frame = find_frames(self._stream, self._budget)[0]
         offsets = self._frame.offsets
         if not 0 <= offset < offsets[-1]:
@@ -87,7 +88,7 @@ class ChunkFinder:
             below = self._landmarks[place - 1]
             above = self._landmarks[place] if place < len(self._landmarks) else None
             if above and above.number == below.number + 1:
-                return self._checked_chunk(below, offset)
+                return self._checked_chunk(below, above.position - below.position, offset)
             ceiling = min(ceiling, above.position if above else ceiling)
             aim = self._aim(offset, below, above, ceiling)
             if aim is None:
@@ -129,13 +130,15 @@ class ChunkFinder:
             position += found + 1
         return False
 
-    def _checked_chunk(self, mark: _Landmark, offset: int) -> Chunk:
+    def _checked_chunk(self, mark: _Landmark, size: int, offset: int) -> Chunk:
+        """The size is known, so one read will do. What is wrong is for the index to name."""
         self._stream.seek(mark.position)
-        where = f"at output byte {mark.offset}"
-        record = records.read_record(
-            self._stream, (records.CHUNK,), self._chain, where, self._budget
-        )
-        chunk = Chunk.parse(record.body)
+        if not records.OVERHEAD <= size <= MAX_RECORD_BYTES + records.OVERHEAD:
+            raise ContainerError("the search found no chunk")
+        data = memoryview(records.read_within(self._stream, size, "a chunk", self._budget))
+        if not records.is_sealed(data, records.CHUNK, self._chain):
+            raise ContainerError("the search found no chunk")
+        chunk = Chunk.parse(data[records.PREFIX.size : -records.CHECKSUM.size])
         if not chunk.offset <= offset < chunk.offset + chunk.output_size:
             raise ContainerError("the search found another chunk")
         return chunk

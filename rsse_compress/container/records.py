@@ -64,8 +64,9 @@ def read_exactly(stream: Readable, size: int, name: str) -> bytes:
 
 def read_within(stream: Readable, size: int, name: str, budget: Budget) -> bytes:
     """`read_exactly`, charged to the budget. A false size is damage if the data ends in time."""
-    affordable = size if budget.memory is None else min(size, budget.memory // _COPIES)
-    data = read_exactly(stream, affordable, name)
+    if (memory := budget.memory) is None:
+        return read_exactly(stream, size, name)
+    data = read_exactly(stream, min(size, memory // _COPIES), name)
     budget.check_memory(_COPIES * size)
     budget.spend(_RECORD_WORK + _BYTE_WORK * size)
     return data
@@ -96,6 +97,13 @@ def seal(tag: bytes, parts: list[bytes], chain: int) -> list[bytes]:
     for part in parts:
         chain = crc32(part, chain)
     return [*parts, CHECKSUM.pack(chain)]
+
+
+def is_sealed(record: memoryview, tag: bytes, chain: int) -> bool:
+    """Whether these `OVERHEAD` or more bytes are what `seal` makes."""
+    end = len(record) - CHECKSUM.size
+    fits = PREFIX.unpack_from(record) == (tag, end - PREFIX.size)
+    return fits and CHECKSUM.unpack_from(record, end) == (crc32(record[:end], chain),)
 
 
 def read_record(

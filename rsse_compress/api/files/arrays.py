@@ -30,6 +30,7 @@ from rsse_compress.planning.options import thread_count
 _Container: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | Readable
 
 _ITERATION_BYTES = 1 << 22
+_NO_CAP = Budget()
 _READ_ONLY = "a compressed array is read-only"
 
 
@@ -191,6 +192,8 @@ class CompressedArray(NDArrayOperatorsMixin):
         yield from (part.data for part in self._parts(selection, budget))
 
     def _budget_for(self, size: int) -> Budget:
+        if self._max_output is None:
+            return _NO_CAP
         budget = Budget(self._max_output)
         budget.take(size)
         return budget
