@@ -17,7 +17,7 @@ from rsse_compress.planning.options import Options
 
 _STEP = 1 << 20  # bytes to count at a time, since bincount widens each to 8
 _PAIR_WORK = 1_000  # nanoseconds for each kind of change that is kept, for the budget
-_TABLE_WORK = 200_000
+_TABLE_WORK = 900_000  # for each chunk, however small
 
 
 def transitions(original: Symbols, restored: Symbols) -> Ints:
