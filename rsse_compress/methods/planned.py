@@ -63,13 +63,11 @@ class Planned(ChunkMethod[list[Coder]]):
         decoders = [chunk.plan.decoder]
         if layout.tail:
             decoders.append(read_decoder(fields, layout.tail_channel))
-        for decoder, (_, count) in zip(decoders, layout.parts, strict=True):
-            demands.of_decoder(decoder, count)
-        nothing = Symbols(np.empty(0, np.uint8), 0, layout.channel.alphabet)
-        parts = [
-            fused.decode(decoders[part], channel, fields, count, chunk.key.child(part))
-            if count
-            else nothing
-            for part, (channel, count) in enumerate(layout.parts)
-        ]
+        parts = []
+        for part, (channel, count) in enumerate(layout.parts):
+            demands.of_decoder(decoder := decoders[part], count)
+            if count:
+                parts.append(fused.decode(decoder, channel, fields, count, chunk.key.child(part)))
+            else:
+                parts.append(Symbols(np.empty(0, np.uint8), 0, channel.alphabet))
         return layout.join(parts)

@@ -47,4 +47,7 @@ def count_methods(entries: Iterable[Entry], scheme: str) -> dict[str, int]:
 
 
 def _find(number: int) -> ChunkMethod[Any] | None:
-    return next((method for method in METHODS if number in method.numbers), None)
+    for method in METHODS:
+        if number in method.numbers:
+            return method
+    return None

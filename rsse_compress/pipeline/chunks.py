@@ -82,6 +82,8 @@ class FrameDecoder:
 
     def decode(self, chunk: Chunk) -> Decoded:
         self.check_exact(chunk)
+        if self.budget.max_output is None:
+            return self._decode(chunk)
         with self.budget.in_force():
             return self._decode(chunk)
 

@@ -98,10 +98,11 @@ class Job:
             summary = write_within(
                 framer, pieces(), self.plan, lambda: self._size_limit(content_size), write
             )
-        warnings = [source.late_warning, summary.wasted_noise]
+        warnings = [source.late_warning]
         # Errors that the encoder may choose do not fall as the channel's matrix says.
         if not source.warning and summary.errors is None and self.costs is None:
             warnings.append(counts.warning(summary.plan, source.legend))
+        warnings.append(summary.wasted_noise)  # last, since filters match the start of a warning
         source.late_warning = Phrase("; ").join(filter(None, warnings)) or None
         return summary
 

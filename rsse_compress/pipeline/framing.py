@@ -113,7 +113,8 @@ class Framer:
             survey = Survey(piece, self.options, source.period, start, probe, source.is_paced)
             # Under a pace, `modelling` would compress the skeleton on this thread.
             if probe is None and survey.period and (survey.must_keep_pace or survey.modelling):
-                probe = survey
+                probe = dataclasses.replace(survey)  # or it would keep this chunk's models alive
+                survey = dataclasses.replace(survey, probe=probe)
             preferences = None
             if self.costs is not None:
                 preferences = Preferences(

@@ -50,3 +50,8 @@ def test_near_is_not_advised_where_it_would_be_refused(options):
 )
 def test_it_is_silent_where_nothing_rare_drowns_unasked(data, options):
     assert warned(data, **options) == ""
+
+
+def test_it_stands_first_for_a_filter_to_match():
+    with pytest.warns(rsse.RSSEWarning, match="^errors will outnumber.*the noise saves nothing"):
+        rsse.compress(SPARSE)
