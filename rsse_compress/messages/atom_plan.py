@@ -9,7 +9,7 @@ import numpy as np
 
 from rsse_compress.core.arrays import Floats
 from rsse_compress.messages import atom_search, atoms
-from rsse_compress.messages.atom_search import BITS, Effort, expected_length
+from rsse_compress.messages.atom_search import BITS, AtomEffort, expected_length
 from rsse_compress.messages.atoms import AtomLayout, Pick
 from rsse_compress.messages.code import StepWriter
 from rsse_compress.messages.keys import SenderKeys, normals
@@ -41,7 +41,7 @@ _NOISE, _GROUPS = range(2)  # children of the sender's key
 class AtomPlan(NamedTuple):
     expected_bits: float
     layout: AtomLayout
-    effort: Effort
+    effort: AtomEffort
     means: Floats
     deviations: Floats
     threads: int
@@ -82,7 +82,7 @@ def plans(
     noise = math.sqrt(max((deviations.max() / scale) ** 2 - 1, 0))  # that the sender adds, at most
     most_atoms = min(_MOST_ATOMS, _MOST_ENTRIES // count)
     width = int(min(max(_BEAM_WORK / (total + 1), _NARROWEST), _WIDEST))
-    effort = Effort(width, most_atoms // 2)
+    effort = AtomEffort(width, most_atoms // 2)
     # Smaller groups have more atoms for each bit, and more bits of their own.
     wanted = min(round(total / (4.2 * math.sqrt(most_atoms))), count)
     if wanted > _MOST_GROUPS:

@@ -33,7 +33,7 @@ _EARLY = 12  # bits short of the aim's own, at which paths are first tried
 _AIMS, _ARRIVALS = range(2)  # children of a group's own key
 
 
-class Effort(NamedTuple):
+class AtomEffort(NamedTuple):
     """How hard the sender tries. It changes the size, never the law."""
 
     width: int  # of the beam
@@ -70,7 +70,7 @@ def expected_length(divergence: Floats | float, segment: int, width: int) -> Flo
     return np.asarray(divergence * (1 + beam_loss) + 1) / efficiency
 
 
-def pick(group: AtomGroup, mean: Floats, own: Key, effort: Effort) -> Pick:
+def pick(group: AtomGroup, mean: Floats, own: Key, effort: AtomEffort) -> Pick:
     """One whose sample is normal about `mean`, with variance 1 in every direction."""
     peak = float(abs(mean).max())
     if not peak:
@@ -87,7 +87,7 @@ def pick(group: AtomGroup, mean: Floats, own: Key, effort: Effort) -> Pick:
 class _PathSearch:
     """One beam serves every length, since a longer path only takes more of the same atoms."""
 
-    def __init__(self, group: AtomGroup, direction: Floats, effort: Effort) -> None:
+    def __init__(self, group: AtomGroup, direction: Floats, effort: AtomEffort) -> None:
         self._group, self._direction, self._effort = group, direction, effort
         self._beam = tree_code.new_beam(effort.width, group.segment)
         self._paths = 1
