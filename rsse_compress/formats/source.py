@@ -33,8 +33,8 @@ class Source:
 
     - the last holds what is left;
     - one that is mostly skeleton, or very large, stops at an earlier multiple of `unit`, or at 0;
-    - one of a bitmap with padded rows stops at a multiple of `unit` that ends a byte of the file:
-      an earlier one if there is any, or else a later one;
+    - one of a .bed, or of a bitmap with padded rows, stops at a multiple of `unit` that ends a byte
+      of the file: an earlier one if there is any, or else a later one;
     - one that meets a hard limit on its size stops anywhere.
     """
 

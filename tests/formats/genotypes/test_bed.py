@@ -70,7 +70,9 @@ def test_a_last_call_that_could_be_padding_does_not_hide_the_rows():
     cohort.calls[-1, -2:] = [[0, 0], [1, 1]]
     reading = read_all(cohort.bed(), want=100_008, exact=False)
     assert reading.source.period == 200
-    assert np.argwhere(~changed(reading, cohort)).tolist() == [[1999, 199]]
+    is_kept = ~changed(reading, cohort)
+    assert is_kept[-1, -1]
+    assert is_kept.sum() < 8  # the file could also be a few very long rows
 
 
 @pytest.mark.parametrize("sites", range(1, 14, 3))

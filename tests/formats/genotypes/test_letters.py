@@ -112,6 +112,11 @@ def test_an_allele_that_shows_only_late_in_a_ped_is_found():
     assert (reading.source.format, len(reading.values)) == ("ped", 301 * 1000)
 
 
+def test_a_chunk_of_a_wide_ped_holds_many_samples():
+    text = "".join(f"F S{n} 0 0 {1 + n % 2} 1" + " A G" * 100_000 + "\n" for n in range(12))
+    assert sum(rsse.info(rsse.compress(text.encode(), 0, level=1)).methods.values()) == 1
+
+
 def single_letters(text):
     for code, pair in CODES.items():
         for call in pair, pair[::-1]:
