@@ -2,6 +2,7 @@
 
 import array
 import contextlib
+import dataclasses
 import io
 import mmap
 import os
@@ -188,7 +189,10 @@ def plan(
     row_length: int | None = None,
     **options: Unpack[CodingOptions],
 ) -> Plan:
-    """What these options choose, and its expected cost. `row_length` plans for `per_row`."""
+    """What these options choose, and its expected cost. `row_length` plans for `per_row`.
+
+    A block cannot span chunks, so `chunk_size` may shorten it. The input is taken to be raw bytes.
+    """
     if row_length is not None:
         options["per_row"] = True
     checked = Options.of(distortion=distortion, **options)
@@ -196,7 +200,15 @@ def plan(
         raise OptionError(
             Phrase("what fits in a {--size} depends on the input; to see a plan, give {-D}")
         )
-    return make_plan(checked, row=row_length)
+    found = make_plan(checked, row=row_length)
+    if checked.chunk_size and checked.block is None and row_length is None:
+        from rsse_compress.formats import open_source
+        from rsse_compress.pipeline.cutting import longest_block
+
+        plain_bytes = open_source(io.BytesIO(), alphabet=found.alphabet)
+        if found.block > (most := longest_block(plain_bytes, checked)):
+            return make_plan(dataclasses.replace(checked, block=most))
+    return found
 
 
 def info(container: _Bytes | _File) -> Info:
