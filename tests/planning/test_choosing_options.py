@@ -44,7 +44,7 @@ def test_a_size_alone_has_no_plan():
     assert rsse.plan(0.1, size="5%") is rsse.plan(0.1, channel="cover")
 
 
-@pytest.mark.parametrize(("alphabet", "block"), [(2, 1 << 13), (3, 1 << 10)])
+@pytest.mark.parametrize(("alphabet", "block"), [(2, 1 << 13), (3, 1 << 12)])
 def test_a_plan_has_the_block_that_small_chunks_get(alphabet, block):
     options = {"alphabet": alphabet, "level": 9, "chunk_size": "1K"}
     assert rsse.plan(**options).block == rsse.info(rsse.compress(b"", **options)).block == block
