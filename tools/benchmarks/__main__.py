@@ -37,6 +37,10 @@ SECTIONS = {
 }
 _ON_REAL_DATA = {"real", "ladder", "bitmap", "chosen", "choosing", "chunk-sizes"}
 
+#: Names for many sections. Only the `times` need a quiet machine.
+_SIZES = ["chosen", "memory", "limit", "uniform", "gaussian-sizes", "chunk-sizes"]
+_GROUPS = {"sizes": _SIZES, "times": [name for name in SECTIONS if name not in _SIZES]}
+
 #: Sections that run only when they are named.
 EXTRAS = {
     "planning": "planning:planning",
@@ -47,7 +51,7 @@ EXTRAS = {
 def main() -> None:
     every = SECTIONS | EXTRAS
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(every))
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(_GROUPS | every))
     parser.add_argument("--scale", type=float, default=1, help="multiplies the size of the inputs")
     parser.add_argument(
         "--repeats",
@@ -57,14 +61,15 @@ def main() -> None:
     )
     parser.add_argument("--data", type=Path, help="a folder of real files, for sections on those")
     arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - set(every):
+    sections = [each for name in arguments.sections for each in _GROUPS.get(name, [name])]
+    if unknown := set(sections) - set(every):
         parser.error(f"no section {', '.join(sorted(unknown))}")
     if arguments.data and not arguments.data.is_dir():
         parser.error(f"{arguments.data} is not a folder")
     data = arguments.data and arguments.data.resolve()  # children run elsewhere
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), arguments.scale, arguments.repeats, data)
-        for section in arguments.sections or SECTIONS:
+        for section in sections or SECTIONS:
             if section in _ON_REAL_DATA and not data:
                 print(f"The section {section} needs --data FOLDER.", file=sys.stderr)
                 continue

@@ -36,8 +36,8 @@ def memory(bench: Bench) -> None:
         for path in [path for path in arrays if "--packed" in flags_of(path)][-1:]:
             for level in ("-3", "-9"):
                 flags = f"{level} {flags_of(path)}"
-                found = (peaks(flags, repeated(path, size)) for size in (2, 20))
-                yield [f"{name_of(path)} repeated, `{level}`", 2, *found]
+                found = (peaks(flags, repeated(path, size)) for size in (4, 40))
+                yield [f"{name_of(path)} repeated, `{level}`", 4, *found]
 
     bench.has_built_kernels()
     table("Memory", "input | MiB | MB to compress and to restore | on ten times the input", rows())
