@@ -59,7 +59,8 @@ class AtomPlan(NamedTuple):
 
         def send(number: int) -> tuple[Pick, Floats]:
             mean, group = means[number :: layout.groups], groups[number]
-            pick = atom_search.pick(group, mean, own.child(_GROUPS, number), self.effort)
+            key = own.child(_GROUPS, number)
+            pick = atom_search.pick(group, mean, key, self.effort, keys.own == keys.shared)
             return pick, group.sample(pick)
 
         layout.write(code)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -70,8 +71,11 @@ def expected_length(divergence: Floats | float, segment: int, width: int) -> Flo
     return np.asarray(divergence * (1 + beam_loss) + 1) / efficiency
 
 
-def pick(group: AtomGroup, mean: Floats, own: Key, effort: AtomEffort) -> Pick:
-    """One whose sample is normal about `mean`, with variance 1 in every direction."""
+def pick(group: AtomGroup, mean: Floats, own: Key, effort: AtomEffort, shares_noise: bool) -> Pick:
+    """One whose sample is normal about `mean`, with variance 1 in every direction.
+
+    The group's shared noise makes the path's length cheaper to send than the sender's own does.
+    """
     peak = float(abs(mean).max())
     if not peak:
         return Pick(0, 0, 0)
@@ -79,7 +83,9 @@ def pick(group: AtomGroup, mean: Floats, own: Key, effort: AtomEffort) -> Pick:
     norm = math.sqrt(np.square(direction).sum())
     direction /= norm
     search = _PathSearch(group, direction, effort)
-    ending = search.best(Aim(peak * norm, 1), own.child(_AIMS))
+    draws = (float(keys.normals(own.child(_AIMS, at), 1)[0]) for at in itertools.count())
+    shared = [group.noise / 2**POINT] if shares_noise else []
+    ending = search.best(Aim(peak * norm, 1), itertools.chain(shared, draws))
     last = _last_atom(group, direction, ending.rest, own.child(_ARRIVALS))
     return Pick(ending.length, search.path(ending), last)
 
@@ -95,9 +101,8 @@ class _PathSearch:
         self._projections = np.empty(0)
         self._side = 1.0
 
-    def best(self, aim: Aim, key: Key) -> _Ending:
-        own = (float(keys.normals(key.child(number), 1)[0]) for number in itertools.count())
-        draws = itertools.chain([self._group.noise / 2**POINT], own)
+    def best(self, aim: Aim, draws: Iterator[float]) -> _Ending:
+        """`draws` are standard normal."""
         # How narrow an aim must be depends on the length, and that on where the aim falls.
         while aim.deviation > (_NARROW + 0.08) * (weight := last_weight(self._likely_length(aim))):
             aim = aim.narrowed(_NARROW * weight, next(draws))

@@ -194,3 +194,11 @@ def test_atoms_are_offered_only_where_they_reach_the_farthest_draw(std, monkeypa
         quick = plan._replace(effort=plan.effort._replace(width=256))
         sample = quick.write(StepWriter(), keys.SenderKeys.of(1, None))
         assert abs(sample[0] - 8.6 * (std**2 - 1) ** 0.5) < 5
+
+
+@pytest.mark.parametrize("coding", [PLAIN, ATOMS])
+def test_private_seeds_alone_give_the_noise_along_the_mean(coding, monkeypatch):
+    force(monkeypatch, coding)
+    mean = np.full(16, 1.25)
+    samples = [rsse.send_normal(mean, 1, 0, 1, 1, private_seed=own)[1] for own in range(60)]
+    assert 0.7 < np.std(np.sum(samples, axis=1) / 4) < 1.3

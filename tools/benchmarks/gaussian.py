@@ -21,7 +21,7 @@ def speeds(bench: Bench) -> None:
     print(python("from tools.benchmarks import gaussian; gaussian.print_step_speed()"))
     call = "from tools.benchmarks import gaussian; gaussian.print_long({!r})"
     seconds = float(python(call.format("q = 16")).split()[0])
-    cases = ("KL 0.01", "KL 0.5", "deviations 0.2 to 1", "deviation 0.01")
+    cases = ("KL 0.001", "KL 0.01", "KL 0.5", "deviations 0.2 to 1", "deviation 0.01")
     results = (python(call.format(case)).split() for case in cases)
     rows = (
         [case, f"{float(there) / seconds:.2f}", f"{float(back) / seconds:.2f}", megabytes]

@@ -40,9 +40,13 @@ def family(given: Any) -> str | None:
     )
 
 
-def _distribution(name: str, given: Any, wanted: str) -> Any:
+def _parameters(name: str, given: Any, wanted: str, *fields: str) -> list[Any]:
     if (found := family(given)) == wanted:
-        return _unwrapped(given)
+        if lacking := [field for field in fields if not hasattr(_unwrapped(given), field)]:
+            raise InputError(
+                f"{name} is a {found} with no {lacking[0]}, unlike torch's; give arrays"
+            )
+        return [getattr(_unwrapped(given), field) for field in fields]
     advice = f"send it as {_WAYS[found]}" if found in _WAYS else f"give a {wanted} or an array"
     raise InputError(f"{name} is a {found}, which is no {_WAYS[wanted]} step; {advice}")
 
@@ -76,8 +80,8 @@ class Arguments:
 
     def laws(self, name: str, given: Any, bits: bool, logits: bool) -> Laws:
         if family(given):
-            distribution = _distribution(name, given, BERNOULLI if bits else CATEGORICAL)
-            given = distribution.logits if logits else distribution.probs
+            wanted = BERNOULLI if bits else CATEGORICAL
+            (given,) = _parameters(name, given, wanted, "logits" if logits else "probs")
         return Laws.of(name, self._numbers(name, given), bits, logits)
 
     def normals(self, prefixes: Sequence[str], given: Sequence[Any]) -> list[Normals]:
@@ -85,8 +89,7 @@ class Arguments:
         values: list[Any] = []
         for place, each in enumerate(given):
             if family(each):
-                normal = _distribution(f"argument {place + 1}", each, NORMAL)
-                values += [normal.loc, normal.scale]
+                values += _parameters(f"argument {place + 1}", each, NORMAL, "loc", "scale")
             elif each is not None:
                 values.append(each)
         names = [prefix + name for prefix in prefixes for name in ("mean", "std")]

@@ -130,3 +130,5 @@ def test_another_distribution_is_named(torch):
         rsse.send_normal(known.Laplace(one, one), 0, 1, seed=1)
     with pytest.raises(rsse.InputError, match=r"p is a Normal.* send it as normal"):
         rsse.send_bits(known.Normal(one, one), 0.5, seed=1)
+    with pytest.raises(rsse.InputError, match="a Normal with no loc"):
+        rsse.send_normal(distribution("Normal", "mu", "sigma")(0, 1), 0, 1, seed=1)
