@@ -22,6 +22,7 @@ from rsse_compress.methods.mixer import searches_alone
 from rsse_compress.methods.stored import StoredChunk
 
 if TYPE_CHECKING:
+    from rsse_compress.channels.base import Channel
     from rsse_compress.methods.survey import Survey
     from rsse_compress.methods.task import Task
     from rsse_compress.models.priors.fit import FitEffort
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 _Draft = TypeVar("_Draft")
 
 _COIN_TIME, _ROUND_TIME = 15, 30  # nanoseconds for each bit
+_NEARLY_EVEN = 0.95  # of the uniform size, under a prior
 
 
 def fitting_time(task: Task) -> float:
@@ -94,18 +96,10 @@ class FittedCoins(UniformCoins):
         if survey.modelling is None or not _is_worth_fitting(task, best):
             return None
         from rsse_compress.schemes.coins import payload
-        from rsse_compress.schemes.coins.cost import Load, best_shape, entropy
 
         if not payload.serves(channel):
             return None
-        bits = 0.0
-        if not _may_hide_classes(survey):
-            seen = survey.statistics
-            outputs = [math.fsum(seen.chances * column) for column in channel.matrix.T]
-            surprise = entropy(outputs) - seen.column_gain - seen.row_gain
-            coins = math.log2(channel.alphabet)
-            load = Load(task.layout.count, surprise, coins, _input_shares(task))
-            _, bits = best_shape(channel, load, survey.modelling.search)
+        bits = 0.0 if _may_hide_classes(survey) else _least_bits(task, channel)
         floor = len(survey.stored_skeleton) + bits / 8
         return Bid(self, Method.COINS, floor, fitting_time(task), None, is_floor=True)
 
@@ -129,7 +123,7 @@ class SteeredCoins(_Coins["SteeredBid | None"]):
         if not task.may_choose_errors or not (task.is_steered or _is_worth_fitting(task, best)):
             return None
         survey = task.survey
-        if searches_alone(task, best):
+        if searches_alone(task, best) or _is_too_even(task):
             return None
         skeleton = len(survey.stored_skeleton)
         guess = skeleton + max(survey.prior_size - task.most_saving, 0)
@@ -185,6 +179,35 @@ def _is_worth_fitting(task: Task, best: Bid[Any] | None) -> bool:
         return False
     is_likely = has_time or survey.period or hints_at_structure(task, best)
     return bool(is_likely) and survey.statistics.is_uneven
+
+
+def _least_bits(task: Task, channel: Channel) -> float:
+    """What the channel's noise could take against a fitted prior, by a sample's statistics."""
+    from rsse_compress.schemes.coins.cost import Load, best_shape, entropy
+
+    seen, modelling = task.survey.statistics, task.survey.modelling
+    assert modelling is not None
+    outputs = [math.fsum(seen.chances * column) for column in channel.matrix.T]
+    surprise = entropy(outputs) - seen.column_gain - seen.row_gain
+    load = Load(task.layout.count, surprise, math.log2(channel.alphabet), _input_shares(task))
+    return best_shape(channel, load, modelling.search)[1]
+
+
+def _is_too_even(task: Task) -> bool:
+    """On nearly even data, coins take fifty times as long as the plan, to save a tenth.
+
+    A quick level pays that only where `ball` would, since `cover` must not be the larger.
+    """
+    from rsse_compress.methods.ball import ball_plan
+
+    survey, modelling = task.survey, task.survey.modelling
+    if modelling is None or modelling.thorough or task.is_steered or task.plan.scheme == "coins":
+        return False
+    if survey.prior_size < _NEARLY_EVEN * survey.uniform_size:
+        return False
+    ball = ball_plan(task.plan)
+    to_beat = (1 - modelling.saving) * ball.expected_rate * task.layout.count
+    return ball.radius == 0 or _least_bits(task, ball.law) >= to_beat
 
 
 def _may_hide_classes(survey: Survey) -> bool:

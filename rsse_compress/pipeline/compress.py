@@ -102,6 +102,8 @@ class Job:
         # Errors that the encoder may choose do not fall as the channel's matrix says.
         if not source.warning and summary.errors is None and self.costs is None:
             warnings.append(counts.warning(summary.plan, source.legend))
+        elif self.costs is not None and not is_asked_to_choose(self.options):
+            warnings.append(counts.erasure_warning(summary.plan, source.legend))
         warnings.append(summary.wasted_noise)  # last, since filters match the start of a warning
         source.late_warning = Phrase("; ").join(filter(None, warnings)) or None
         return summary

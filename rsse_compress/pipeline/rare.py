@@ -1,4 +1,4 @@
-"""Noticing that the errors would drown a rare symbol."""
+"""Noticing that the errors would drown a rare symbol, or erase it."""
 
 import dataclasses
 import math
@@ -52,6 +52,22 @@ class SymbolCounts:
             share=_percent(shares[symbol]),
             added=_percent(false[symbol]),
             gentler=_percent(gentler, 1),
+        )
+
+    def erasure_warning(self, plan: Plan, legend: Legend) -> str | None:
+        """If the encoder may choose so many errors that only the commonest symbol is left."""
+        total, commonest = self._counts.sum(), int(self._counts.argmax())
+        if total < _FEWEST_SYMBOLS:
+            return None
+        others = 1 - self._counts[commonest] / total
+        if not 0 < others <= (plan.radius or 0) / plan.block:
+            return None
+        return Phrase(
+            "the errors may turn every symbol into {name}: all others are only {share} of the "
+            "input; use {--distortion:{gentler}} or less, or protect some with {--keep}",
+            name=legend.name_of(commonest),
+            share=_percent(others),
+            gentler=_percent(others / 5, 1),
         )
 
 

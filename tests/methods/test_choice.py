@@ -248,3 +248,13 @@ def test_with_the_code_of_ball_and_one_seed_cover_takes_the_same_bytes():
     for seed in range(4):
         cover = rsse.compress(array, channel="cover", seed=seed, **options)
         assert len(cover) == len(rsse.compress(array, seed=seed, **options))
+
+
+@pytest.mark.parametrize(("distortion", "takes_coins"), [(0.1, False), (0.25, True)])
+def test_on_nearly_even_data_the_default_takes_coins_under_cover_only_as_ball_does(
+    distortion, takes_coins
+):
+    bits = np.random.default_rng(1).random((1500, 384)) < np.linspace(0.33, 0.67, 384)
+    ball, cover = (rsse.compress(bits, distortion, channel=name) for name in ("ball", "cover"))
+    assert ["coins" in rsse.info(each).methods for each in (ball, cover)] == [takes_coins] * 2
+    assert len(cover) < len(ball)

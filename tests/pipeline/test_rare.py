@@ -55,3 +55,13 @@ def test_it_is_silent_where_nothing_rare_drowns_unasked(data, options):
 def test_it_stands_first_for_a_filter_to_match():
     with pytest.warns(rsse.RSSEWarning, match="^errors will outnumber.*the noise saves nothing"):
         rsse.compress(SPARSE)
+
+
+def test_chosen_errors_that_may_erase_the_data_are_named():
+    with pytest.warns(rsse.RSSEWarning, match="may turn every symbol into 0") as caught:
+        assert not rsse.decompress(rsse.compress(SPARSE, channel="cover")).any()
+    gentler = re.search(r"distortion='(.*?)'", str(caught[0].message))[1]
+    with warnings.catch_warnings(action="error"):
+        for options in ({"distortion": gentler}, {"keep": [1]}):
+            restored = rsse.decompress(rsse.compress(SPARSE, channel="cover", **options))
+            assert restored[SPARSE].mean() > 0.7
