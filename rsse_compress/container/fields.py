@@ -88,13 +88,14 @@ class FieldReader:
         return value
 
     def _long_varint(self, name: str) -> int:
-        value = 0
-        for index, byte in enumerate(self._data[self.position : self.position + VARINT_BYTES]):
-            value |= (byte & 127) << 7 * index
+        value = shift = 0
+        for byte in self._data[self.position : self.position + VARINT_BYTES].tobytes():
+            value |= (byte & 127) << shift
+            shift += 7
             if byte == 0:
                 break
             if byte < 128:
-                self.position += index + 1
+                self.position += shift // 7
                 return value
         else:
             self.raw(name, VARINT_BYTES)  # names the cause if the data ended first

@@ -66,7 +66,7 @@ class ChunkCache:
             found = _decode(self._decoder_for(budget), found)
         with self._lock:
             self._keep(found)
-        data = found.data[offset - found.start :][:size]
+        data = found.data[offset - found.start : offset - found.start + size]
         return data if len(data) == size else None
 
     def stretches(
