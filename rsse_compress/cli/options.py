@@ -89,7 +89,7 @@ _CODING = {
          "Errors go to the light ones."),
     ),
     EFFORT: (
-        ("level", int, "1..9", "Also as -1 to -9 (default 3). From 5 on, the bound holds over "
+        ("level", int, "1..9", "Also as -1 to -9 (default 3). From 6 on, the bound holds over "
          "long blocks only."),
         ("model", str, "NAME", "auto (default) uses the data's structure; none treats it as "
          "uniform."),

@@ -138,6 +138,8 @@ class Options:
         defaults = {name: getattr(Options, name) for name in _OF_THE_INPUT}
         if self.size is not None and self.radius is None and isinstance(self.channel, str):
             defaults["distortion"] = self.bound
+        if self.channel == "symmetric" and self.scheme == "auto" and self.block is None:
+            defaults["level"] = LEVELS[self.level].iid_level
         return dataclasses.replace(self, **defaults)
 
     def seed_bytes(self) -> bytes:

@@ -59,9 +59,10 @@ def test_a_block_that_nothing_suits_gets_the_last_resort():
 
 def test_the_ladder_at_the_default_distortion():
     plans = [rsse.plan(level=level) for level in range(1, 10)]
-    for lower, higher in itertools.pairwise(plans):
+    assert plans[4].stored == plans[3].stored  # the next short code is slower than long blocks
+    for lower, higher in itertools.pairwise(plans[:4] + plans[5:]):
         assert higher.expected_rate < lower.expected_rate - 0.002
-    for rungs in (plans[:5], plans[5:]):
+    for rungs in (plans[:4], plans[5:]):
         assert all(lower.pace < higher.pace for lower, higher in itertools.pairwise(rungs))
     most = {1: 0.72, 3: 0.637, 7: 0.547, 9: 0.535}
     assert all(plans[level - 1].expected_rate < size for level, size in most.items())
@@ -131,7 +132,7 @@ def test_cover_takes_no_code_that_saves_less_than_its_header(alphabet, distortio
 @pytest.mark.parametrize(
     ("options", "remedy"),
     [
-        ({}, {"level": 5}),
+        ({}, {"level": 6}),
         ({"alphabet": 3}, {"block": 1000}),
         ({"alphabet": 3, "level": 9, "channel": "weight"}, {"block": 1000}),
         ({"block": 24}, {"block": 1000}),
@@ -165,6 +166,13 @@ def test_uniform_data_can_leave_a_long_block_for_a_short_one(distortion, level):
     assert cover.block > 30_000
     assert cover.block % short.block == 0
     assert ball.for_uniform_data() is ball
+
+
+@pytest.mark.parametrize("channel", ["ball", "weight", "cover"])
+@pytest.mark.parametrize("alphabet", [2, 3, 16])
+def test_up_to_level_5_the_bound_holds_over_short_blocks(alphabet, channel):
+    blocks = [rsse.plan(alphabet=alphabet, channel=channel, level=n).block for n in range(1, 7)]
+    assert max(blocks[:5]) <= 256 < blocks[5]
 
 
 def test_a_plan_pickles_and_is_cached():
