@@ -16,7 +16,7 @@ from rsse_compress.formats.characters import FIRST_LETTERS, TAIL, Characters, li
 from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import ReadingOptions, Source
+from rsse_compress.formats.source import ReadingOptions, Source, UnfitInputError
 from rsse_compress.formats.tables import Style
 
 _MAX_BITS = 1 << 20
@@ -178,7 +178,7 @@ def _layout(head: bytes, start: int) -> _Layout:
         bits = _bit_count(head, start)
         return _Layout(bits, bits, is_fpt=False)
     if (row := _fpt_bits(head)) == 0:
-        raise InputError("this .fpt file lists no fingerprints: give obabel -xh, or write FPS")
+        raise UnfitInputError("this .fpt file lists no fingerprints: give obabel -xh, or write FPS")
     return _Layout(_WORD_BITS, row, is_fpt=True)
 
 

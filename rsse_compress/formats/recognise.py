@@ -12,7 +12,7 @@ from rsse_compress.formats.catalogue import CATALOGUE, FORMATS, Format
 from rsse_compress.formats.characters import HEAD_BYTES, Characters, is_text
 from rsse_compress.formats.probe import START_BYTES, Probe
 from rsse_compress.formats.reader import GZIP_MAGIC, Gunzip, Reader, gunzip_start
-from rsse_compress.formats.source import ReadingOptions, Source
+from rsse_compress.formats.source import ReadingOptions, Source, UnfitInputError
 from rsse_compress.formats.table_options import TableOptions
 
 
@@ -31,11 +31,15 @@ def _named(name: str) -> Format:
     raise OptionError(f"unknown format {name!r}; choose from auto, {', '.join(FORMATS)}")
 
 
-def _identify(reader: Reader, request: ReadingOptions) -> _Guess:
+def _identify(reader: Reader, request: ReadingOptions, formats: list[Format] = CATALOGUE) -> _Guess:
     probe = Probe(reader, request)
-    for format in CATALOGUE:
-        if format.recognise and (answer := format.recognise(probe)):
-            return _Guess(format, open=answer if callable(answer) else None)
+    for format in formats:
+        try:
+            if format.recognise and (answer := format.recognise(probe)):
+                return _Guess(format, open=answer if callable(answer) else None)
+        except UnfitInputError:
+            if not request.is_lossless:
+                raise
     splits_bytes = (request.alphabet or 2) in TIGHT_WIDTHS
     return _Guess(_named("raw" if splits_bytes else "bytes"), probe.foreign_kind)
 
@@ -79,6 +83,40 @@ def _check_options(guess: _Guess, request: ReadingOptions) -> None:
         )
 
 
+def _open(guess: _Guess, reader: Reader, request: ReadingOptions) -> Source:
+    alphabet = request.alphabet
+    _check_options(guess, request)
+    format, kind = guess.format.name, guess.kind
+    if kind and format == "bytes" and max(reader.peek(START_BYTES)) >= (alphabet or 2):
+        raise InputError(
+            f"the input looks like {kind}, and has bytes outside the alphabet "
+            f"0..{(alphabet or 2) - 1}"
+        )
+    source = guess.open() if guess.open else guess.format.open(reader, request)
+    if kind:
+        what = "bits" if format == "raw" else "bytes"
+        source.warning = Phrase(
+            "the input looks like {kind}; it is compressed as raw {what}, and errors "
+            "will probably ruin it ({--format:{format}} says that this is meant)",
+            kind=kind,
+            what=what,
+            format=format,
+        )
+    return source
+
+
+def _open_recognised(reader: Reader, request: ReadingOptions) -> Source:
+    formats = CATALOGUE
+    while True:
+        guess = _identify(reader, request, formats)
+        try:
+            return _open(guess, reader, request)
+        except UnfitInputError:
+            if not request.is_lossless:
+                raise
+        formats = formats[formats.index(guess.format) + 1 :]
+
+
 def open_source(
     stream: BinaryIO,
     format: str = "auto",
@@ -87,10 +125,12 @@ def open_source(
     per_row: bool = False,
     gzipped: bool | None = None,
     table: TableOptions | None = None,
+    is_lossless: bool = False,
 ) -> Source:
     r"""Open a binary stream, which is never closed, as symbols and skeleton.
 
-    With `gzipped=None`, gzip is read through if it holds a recognised or a named format.
+    With `gzipped=None`, gzip is read through if it holds a recognised or a named format. With
+    `is_lossless`, an input that does not fit the format that it seems to have goes on to the next.
 
     >>> import io
     >>> source = open_source(io.BytesIO(b"\x0f"))
@@ -102,7 +142,7 @@ def open_source(
         raise OptionError(f"the alphabet must have 2 to 256 symbols, not {alphabet}")
     name = getattr(stream, "name", None)
     path = os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
-    request = ReadingOptions(alphabet, packed, per_row, table or TableOptions(), path)
+    request = ReadingOptions(alphabet, packed, per_row, table or TableOptions(), path, is_lossless)
     reader = Reader(stream)
     if gzipped is None and format == "auto":
         gzipped = _holds_known_format(reader, request)
@@ -111,24 +151,7 @@ def open_source(
     is_bgzf = gzipped and bgzf.is_bgzf(reader.peek(bgzf.SIGNATURE_BYTES))
     if gzipped:
         reader = Reader(Gunzip(reader))
-    guess = _Guess(named) if named else _identify(reader, request)
-    _check_options(guess, request)
-    format, kind = guess.format.name, guess.kind
-    if kind and format == "bytes" and max(reader.peek(START_BYTES)) >= (alphabet or 2):
-        raise InputError(
-            f"the input looks like {kind}, and has bytes outside the alphabet "
-            f"0..{(alphabet or 2) - 1}"
-        )
-    source = guess.open() if guess.open else guess.format.open(reader, request)
+    source = _open(_Guess(named), reader, request) if named else _open_recognised(reader, request)
     source.gzipped = gzipped
     source.bgzf = is_bgzf
-    if kind:
-        what = "bits" if format == "raw" else "bytes"
-        source.warning = Phrase(
-            "the input looks like {kind}; it is compressed as raw {what}, and errors "
-            "will probably ruin it ({--format:{format}} says that this is meant)",
-            kind=kind,
-            what=what,
-            format=format,
-        )
     return source

@@ -4,10 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from rsse_compress.core.symbols import Symbols
-from rsse_compress.errors import OptionError, option
+from rsse_compress.errors import InputError, OptionError, option
 from rsse_compress.formats.grid import Grid
 from rsse_compress.formats.legend import Legend
 from rsse_compress.formats.table_options import TableOptions
+
+
+class UnfitInputError(InputError):
+    """A reader's refusal from a look at the start, after which another may still read it all."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,8 @@ class ReadingOptions:
     table: TableOptions = field(default_factory=TableOptions)
     #: The input's file, if it has one, for a format that is described by a file beside it.
     path: str | None = None
+    #: Whether no errors are asked for, so that a wrong reading can do no harm.
+    is_lossless: bool = False
 
     def fixed_alphabet(self, alphabet: int, subject: str) -> int:
         """`alphabet`, which is the only one that `subject` can have."""

@@ -36,6 +36,7 @@ def source_of(stream: BinaryIO, options: Options) -> Source:
         options.packed,
         options.per_row,
         table=options.table,
+        is_lossless=options.bound == 0,
     )
 
 

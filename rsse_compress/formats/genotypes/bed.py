@@ -1,6 +1,7 @@
 """PLINK's .bed: two bits for each call, the lowest first, and each site starts a byte."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -181,6 +182,8 @@ def open_bed(reader: Reader, request: ReadingOptions) -> Source:
     )
     if request.per_row and not samples:
         raise InputError(Phrase("{--per-row} needs the .fam beside the .bed, to count its samples"))
+    if request.is_lossless:  # no site needs keeping, and the rows are only a hint for the models
+        rows, is_kept = replace(rows, is_stated=False), None
     bed = _Bed(reader, rows, is_kept, request.per_row)
     summary = "errors go to the calls" + f" of {samples} samples" * (samples > 1)
     summary += "; kept exactly: missing calls"

@@ -13,7 +13,7 @@ from rsse_compress.formats.draft import Draft, Steps, keep
 from rsse_compress.formats.folding import MAX_COLUMNS, fold
 from rsse_compress.formats.grid import ANY, Grid
 from rsse_compress.formats.runs import count_cells
-from rsse_compress.formats.source import Piece, ReadingOptions, Source
+from rsse_compress.formats.source import Piece, ReadingOptions, Source, UnfitInputError
 from rsse_compress.formats.tables import Style, Table
 from rsse_compress.formats.text.names import select
 from rsse_compress.formats.text.sample import after_lines
@@ -39,7 +39,7 @@ def read_head(characters: Characters, is_enough: Callable[[bytes], object]) -> b
         if is_whole or is_enough(head):
             return head
         if size >= LONGEST_LINE:
-            raise InputError(f"the first {LONGEST_LINE >> 20} MiB hold no whole line of calls")
+            raise UnfitInputError(f"the first {LONGEST_LINE >> 20} MiB hold no whole line of calls")
         size *= 2
 
 

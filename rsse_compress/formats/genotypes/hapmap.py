@@ -5,13 +5,12 @@ import itertools
 import re
 from typing import NamedTuple
 
-from rsse_compress.errors import InputError
 from rsse_compress.formats.characters import Characters
 from rsse_compress.formats.genotypes.calls import CallTable, data_lines, read_head, split
 from rsse_compress.formats.genotypes.letters import CODES, LetterTable, Notation
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import ReadingOptions, Source
+from rsse_compress.formats.source import ReadingOptions, Source, UnfitInputError
 
 #: The names of the labels, less the # that R turns into a dot. R leaves row numbers unnamed.
 _LABELS = b"rs alleles chrom pos strand assembly center protlsid assaylsid panellsid qccode"
@@ -90,7 +89,7 @@ def open_hapmap(reader: Reader, request: ReadingOptions) -> Source:
 
     head = read_head(characters, has_calls)
     if not (header := _Header.find(head)):
-        raise InputError("the input is not HapMap: it has no line rs# alleles chrom pos ...")
+        raise UnfitInputError("the input is not HapMap: it has no line rs# alleles chrom pos ...")
     end, delimiter, names, labels = header
     table = CallTable(
         "hapmap", characters, request, head, end, delimiter, header.leading, len(names), names

@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsse_compress.errors import InputError, Phrase
+from rsse_compress.errors import Phrase
 from rsse_compress.formats.characters import Characters
 from rsse_compress.formats.genotypes import fileset
 from rsse_compress.formats.genotypes.calls import CallTable, data_lines, read_head, split
 from rsse_compress.formats.genotypes.letters import LetterTable, Notation
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import ReadingOptions, Source
+from rsse_compress.formats.source import ReadingOptions, Source, UnfitInputError
 from rsse_compress.formats.text.sample import after_lines
 from rsse_compress.kernels.genotypes.lines import LONGEST_CALL
 
@@ -187,10 +187,10 @@ def _refuse_labels(probe: Probe, lines: _Lines) -> None:
     else:
         found = ".bim" if _is_bim(rows) else None
     if found and not probe.request.table.columns:
-        raise InputError(
+        raise UnfitInputError(
             Phrase(
                 "the input is a PLINK {found} file, which has no symbols: it holds labels, and no "
-                "calls; keep it with xz, or with {--format:raw}{--}{--distortion:0}",
+                "calls; {--distortion:0} keeps it exactly",
                 found=found,
             )
         )
@@ -216,12 +216,14 @@ def _letter_table(kind: _Kind, reader: Reader, request: ReadingOptions) -> tuple
     if not (lines := _Lines.find(kind, head, request)):
         labels = "family, sample, father, mother, sex and phenotype"
         labels = labels if kind is _PED else "chromosome, name, distance and position"
-        raise InputError(f"the input is not a .{kind.name}: its lines do not start with {labels}")
+        raise UnfitInputError(
+            f"the input is not a .{kind.name}: its lines do not start with {labels}"
+        )
     delimiter, fields = lines.delimiter, 1 if lines.is_joined else 2
     widths = collections.Counter(len(split(line, delimiter)) for line in lines.lines)
     width = max(widths, key=widths.__getitem__)
     if (width - kind.labels) % fields:
-        raise InputError(
+        raise UnfitInputError(
             f"the lines of this .{kind.name} have {width} fields, which are not "
             f"{kind.labels} labels and pairs of alleles"
         )
@@ -269,7 +271,7 @@ def open_ped(reader: Reader, request: ReadingOptions) -> Source:
         chromosomes = (fields[0] in fileset.HAPLOID for fields in fileset.records(path))
         is_haploid = np.fromiter(chromosomes, np.uint8)
         if is_haploid.size != sites:
-            raise InputError(f"the .ped has {sites} sites, and {path} has {is_haploid.size}")
+            raise UnfitInputError(f"the .ped has {sites} sites, and {path} has {is_haploid.size}")
     return table.by_sample(is_haploid)
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rsse_compress.core.arrays import Bytes
-from rsse_compress.errors import InputError, OptionError, Phrase
+from rsse_compress.errors import OptionError, Phrase
 from rsse_compress.formats.characters import NUMBER, Characters
 from rsse_compress.formats.genotypes.calls import CallTable, data_lines, read_head, split, word_of
 from rsse_compress.formats.legend import listed
 from rsse_compress.formats.probe import Probe
 from rsse_compress.formats.reader import Reader
-from rsse_compress.formats.source import ReadingOptions, Source
+from rsse_compress.formats.source import ReadingOptions, Source, UnfitInputError
 from rsse_compress.formats.tables import Style
 from rsse_compress.kernels.genotypes.lines import Marks
 from rsse_compress.kernels.genotypes.vcf import Genotypes, mark_records
@@ -67,7 +67,9 @@ def _table_of(characters: Characters, request: ReadingOptions) -> CallTable:
     head = read_head(characters, lambda head: _first_record(head)[1] is not None)
     header, start = _first_record(head)
     if header is None and start is None:
-        raise InputError("the input is not a whole VCF: it has no line #CHROM POS ID REF ALT ...")
+        raise UnfitInputError(
+            "the input is not a whole VCF: it has no line #CHROM POS ID REF ALT ..."
+        )
     line = header[0].strip() if header else data_lines(head, start or 0, 1)[0][1]
     delimiter = b"\t" if line[:7].count(b"\t") or not header else b" "
     fields = split(line.lstrip(b"#"), delimiter)
