@@ -14,7 +14,7 @@ from tools.benchmarks.measuring import MIB, Bench, Run, in_child, python, table
 _COLUMNS = "input | size | compress | restore | memory, MB"
 
 # The size of the input in MiB. Each is large enough that start-up is a small part of the time.
-_LEVELS = {1: 1024, 2: 1024, 3: 1024, 4: 256, 5: 256, 6: 256, 7: 256, 8: 128, 9: 128}
+_LEVELS = {1: 1024, 2: 1024, 3: 1024, 4: 256, 5: 256, 6: 512, 7: 512, 8: 256, 9: 256}
 _PEERS = {"gzip -1": 32, "zstd -3": 256, "xz -6": 8}
 _OPTIONS = {
     "--channel symmetric": 1024,

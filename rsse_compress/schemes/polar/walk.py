@@ -20,7 +20,6 @@ class _Effort(NamedTuple):
 
 #: 0 is greedy. Below that the search leaves message bits unused, and above it keeps a list.
 _EFFORTS = {
-    -2: _Effort(-10, 0.05),
     -1: _Effort(-3, 0.008),
     0: _Effort(1, 0.008),
     1: _Effort(256, 0.005),
@@ -49,6 +48,5 @@ def design(channel: Channel, effort: int = 0, index_code: str = "auto") -> WalkC
     price *= channel.block
     if not channel.has_law:
         return assemble(channel, Search(errors, None, price), index_code)
-    return assemble(
-        channel, best_walk(errors, price, TargetWeights.of(channel).typical(5)), index_code
-    )
+    search = best_walk(errors, price, TargetWeights.of(channel).typical(5))
+    return assemble(channel, search, index_code)
