@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from rsse_compress.planning.plan import Plan
     from rsse_compress.schemes.block_coder import BlockCoder
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 moved.install()
 
