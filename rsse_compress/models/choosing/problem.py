@@ -64,6 +64,10 @@ class Problem:
         errors = np.bincount(self.blocks[outputs != self.cells], minlength=self.radii.size)
         return bool((errors <= self.radii).all())
 
+    def part(self, cells: slice) -> "Problem":
+        importance = self.importance[cells]
+        return Problem(self.cells[cells], self.blocks[cells], self.radii, self.costs, importance)
+
     def padded(self, before: int, after: int) -> "Problem":
         """With zeros at either end, which may not change."""
         if not before and not after:

@@ -18,6 +18,7 @@ from rsse_compress.models.mixing.presets import Effort
 _MOST_STATES = 5
 _COMMON_SHARE = 0.95
 _FLAT_SAMPLE = 1024  # rows
+_MANY_ROWS = 512  # from which two cut rows are left exact, since padding them would copy all
 
 # A row that has lost its surprises will not take them back at any price, so the search comes to
 # the bound from below. It holds back this share of the errors, times the rounds left squared.
@@ -162,15 +163,24 @@ class RowSearch:
 
 
 def agree(problem: Problem, design: Design, schedule: Schedule) -> Bytes:
-    """The cells with errors, searched by rows, or by columns if those resemble each other more."""
-    count, period = problem.cells.size, design.period
-    whole = problem.padded(design.phase, -(design.phase + count) % period)
-    height = whole.cells.size // period
+    """The cells with errors. The search takes whole rows, so those at either end are made so."""
+    count, period, phase = problem.cells.size, design.period, design.phase
+    if count < _MANY_ROWS * period:
+        whole = problem.padded(phase, -(phase + count) % period)
+        return _search(whole, design, schedule)[phase:][:count]
+    start, stop = -phase % period, count - (phase + count) % period
+    middle = _search(problem.part(slice(start, stop)), design, schedule)
+    return np.concatenate([problem.cells[:start], middle, problem.cells[stop:]])
+
+
+def _search(whole: Problem, design: Design, schedule: Schedule) -> Bytes:
+    """By rows, or by columns if those resemble each other more."""
+    period, height = design.period, whole.cells.size // design.period
     by_rows = RowSearch(whole, period, min(max(design.chosen, 1), 2), schedule)
     if design.parents:
         by_columns = RowSearch(whole.transposed(period), height, min(design.parents, 2), schedule)
         if by_columns.bits < by_rows.bits:
             del by_rows
-            return by_columns.run().reshape(period, height).T.ravel()[design.phase :][:count]
+            return by_columns.run().reshape(period, height).T.ravel()
         del by_columns
-    return by_rows.run()[design.phase :][:count]
+    return by_rows.run()

@@ -124,6 +124,16 @@ def test_errors_that_the_mixer_would_see_as_noise_are_not_made():
     assert (chosen(grays, 256, 0.1, thorough=False, block=250) == grays).all()
 
 
+@pytest.mark.parametrize("rows", [200, 700])
+def test_a_chunk_may_start_and_end_within_a_row(rows):
+    clean, noisy = (structures.relatives(rows, 256, 10, changed).ravel() for changed in (0, 0.01))
+    cut = slice(100, -30)
+    allowance = allowance_for(noisy[cut].size, 2, 0.012)
+    output = choose(symbols_of(noisy[cut], 2), 256, allowance, thorough=True, phase=100).values()
+    assert allowance.permits(noisy[cut].view(np.uint8), output)
+    assert np.mean(output != clean[cut]) < 0.001
+
+
 def test_the_errors_undo_the_noise_on_relatives():
     clean, noisy = (structures.relatives(300, 256, 10, changed) for changed in (0, 0.01))
     assert np.mean(chosen(noisy, 2, 0.012) != clean) < 0.001
