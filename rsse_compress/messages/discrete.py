@@ -130,8 +130,8 @@ def plans(posterior: TablePosterior) -> Iterator[SymbolPlan]:
         # Edges of 30 digits are seldom round, and a walk then takes two coins beyond the surprise.
         fair = _sum(expected_coins(edges)) / taken if depth == 16 else plain / count + 2
         # A symbol that the prior did not expect takes more coins than a fair walk does.
-        tossed = coins.expected_bits(count, max(fair, plain / count), plain - entropy)
-        yield SymbolPlan(tossed, Coding.COINS, posterior)
+        coin_bits = coins.expected_bits(count, max(fair, plain / count), plain - entropy)
+        yield SymbolPlan(coin_bits, Coding.COINS, posterior)
     if rejection.is_worth_trying(count, alphabet, _REJECTION_WORK):
         yield SymbolPlan.by_rejection(posterior, _REJECTION_WORK)
 
