@@ -32,6 +32,7 @@ def test_the_output_is_the_same_under_a_cap_of_its_own_size(name):
         ("1.0.0", "15098ea96eac2838444efbe293521373f98362cf54a24189a3db22a8b29efa65"),
         ("1.1.0", "76534beefdb3763366550cbbad6b02da27557e3048fc05b21f19b6497ac38660"),
         ("1.1.0-spread", "7dec55bebfe2ce6946ad36da1dcab6aaee342fab0a680836e8963842cbcbb3bc"),
+        ("1.2.0", "5188df1f5329048458a66ae259d5c066bf5c763dda2941bf629e3019d5be59f4"),
     ],
 )
 def test_the_record_of_a_release_is_as_that_release_wrote_it(release, digest):
