@@ -43,11 +43,16 @@ def test_noise_that_saves_nothing_is_named_with_both_ways_out(channel):
         (RELATIVES, {"channel": "cover"}),
         (RELATIVES, {"scheme": "bch"}),
         (random_bytes(5000), {}),
-        (structures.bits(0.02, 20_000), {"channel": "cover", "distortion": 0.5}),
     ],
 )
 def test_there_is_no_warning_without_wasted_noise(data, options):
     assert warned(data, **options) == []
+
+
+def test_chosen_errors_neither_waste_noise_nor_outnumber_a_rare_symbol():
+    (warning,) = warned(structures.bits(0.02, 20_000), channel="cover", distortion=0.5)
+    assert str(warning).startswith("the errors may turn every symbol into 0")
+    assert "outnumber" not in str(warning) and "saves nothing" not in str(warning)
 
 
 @pytest.mark.parametrize(
